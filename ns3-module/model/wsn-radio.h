@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef WSN_RADIO_H
+#define WSN_RADIO_H
+
+#include "wsn-stamp.h"
+
+#include "ns3/net-device-container.h"
+#include "ns3/nstime.h"
+#include "ns3/object.h"
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace ns3::wsn
+{
+
+/// A node's name in frames: its Node::GetId().
+using NodeId = uint16_t;
+
+/// The address of a frame for every neighbour.
+constexpr NodeId BROADCAST = 0xffff;
+
+/// What became of a frame that was handed to the MAC.
+enum class TxStatus : uint8_t
+{
+    SENT,         //!< Acknowledged, or a broadcast that left the air.
+    NO_ACK,       //!< Transmitted, and not acknowledged.
+    CHANNEL_BUSY, //!< The MAC gave up waiting for the channel.
+};
+
+/// A frame that the radio decoded. The bytes last only for the call that reports it.
+struct Reception
+{
+    NodeId from;          //!< The neighbour that transmitted it.
+    NodeId to;            //!< This node, BROADCAST, or another node if it was overheard.
+    uint8_t quality;      //!< Link quality indication: 255 is best.
+    const uint8_t* bytes; //!< The MAC payload.
+    size_t size;          //!< Its length.
+    Stamp stamp;          //!< The stamp that rode with it.
+};
+
+/// What a radio has done since the simulation began. Time while it is down counts as none of these.
+struct RadioUsage
+{
+    Time transmitting;   //!< Sending, MAC acknowledgements included.
+    Time receiving;      //!< Locked on a frame.
+    Time listening;      //!< On, and doing neither.
+    Time busy;           //!< Transmitting, receiving, or sensing the channel as occupied.
+    uint64_t frames = 0; //!< Transmissions other than MAC control frames (ACK, RTS, CTS).
+};
+
+/// How to drive the radios of one network.
+struct RadioOptions
+{
+    bool overhear = false; //!< Also report frames addressed to other nodes.
+    double extraLoss = 0;  //!< Probability that a decoded frame of any kind is discarded.
+    Time preparation;      //!< A mote's processing time before each frame reaches the MAC.
+};
+
+/// One node's NetDevice as the stack sees it: one frame out at a time, and what became of it.
+class Radio : public Object
+{
+  public:
+    using ReceiveHandler = std::function<void(const Reception&)>;
+    /// Is given the fate of a frame, and how many times it was transmitted.
+    using TxDoneHandler = std::function<void(TxStatus, uint8_t)>;
+
+    static TypeId GetTypeId();
+
+    /// @return why these devices cannot be used and what to do about it, or nothing if they can.
+    static std::string Check(const NetDeviceContainer& devices);
+
+    /// Wraps each of the devices, which have passed Check().
+    static std::vector<Ptr<Radio>> Wrap(const NetDeviceContainer& devices,
+                                        const RadioOptions& options);
+
+    /// Neither handler is ever called from within Transmit(). Both may call it.
+    virtual void SetHandlers(ReceiveHandler receive, TxDoneHandler txDone) = 0;
+
+    /// Sends a frame. The TxDoneHandler is called once for it, and no other may be sent till then.
+    virtual void Transmit(NodeId to, const uint8_t* bytes, size_t size, const Stamp& stamp) = 0;
+
+    /// A radio that is down neither sends, receives nor acknowledges. It forgets the frame it held.
+    virtual void SetUp(bool up) = 0;
+
+    virtual Ptr<NetDevice> GetDevice() const = 0;
+
+    /// @return the most bytes that Transmit() takes.
+    virtual size_t GetMaxFrameSize() const = 0;
+
+    virtual RadioUsage GetUsage() const = 0;
+
+    /// Fixes the random streams of the radio and its device. @return how many it used.
+    virtual int64_t AssignStreams(int64_t stream) = 0;
+};
+
+} // namespace ns3::wsn
+
+#endif // WSN_RADIO_H

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef WSN_STAMP_H
+#define WSN_STAMP_H
+
+#include "ns3/tag.h"
+
+#include <array>
+#include <cstdint>
+
+namespace ns3::wsn
+{
+
+/// Opaque bytes by which the metrics recognise an application's packet. All zero means none.
+using Stamp = std::array<uint8_t, 20>;
+
+/// Carries a Stamp beside a frame. Like every ns-3 tag it takes no airtime.
+class StampTag : public Tag
+{
+  public:
+    static TypeId GetTypeId();
+    TypeId GetInstanceTypeId() const override;
+    uint32_t GetSerializedSize() const override;
+    void Serialize(TagBuffer buffer) const override;
+    void Deserialize(TagBuffer buffer) override;
+    void Print(std::ostream& os) const override;
+
+    Stamp stamp{}; //!< What is carried.
+};
+
+} // namespace ns3::wsn
+
+#endif // WSN_STAMP_H
