@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: MIT
+
+#include "engine.h"
+
+#include "allocator.h"
+#include "burst-scheduler.h"
+
+#include "ns3/object-factory.h"
+#include "ns3/simulator.h"
+
+namespace ns3::wsn
+{
+
+void
+UseFastEngine()
+{
+    UsePooledAllocator();
+    ObjectFactory scheduler;
+    scheduler.SetTypeId(BurstScheduler::GetTypeId());
+    Simulator::SetScheduler(scheduler);
+}
+
+} // namespace ns3::wsn
