@@ -48,13 +48,17 @@ class Install:
 
     def standard(self) -> int:
         """3.37's headers fail as C++20; they need it from 3.41, and C++23 from 3.46."""
-        if match := re.match(r"ns3\.(\d+)", self.stem):
-            minor = int(match[1])
-            return 23 if minor >= 46 else 20 if minor >= 41 else 17
-        if self.stem == "ns3-dev":
-            return 23
-        # Debian's libraries carry no version in their names. This header came with 3.41.
-        return 20 if (self.include / "ns3" / "lr-wpan-mac-base.h").exists() else 17
+        match = re.match(r"3\.(\d+)", self.version())
+        minor = int(match[1]) if match else sys.maxsize  # the development version
+        return 23 if minor >= 46 else 20 if minor >= 41 else 17
+
+    def version(self) -> str:
+        if self.stem != "ns3":
+            return self.stem.removeprefix("ns")
+        # Debian's libraries carry it only in the name that the link leads to.
+        core = (self.libdir / f"lib{self.stem}-core{self.suffix}.so").resolve()
+        minor = core.suffix.removeprefix(".")
+        return f"3.{minor}" if minor.isdigit() else "3"
 
     def logs(self) -> bool:
         """Whether ns-3 was built with logging, which leaves its messages in the libraries."""
@@ -177,6 +181,7 @@ def main() -> int:
     if flags:
         print(" ".join(flags))
         return 0
+    print(f"version={install.version()}")
     print(f"libdir={install.libdir}")
     for key, values in (
         ("cflag", install.cflags()),

@@ -1,0 +1,107 @@
+//! What comes out of a node: work for its host, and reports for the metrics.
+
+use super::{FlowId, FlowKey, NodeId, PacketId, Payload, Port, Rate, Stamp};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    /// Put a frame on the air, and answer with `handle_tx_done`.
+    Transmit {
+        to: NodeId,
+        frame: Payload,
+    },
+    /// Send a frame to another gateway over the backhaul.
+    Backhaul {
+        to: NodeId,
+        frame: Payload,
+    },
+    /// Ask the host's routing protocol for a next hop, and answer with `set_next_hop`.
+    FindRoute {
+        destination: NodeId,
+    },
+    /// Work for ns-3's own UDP or TCP.
+    Ip {
+        flow: FlowKey,
+        request: IpRequest,
+    },
+    /// Hand a packet to the sink's application.
+    Deliver {
+        source: NodeId,
+        port: Port,
+        payload: Payload,
+    },
+    Report(Event),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum IpRequest {
+    Open,
+    Send(Payload),
+    Close,
+}
+
+/// Why a packet was lost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The forwarding queue was full.
+    Queue,
+    /// The next hop did not get it, after every retry.
+    Link,
+    /// There was no next hop, or it ran past the hop limit.
+    NoRoute,
+    /// A transport at a relay chose to drop it.
+    Policy,
+    /// The node that held it failed.
+    NodeDown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Event {
+    /// The application opened a flow, whose sink is now known.
+    Opened {
+        flow: FlowId,
+        sink: NodeId,
+    },
+    /// The transport accepted a packet from the application.
+    Generated {
+        flow: FlowKey,
+        stamp: Stamp,
+        bytes: usize,
+    },
+    /// The application has nothing more to send.
+    Exhausted {
+        flow: FlowId,
+    },
+    /// The transport has finished with a flow, or it was lost along with its source.
+    Closed {
+        flow: FlowKey,
+        orderly: bool,
+    },
+    /// The rate at which the source may now send.
+    Rate {
+        flow: FlowKey,
+        rate: Rate,
+    },
+    /// The transport's own measure of congestion, for a flow from `source`.
+    Congestion {
+        source: NodeId,
+        level: f64,
+    },
+    /// The transport originated a packet that carries no data.
+    Control,
+    /// The length of the forwarding queue changed.
+    Queue {
+        length: usize,
+    },
+    Parent {
+        sink: NodeId,
+        parent: Option<NodeId>,
+    },
+    /// The node took a copy of a data packet into its care.
+    Held(PacketId),
+    /// It let go of that copy: to the next hop, or for a cause.
+    Released(PacketId, Option<Cause>),
+    /// A data packet reached the end of its journey.
+    Arrived(PacketId),
+    /// ns-3's IP stack lost a data packet.
+    Lost(Cause),
+}

@@ -1,0 +1,233 @@
+//! Parameters, declared once with their defaults, units and ranges.
+//!
+//! `--set`, scenario files, ns-3 attributes, `wsn transports` and the manual's tables all derive
+//! from these declarations.
+
+use super::{BadInput, Duration, bad_input, check_range, seconds, unknown};
+use serde::Serialize;
+use std::fmt;
+use std::ops::RangeInclusive;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Value {
+    Number(f64),
+    Integer(u32),
+    Flag(bool),
+    Name(&'static str),
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Number(value) => value.fmt(f),
+            Value::Integer(value) => value.fmt(f),
+            Value::Flag(value) => value.fmt(f),
+            Value::Name(value) => value.fmt(f),
+        }
+    }
+}
+
+/// The values that a parameter can take.
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Number(RangeInclusive<f64>),
+    Integer(RangeInclusive<f64>),
+    Flag,
+    Choice(&'static [&'static str]),
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Kind::Number(range) | Kind::Integer(range) => {
+                write!(f, "{} to {}", range.start(), range.end())
+            }
+            Kind::Flag => f.write_str("true, false"),
+            Kind::Choice(names) => f.write_str(&names.join(", ")),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    /// Such as `rcrt.increase`.
+    pub key: &'static str,
+    /// One line.
+    pub help: &'static str,
+    pub unit: &'static str,
+    pub default: Value,
+    pub kind: Kind,
+}
+
+impl Spec {
+    pub fn parse(&self, text: &str) -> Result<Value, BadInput> {
+        let text = text.trim();
+        let refuse = |wanted| {
+            bad_input!(
+                "{} cannot be '{}'; give {wanted} {}",
+                self.key,
+                text.escape_debug(),
+                self.kind
+            )
+        };
+        match &self.kind {
+            Kind::Number(range) => {
+                let value = text.parse().map_err(|_| refuse("a number from"))?;
+                check_range(self.key, value, range.clone(), self.unit)?;
+                Ok(Value::Number(value))
+            }
+            Kind::Integer(range) => {
+                let value: u32 = text.parse().map_err(|_| refuse("a whole number from"))?;
+                check_range(self.key, value.into(), range.clone(), self.unit)?;
+                Ok(Value::Integer(value))
+            }
+            Kind::Flag => text.parse().map(Value::Flag).map_err(|_| refuse("one of")),
+            Kind::Choice(names) => match names.iter().find(|&&name| name == text) {
+                Some(name) => Ok(Value::Name(name)),
+                None => Err(unknown(self.key, text, names)),
+            },
+        }
+    }
+}
+
+/// The parameters under one prefix.
+#[derive(Clone, Debug)]
+pub struct Group {
+    pub name: &'static str,
+    pub specs: Vec<Spec>,
+    /// Checks what no single range can, such as that one threshold lies under another.
+    pub check: fn(&super::Settings) -> Result<(), BadInput>,
+}
+
+/// A type that a parameter can have.
+pub trait Parameter: Sized {
+    fn kind(range: RangeInclusive<f64>) -> Kind;
+    fn from_value(value: Value) -> Option<Self>;
+}
+
+macro_rules! plain_parameter {
+    ($type:ty, $variant:ident, $kind:expr, $convert:expr) => {
+        impl Parameter for $type {
+            fn kind(range: RangeInclusive<f64>) -> Kind {
+                $kind(range)
+            }
+
+            fn from_value(value: Value) -> Option<Self> {
+                match value {
+                    Value::$variant(value) => Some($convert(value)),
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+plain_parameter!(f64, Number, Kind::Number, f64::from);
+plain_parameter!(Duration, Number, Kind::Number, seconds);
+plain_parameter!(u32, Integer, Kind::Integer, u32::from);
+plain_parameter!(usize, Integer, Kind::Integer, |value| value as usize);
+plain_parameter!(bool, Flag, |_| Kind::Flag, bool::from);
+
+/// An enumeration that users choose from by name. Declare one with [`choices!`].
+pub trait Choice: Copy + PartialEq + 'static {
+    const ALL: &'static [Self];
+    const NAMES: &'static [&'static str];
+
+    fn name(self) -> &'static str;
+
+    fn parse(what: &str, name: &str) -> Result<Self, BadInput> {
+        let found = Self::ALL.iter().find(|choice| choice.name() == name);
+        found.copied().ok_or_else(|| unknown(what, name, Self::NAMES))
+    }
+}
+
+impl<T: Choice> Parameter for T {
+    fn kind(_: RangeInclusive<f64>) -> Kind {
+        Kind::Choice(T::NAMES)
+    }
+
+    fn from_value(value: Value) -> Option<Self> {
+        T::ALL.iter().copied().find(|choice| Value::Name(choice.name()) == value)
+    }
+}
+
+/// Declares a [`Choice`]: an enumeration with `Variant = "name"` entries.
+macro_rules! choices {
+    ($(#[$meta:meta])* $vis:vis enum $name:ident {
+        $($(#[$variant_meta:meta])* $variant:ident = $text:literal,)+
+    }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+        $vis enum $name {
+            $($(#[$variant_meta])* #[serde(rename = $text)] $variant,)+
+        }
+
+        impl $crate::base::Choice for $name {
+            const ALL: &'static [Self] = &[$(Self::$variant),+];
+            const NAMES: &'static [&'static str] = &[$($text),+];
+
+            fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $text,)+
+                }
+            }
+        }
+    };
+}
+pub(crate) use choices;
+
+/// Declares a struct of parameters, with `group()` to describe it and `read()` to fill it.
+///
+/// A field is `name: Type = default, "unit", low..=high;`, or for flags and choices only
+/// `name: Type = default;`. Its doc comment is its help. A `Duration` is given in seconds.
+/// An optional `check = function;` after the struct tests the values together.
+macro_rules! parameters {
+    ($(#[$meta:meta])* $vis:vis struct $name:ident in $prefix:literal {
+        $($(#[doc = $help:literal])+
+        $field:ident: $type:ty = $default:literal $(, $unit:literal, $low:literal..=$high:literal)?;)+
+    } $(check = $check:expr;)?) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug)]
+        $vis struct $name {
+            $($(#[doc = $help])+ pub $field: $type,)+
+        }
+
+        impl $name {
+            pub fn group() -> $crate::base::Group {
+                let specs = vec![$({
+                    let range = [$(f64::from($low)..=f64::from($high),)? 0.0..=0.0][0].clone();
+                    $crate::base::Spec {
+                        key: concat!($prefix, ".", stringify!($field)),
+                        help: concat!($($help),+).trim(),
+                        unit: concat!($($unit)?),
+                        default: $default.into(),
+                        kind: <$type as $crate::base::Parameter>::kind(range),
+                    }
+                }),+];
+                let check = |_settings: &$crate::base::Settings| {
+                    $($check(&Self::read(_settings))?;)?
+                    Ok(())
+                };
+                $crate::base::Group { name: $prefix, specs, check }
+            }
+
+            pub fn read(settings: &$crate::base::Settings) -> Self {
+                Self { $($field: settings.get(concat!($prefix, ".", stringify!($field))),)+ }
+            }
+        }
+    };
+}
+pub(crate) use parameters;
+
+macro_rules! value_from {
+    ($($type:ty => $variant:ident),+) => {
+        $(impl From<$type> for Value {
+            fn from(value: $type) -> Value {
+                Value::$variant(value)
+            }
+        })+
+    };
+}
+
+value_from!(f64 => Number, u32 => Integer, bool => Flag, &'static str => Name);

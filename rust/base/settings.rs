@@ -1,0 +1,68 @@
+//! The values of all parameters for one run, or for one node of it.
+
+use super::{BadInput, Group, Parameter, Spec, Value, unknown};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    groups: Rc<[Group]>,
+    values: BTreeMap<&'static str, Value>,
+}
+
+impl Settings {
+    /// Every parameter of these groups, at its default.
+    pub fn new(groups: Vec<Group>) -> Settings {
+        let specs = groups.iter().flat_map(|group| &group.specs);
+        let values = specs.map(|spec| (spec.key, spec.default)).collect();
+        Settings { groups: groups.into(), values }
+    }
+
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
+    pub fn spec(&self, key: &str) -> Result<&Spec, BadInput> {
+        let mut specs = self.groups.iter().flat_map(|group| &group.specs);
+        specs
+            .find(|spec| spec.key == key)
+            .ok_or_else(|| unknown("parameter", key, &self.values.keys().collect::<Vec<_>>()))
+    }
+
+    pub fn set(&mut self, key: &str, text: &str) -> Result<(), BadInput> {
+        let spec = self.spec(key)?;
+        let (key, value) = (spec.key, spec.parse(text)?);
+        self.values.insert(key, value);
+        Ok(())
+    }
+
+    /// A copy in which some values, each from its own [`Spec::parse`], are replaced.
+    pub fn with(&self, values: &BTreeMap<&'static str, Value>) -> Settings {
+        let mut copy = self.clone();
+        copy.values.extend(values);
+        copy
+    }
+
+    pub fn value(&self, key: &str) -> Option<Value> {
+        self.values.get(key).copied()
+    }
+
+    /// Checks the values against each other, once all are set.
+    pub fn check(&self) -> Result<(), BadInput> {
+        self.groups.iter().try_for_each(|group| (group.check)(self))
+    }
+
+    /// For `parameters!` alone, which asks only for keys and types that it declared.
+    pub fn get<T: Parameter>(&self, key: &str) -> T {
+        let value = self.value(key).and_then(T::from_value);
+        value.unwrap_or_else(|| {
+            unreachable!("{key} is not registered, or its default has another type")
+        })
+    }
+
+    /// The values under the prefixes of `groups`, by key.
+    pub fn values_of(&self, groups: &[Group]) -> BTreeMap<&'static str, Value> {
+        let specs = groups.iter().flat_map(|group| &group.specs);
+        specs.filter_map(|spec| Some((spec.key, *self.values.get(spec.key)?))).collect()
+    }
+}

@@ -1,0 +1,289 @@
+//! The plan and the run, as the C++ helper drives them.
+
+use super::abi::WsnPolicy;
+use super::{Host, ffi};
+use crate::base::{BadInput, Choice, Duration, FlowPlan, Kind, NodeId, Spec, Time, bad_input};
+use crate::experiment::{Failure, Plan, Route, Run};
+use crate::metrics::{Document, RadioUsage, Traces, write_whole};
+use crate::net::RoutingMode;
+use crate::node::{all_groups, max_payload};
+use crate::transport::{PROTOCOLS, Policy, Protocol};
+use cxx::CxxString;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::rc::Rc;
+
+pub fn parameters() -> Vec<ffi::Parameter> {
+    let describe = |spec: Spec| ffi::Parameter {
+        key: spec.key.into(),
+        help: format!("{} [{}]", spec.help, format!("{} {}", spec.kind, spec.unit).trim_end()),
+        kind: match spec.kind {
+            Kind::Number(_) if spec.unit == "s" => ffi::ValueKind::Seconds,
+            Kind::Number(_) => ffi::ValueKind::Number,
+            Kind::Integer(_) => ffi::ValueKind::Integer,
+            Kind::Flag => ffi::ValueKind::Flag,
+            Kind::Choice(_) => ffi::ValueKind::Name,
+        },
+        initial: spec.default.to_string(),
+    };
+    all_groups().into_iter().flat_map(|group| group.specs).map(describe).collect()
+}
+
+pub fn transports() -> String {
+    PROTOCOLS.iter().map(|protocol| protocol.name).collect::<Vec<_>>().join(", ")
+}
+
+pub fn figure(json: &str, key: &CxxString) -> Result<f64, BadInput> {
+    let document: Document = serde_json::from_str(json).map_err(|error| bad_input!("{error}"))?;
+    document
+        .measurements
+        .summary
+        .figure(&key.to_string_lossy())
+        .map(|value| value.unwrap_or(f64::NAN))
+}
+
+#[derive(Default)]
+pub struct Experiment {
+    plan: Plan,
+    policies: BTreeMap<NodeId, Rc<dyn Policy>>,
+    run: Option<Rc<RefCell<Run>>>,
+}
+
+pub fn new_experiment() -> Box<Experiment> {
+    Box::default()
+}
+
+fn path(text: &CxxString) -> &Path {
+    Path::new(OsStr::from_bytes(text.as_bytes()))
+}
+
+fn unless_nan(value: f64) -> Option<f64> {
+    Some(value).filter(|value| !value.is_nan())
+}
+
+fn flow_plan(flow: &ffi::Flow) -> FlowPlan {
+    FlowPlan {
+        source: NodeId(flow.source),
+        sink: NodeId::optional(flow.sink),
+        start: flow.start,
+        stop: unless_nan(flow.stop),
+        packets: flow.has_packets.then_some(flow.packets),
+        demand: unless_nan(flow.demand),
+        weight: flow.weight,
+    }
+}
+
+impl Experiment {
+    pub fn set_transport(&mut self, name: &CxxString) -> Result<(), BadInput> {
+        self.plan.protocol = Protocol::named(&name.to_string_lossy())?;
+        Ok(())
+    }
+
+    pub fn set_routing(&mut self, name: &CxxString) -> Result<(), BadInput> {
+        self.plan.routing = RoutingMode::parse("routing", &name.to_string_lossy())?;
+        Ok(())
+    }
+
+    pub fn set(&mut self, key: &CxxString, value: &CxxString) -> Result<(), BadInput> {
+        self.plan.settings.set(&key.to_string_lossy(), &value.to_string_lossy())
+    }
+
+    pub fn set_for(
+        &mut self,
+        node: u16,
+        key: &CxxString,
+        value: &CxxString,
+    ) -> Result<(), BadInput> {
+        self.plan.set_for(NodeId(node), &key.to_string_lossy(), &value.to_string_lossy())
+    }
+
+    pub fn get(&self, key: &str) -> String {
+        self.plan.settings.value(key).map(|value| value.to_string()).unwrap_or_default()
+    }
+
+    pub fn set_payload(&mut self, bytes: usize) {
+        self.plan.payload = bytes;
+    }
+
+    pub fn set_warmup(&mut self, seconds: f64) {
+        self.plan.warmup = seconds;
+    }
+
+    pub fn set_link_loss(&mut self, probability: f64) {
+        self.plan.link_loss = probability;
+    }
+
+    pub fn add_route(&mut self, node: u16, sink: u16, parent: u16) {
+        self.plan.routes.push(Route {
+            node: NodeId(node),
+            sink: NodeId(sink),
+            parent: NodeId(parent),
+        });
+    }
+
+    pub fn set_nodes(&mut self, nodes: &[u16], sinks: &[u16], backhaul: &[u16]) {
+        let ids = |ids: &[u16]| ids.iter().copied().map(NodeId).collect();
+        (self.plan.nodes, self.plan.sinks, self.plan.backhaul) =
+            (ids(nodes), ids(sinks), ids(backhaul));
+    }
+
+    pub fn check(&self, frame: usize, wifi: bool) -> Result<usize, BadInput> {
+        self.plan.check_network(frame, wifi)?;
+        Ok(max_payload(self.plan.protocol, frame))
+    }
+
+    pub fn needs(&self) -> ffi::Needs {
+        let needs = self.plan.protocol.needs;
+        ffi::Needs {
+            overhearing: needs.overhearing,
+            channel_busy_time: needs.channel_busy_time,
+            ip: needs.ip,
+            aodv: self.plan.routing == RoutingMode::Aodv,
+            link_loss: self.plan.link_loss,
+            payload: self.plan.payload,
+        }
+    }
+
+    pub fn add_flow(&mut self, flow: &ffi::Flow) -> Result<(), BadInput> {
+        self.plan.add_flow(flow_plan(flow))
+    }
+
+    pub fn add_failure(&mut self, failure: &ffi::Failure) -> Result<(), BadInput> {
+        self.plan.add_failure(Failure {
+            node: NodeId(failure.node),
+            start: failure.start,
+            end: unless_nan(failure.end),
+        })
+    }
+
+    pub fn add_failure_text(&mut self, text: &CxxString) -> Result<(), BadInput> {
+        self.plan.add_failure(Failure::parse(&text.to_string_lossy())?)
+    }
+
+    pub fn failures(&self) -> Vec<ffi::Failure> {
+        let to_ffi = |failure: &Failure| ffi::Failure {
+            node: failure.node.0,
+            start: failure.start,
+            end: failure.end.unwrap_or(f64::NAN),
+        };
+        self.plan.failures.iter().map(to_ffi).collect()
+    }
+
+    pub fn has_flows(&self) -> bool {
+        !self.plan.flows.is_empty()
+    }
+
+    pub fn set_policy(&mut self, sink: u16, policy: &WsnPolicy) -> Result<(), BadInput> {
+        self.plan.check_sink(NodeId(sink))?;
+        if !self.plan.protocol.takes_policy {
+            return Err(bad_input!(
+                "{} allocates no rates, so it would ignore the policy; use rcrt",
+                self.plan.protocol.name
+            ));
+        }
+        self.policies.insert(NodeId(sink), Rc::new(*policy));
+        Ok(())
+    }
+
+    pub fn start(&mut self, trace_folder: &CxxString) -> Result<(), BadInput> {
+        self.plan.check_flows()?;
+        let mut run = Run::new(&self.plan, &self.policies);
+        if !trace_folder.is_empty() {
+            let traces = Traces::create(path(trace_folder));
+            run.recorder
+                .trace_to(traces.map_err(|error| bad_input!("{error}; choose another folder"))?);
+        }
+        self.run = Some(Rc::new(RefCell::new(run)));
+        Ok(())
+    }
+
+    fn run(&self) -> Result<&Rc<RefCell<Run>>, BadInput> {
+        self.run
+            .as_ref()
+            .ok_or_else(|| bad_input!("the simulation has not run; call Simulator::Run() first"))
+    }
+
+    fn with_run<T: Default>(&self, call: impl FnOnce(&mut Run) -> T) -> T {
+        self.run.as_ref().map(|run| call(&mut run.borrow_mut())).unwrap_or_default()
+    }
+
+    pub fn host(&self, node: u16, seed: u64) -> Result<Box<Host>, BadInput> {
+        let run = self.run()?;
+        let station = run.borrow_mut().station(NodeId(node), seed);
+        let station = station.ok_or_else(|| bad_input!("node {node} is not in the network"))?;
+        Ok(Box::new(Host::new(station, run.clone())))
+    }
+
+    pub fn is_formed(&self, now: u64, unrouted: usize) -> bool {
+        self.with_run(|run| run.is_formed(Time(now), unrouted))
+    }
+
+    pub fn begin(&self, now: u64) {
+        self.with_run(|run| run.recorder.begin(Time(now)));
+    }
+
+    pub fn is_over(&self, now: u64) -> bool {
+        self.with_run(|run| run.is_over(Time(now)))
+    }
+
+    pub fn progress(&self, now: u64) -> f64 {
+        self.with_run(|run| run.recorder.progress(Time(now)))
+    }
+
+    pub fn finish_traces(&self) -> io::Result<()> {
+        self.with_run(|run| run.recorder.finish_traces().err()).map_or(Ok(()), Err)
+    }
+
+    pub fn report(
+        &self,
+        now: u64,
+        radios: &[ffi::Usage],
+        ns3: &str,
+        run: u64,
+    ) -> Result<ffi::Report, BadInput> {
+        let from_ffi = |usage: &ffi::Usage| RadioUsage {
+            node: NodeId(usage.node),
+            wifi: usage.wifi,
+            transmitting: Duration::from_nanos(usage.transmitting),
+            receiving: Duration::from_nanos(usage.receiving),
+            listening: Duration::from_nanos(usage.listening),
+            busy: Duration::from_nanos(usage.busy),
+            frames: usage.frames,
+        };
+        let radios: Vec<_> = radios.iter().map(from_ffi).collect();
+        let measurements = self.run()?.borrow_mut().recorder.measurements(Time(now), &radios);
+        let mut scenario = self.plan.describe();
+        scenario.insert("run".into(), run.into());
+        scenario.insert(
+            "sinks_with_own_policy".into(),
+            serde_json::json!(self.policies.keys().collect::<Vec<_>>()),
+        );
+        let document = Document::new(ns3, &scenario, measurements);
+        Ok(ffi::Report {
+            json: document.json(),
+            table: document.table(),
+            warnings: document.warnings(),
+        })
+    }
+
+    pub fn write_result(&self, folder: &CxxString, json: &str) -> io::Result<()> {
+        write_whole(path(folder), Document::FILE, json)
+    }
+
+    pub fn add_socket(
+        &self,
+        host: &mut Host,
+        now: u64,
+        flow: &ffi::Flow,
+        port: u16,
+    ) -> Result<u32, BadInput> {
+        let mut run = self.run()?.borrow_mut();
+        let start = (Time(now) - run.recorder.epoch().unwrap_or(Time(now))).as_secs_f64();
+        let flow = self.plan.checked_flow(FlowPlan { start, ..flow_plan(flow) })?;
+        Ok(run.add_socket(&mut host.station, flow, port).0)
+    }
+}

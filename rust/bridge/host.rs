@@ -1,0 +1,219 @@
+//! One node, as its C++ stack drives it.
+
+use super::ffi::{self, Step, StepKind};
+use crate::base::{
+    Action, Cause, Duration, Event, FlowId, FlowKey, IpRequest, NodeId, Payload, Stamp, Time,
+};
+use crate::experiment::Run;
+use crate::net::{TxOutcome, TxStatus};
+use crate::node::Station;
+use crate::transport::Rx;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+type PackedStamp = [u8; Stamp::BYTES];
+
+pub struct Host {
+    pub(super) station: Station,
+    run: Rc<RefCell<Run>>,
+    bytes: Vec<u8>,
+}
+
+const CAUSES: [(Cause, ffi::Cause); 5] = [
+    (Cause::Queue, ffi::Cause::Queue),
+    (Cause::Link, ffi::Cause::Link),
+    (Cause::NoRoute, ffi::Cause::NoRoute),
+    (Cause::Policy, ffi::Cause::Policy),
+    (Cause::NodeDown, ffi::Cause::NodeDown),
+];
+
+fn step(kind: StepKind, peer: NodeId) -> Step {
+    Step {
+        kind,
+        cause: ffi::Cause::Queue,
+        peer: peer.0,
+        port: 0,
+        count: 0,
+        value: 0.0,
+        stamp: [0; Stamp::BYTES],
+    }
+}
+
+fn flow_step(kind: StepKind, flow: FlowKey) -> Step {
+    Step { port: flow.port, ..step(kind, flow.sink) }
+}
+
+fn flow_key(sink: u16, port: u16) -> FlowKey {
+    FlowKey { sink: NodeId(sink), port }
+}
+
+/// The step for an event that C++ traces or acts on.
+fn event_step(event: Event) -> Option<Step> {
+    let bare = |kind| step(kind, NodeId::BROADCAST);
+    Some(match event {
+        Event::Generated { flow, bytes, .. } => {
+            Step { count: bytes as u32, ..flow_step(StepKind::Generated, flow) }
+        }
+        Event::Closed { flow, .. } => flow_step(StepKind::Closed, flow),
+        Event::Rate { flow, rate } => Step { value: rate.0, ..flow_step(StepKind::Rate, flow) },
+        Event::Congestion { source, level } => {
+            Step { value: level, ..step(StepKind::Congestion, source) }
+        }
+        Event::Queue { length } => Step { count: length as u32, ..bare(StepKind::Queue) },
+        Event::Parent { sink, parent } => {
+            Step { count: NodeId::field(parent).into(), ..step(StepKind::Parent, sink) }
+        }
+        Event::Released(_, Some(cause)) | Event::Lost(cause) => {
+            Step { cause: CAUSES.iter().find(|pair| pair.0 == cause)?.1, ..bare(StepKind::Drop) }
+        }
+        _ => return None,
+    })
+}
+
+impl Host {
+    pub(super) fn new(station: Station, run: Rc<RefCell<Run>>) -> Host {
+        Host { station, run, bytes: Vec::new() }
+    }
+
+    pub fn set_up(&mut self, now: u64, up: bool) {
+        self.station.set_up(Time(now), up);
+    }
+
+    pub fn is_routed(&self) -> bool {
+        self.station.is_routed()
+    }
+
+    pub fn settle(&mut self) {
+        self.station.settle();
+    }
+
+    pub fn begin(&mut self, now: u64) {
+        self.station.begin(Time(now));
+    }
+
+    pub fn set_channel_busy(&mut self, total: u64) {
+        self.station.set_channel_busy(Duration::from_nanos(total));
+    }
+
+    pub fn handle_frame(
+        &mut self,
+        now: u64,
+        bytes: &[u8],
+        stamp: &PackedStamp,
+        from: u16,
+        to: u16,
+        quality: u8,
+    ) {
+        let rx = Rx { from: NodeId(from), to: NodeId(to), quality };
+        self.station.handle(Time(now), |node| {
+            node.handle_frame(Time(now), bytes, Stamp::unpack(stamp), rx)
+        });
+    }
+
+    pub fn handle_tx_done(&mut self, now: u64, status: ffi::TxStatus, transmissions: u8) {
+        let status = match status {
+            ffi::TxStatus::Sent => TxStatus::Sent,
+            ffi::TxStatus::ChannelBusy => TxStatus::ChannelBusy,
+            _ => TxStatus::NoAck,
+        };
+        self.station.handle(Time(now), |node| {
+            node.handle_tx_done(Time(now), TxOutcome { status, transmissions })
+        });
+    }
+
+    pub fn handle_timeout(&mut self, now: u64) {
+        self.station.handle_timeout(Time(now));
+    }
+
+    pub fn set_next_hop(&mut self, now: u64, destination: u16, next_hop: u16) {
+        self.station.handle(Time(now), |node| {
+            node.set_next_hop(Time(now), NodeId(destination), NodeId::optional(next_hop))
+        });
+    }
+
+    pub fn write(&mut self, now: u64, flow: u32, bytes: &[u8]) {
+        if let Some(application) = self.station.application(FlowId(flow)) {
+            application.write(bytes);
+        }
+        self.handle_timeout(now);
+    }
+
+    pub fn shut(&mut self, now: u64, flow: u32) {
+        if let Some(application) = self.station.application(FlowId(flow)) {
+            application.shut();
+        }
+        self.handle_timeout(now);
+    }
+
+    /// The next thing for C++ to do. The metrics see every action on its way out.
+    pub fn poll(&mut self, now: u64) -> Step {
+        while let Some(action) = self.station.poll() {
+            self.run.borrow_mut().recorder.record(Time(now), self.station.id(), &action);
+            if let Some(step) = self.translate(Time(now), action) {
+                return step;
+            }
+        }
+        step(StepKind::Idle, NodeId::BROADCAST)
+    }
+
+    fn translate(&mut self, now: Time, action: Action) -> Option<Step> {
+        let (step, payload) = match action {
+            Action::Transmit { to, frame } => (step(StepKind::Transmit, to), frame),
+            Action::Backhaul { to, frame } => (step(StepKind::Backhaul, to), frame),
+            Action::Deliver { source, port, payload } => {
+                let value = payload.stamp.map_or(0.0, |stamp| (now - stamp.sent).as_secs_f64());
+                (Step { port, value, ..step(StepKind::Deliver, source) }, payload)
+            }
+            Action::Ip { flow, request: IpRequest::Send(payload) } => {
+                (flow_step(StepKind::IpSend, flow), payload)
+            }
+            Action::Ip { flow, request: IpRequest::Open } => {
+                return Some(flow_step(StepKind::IpOpen, flow));
+            }
+            Action::Ip { flow, request: IpRequest::Close } => {
+                return Some(flow_step(StepKind::IpClose, flow));
+            }
+            Action::FindRoute { destination } => {
+                return Some(step(StepKind::FindRoute, destination));
+            }
+            Action::Report(event) => return event_step(event),
+        };
+        self.bytes = payload.bytes;
+        Some(Step { stamp: Stamp::pack(payload.stamp), ..step })
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn deadline(&self, now: u64) -> u64 {
+        self.station.deadline(Time(now)).map_or(u64::MAX, |deadline| deadline.0)
+    }
+
+    pub fn ip_writable(&mut self, now: u64, sink: u16, port: u16, writable: bool) {
+        self.station.handle(Time(now), |node| node.set_writable(flow_key(sink, port), writable));
+    }
+
+    pub fn ip_deliver(&mut self, source: u16, port: u16, bytes: &[u8], stamp: &PackedStamp) {
+        let payload = Payload { bytes: bytes.to_vec(), stamp: Stamp::unpack(stamp) };
+        self.station.inject(Action::Deliver { source: NodeId(source), port, payload });
+    }
+
+    pub fn ip_closed(&mut self, sink: u16, port: u16, orderly: bool) {
+        self.station.report(Event::Closed { flow: flow_key(sink, port), orderly });
+    }
+
+    pub fn ip_lost(&mut self, cause: ffi::Cause) {
+        if let Some(&(cause, _)) = CAUSES.iter().find(|pair| pair.1 == cause) {
+            self.station.report(Event::Lost(cause));
+        }
+    }
+
+    pub fn ip_control(&mut self) {
+        self.station.report(Event::Control);
+    }
+
+    pub fn ip_queue(&mut self, length: usize) {
+        self.station.report(Event::Queue { length });
+    }
+}

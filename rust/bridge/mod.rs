@@ -1,0 +1,239 @@
+//! What C++ calls. It only translates: times are nanoseconds, and 0xffff stands for no node.
+
+#![allow(unsafe_code)]
+
+mod abi;
+mod callbacks;
+mod experiment;
+#[cfg(all(test, feature = "bindings"))]
+mod freshness;
+mod host;
+
+use callbacks::set_logger;
+use experiment::{Experiment, figure, new_experiment, parameters, transports};
+use host::Host;
+
+#[cxx::bridge(namespace = "ns3::wsn::ffi")]
+mod ffi {
+    #[namespace = ""]
+    unsafe extern "C++" {
+        include!("wsn-abi.h");
+        type WsnPolicy = super::abi::WsnPolicy;
+        type WsnLogger = super::abi::WsnLogger;
+    }
+
+    enum ValueKind {
+        Number,
+        Seconds,
+        Integer,
+        Flag,
+        Name,
+    }
+
+    struct Parameter {
+        key: String,
+        help: String,
+        kind: ValueKind,
+        initial: String,
+    }
+
+    /// NaN stands for no stop and no demand.
+    struct Flow {
+        source: u16,
+        sink: u16,
+        start: f64,
+        stop: f64,
+        has_packets: bool,
+        packets: u64,
+        demand: f64,
+        weight: f64,
+    }
+
+    /// NaN stands for no end.
+    struct Failure {
+        node: u16,
+        start: f64,
+        end: f64,
+    }
+
+    /// What the host has to provide for the plan.
+    struct Needs {
+        overhearing: bool,
+        channel_busy_time: bool,
+        ip: bool,
+        aodv: bool,
+        link_loss: f64,
+        payload: usize,
+    }
+
+    struct Usage {
+        node: u16,
+        wifi: bool,
+        transmitting: u64,
+        receiving: u64,
+        listening: u64,
+        busy: u64,
+        frames: u64,
+    }
+
+    struct Report {
+        json: String,
+        table: String,
+        warnings: Vec<String>,
+    }
+
+    enum TxStatus {
+        Sent,
+        NoAck,
+        ChannelBusy,
+    }
+
+    enum Cause {
+        Queue,
+        Link,
+        NoRoute,
+        Policy,
+        NodeDown,
+    }
+
+    /// Each kind names the fields of [`Step`] that it uses.
+    enum StepKind {
+        /// There is nothing more to do until the deadline.
+        Idle,
+        /// peer, stamp and the bytes.
+        Transmit,
+        /// peer, stamp and the bytes.
+        Backhaul,
+        /// peer.
+        FindRoute,
+        /// peer and port.
+        IpOpen,
+        /// peer, port, stamp and the bytes.
+        IpSend,
+        /// peer and port.
+        IpClose,
+        /// peer, port, the bytes, and the latency in seconds as value.
+        Deliver,
+        /// peer, port, and the size as count.
+        Generated,
+        /// peer and port.
+        Closed,
+        /// peer, port and value.
+        Rate,
+        /// peer and value.
+        Congestion,
+        /// count.
+        Queue,
+        /// The sink as peer, and the parent as count.
+        Parent,
+        /// cause.
+        Drop,
+    }
+
+    struct Step {
+        kind: StepKind,
+        cause: Cause,
+        peer: u16,
+        port: u16,
+        count: u32,
+        value: f64,
+        stamp: [u8; 20],
+    }
+
+    extern "Rust" {
+        fn parameters() -> Vec<Parameter>;
+        fn transports() -> String;
+        /// One value of a JSON result's summary, NaN if it is null.
+        fn figure(json: &str, key: &CxxString) -> Result<f64>;
+        fn set_logger(logger: &WsnLogger);
+
+        type Experiment;
+        fn new_experiment() -> Box<Experiment>;
+
+        // Before the devices are known.
+        fn set_transport(self: &mut Experiment, name: &CxxString) -> Result<()>;
+        fn set_routing(self: &mut Experiment, name: &CxxString) -> Result<()>;
+        fn set(self: &mut Experiment, key: &CxxString, value: &CxxString) -> Result<()>;
+        fn set_for(
+            self: &mut Experiment,
+            node: u16,
+            key: &CxxString,
+            value: &CxxString,
+        ) -> Result<()>;
+        fn get(self: &Experiment, key: &str) -> String;
+        fn set_payload(self: &mut Experiment, bytes: usize);
+        fn set_warmup(self: &mut Experiment, seconds: f64);
+        fn set_link_loss(self: &mut Experiment, probability: f64);
+        fn add_route(self: &mut Experiment, node: u16, sink: u16, parent: u16);
+        fn set_nodes(self: &mut Experiment, nodes: &[u16], sinks: &[u16], backhaul: &[u16]);
+        fn needs(self: &Experiment) -> Needs;
+        /// Gives the largest payload that fits a frame of this size.
+        fn check(self: &Experiment, frame: usize, wifi: bool) -> Result<usize>;
+
+        // Before the simulation runs.
+        fn add_flow(self: &mut Experiment, flow: &Flow) -> Result<()>;
+        fn add_failure(self: &mut Experiment, failure: &Failure) -> Result<()>;
+        fn add_failure_text(self: &mut Experiment, text: &CxxString) -> Result<()>;
+        fn failures(self: &Experiment) -> Vec<Failure>;
+        fn has_flows(self: &Experiment) -> bool;
+        fn set_policy(self: &mut Experiment, sink: u16, policy: &WsnPolicy) -> Result<()>;
+
+        // While it runs, and after.
+        fn start(self: &mut Experiment, trace_folder: &CxxString) -> Result<()>;
+        fn host(self: &Experiment, node: u16, seed: u64) -> Result<Box<Host>>;
+        fn is_formed(self: &Experiment, now: u64, unrouted: usize) -> bool;
+        fn begin(self: &Experiment, now: u64);
+        fn is_over(self: &Experiment, now: u64) -> bool;
+        fn progress(self: &Experiment, now: u64) -> f64;
+        fn finish_traces(self: &Experiment) -> Result<()>;
+        fn report(
+            self: &Experiment,
+            now: u64,
+            radios: &[Usage],
+            ns3: &str,
+            run: u64,
+        ) -> Result<Report>;
+        fn write_result(self: &Experiment, folder: &CxxString, json: &str) -> Result<()>;
+        fn add_socket(
+            self: &Experiment,
+            host: &mut Host,
+            now: u64,
+            flow: &Flow,
+            port: u16,
+        ) -> Result<u32>;
+
+        type Host;
+        fn set_up(self: &mut Host, now: u64, up: bool);
+        fn is_routed(self: &Host) -> bool;
+        fn settle(self: &mut Host);
+        fn begin(self: &mut Host, now: u64);
+        fn set_channel_busy(self: &mut Host, total: u64);
+        fn handle_frame(
+            self: &mut Host,
+            now: u64,
+            bytes: &[u8],
+            stamp: &[u8; 20],
+            from: u16,
+            to: u16,
+            quality: u8,
+        );
+        fn handle_tx_done(self: &mut Host, now: u64, status: TxStatus, transmissions: u8);
+        fn handle_timeout(self: &mut Host, now: u64);
+        fn set_next_hop(self: &mut Host, now: u64, destination: u16, next_hop: u16);
+        fn write(self: &mut Host, now: u64, flow: u32, bytes: &[u8]);
+        fn shut(self: &mut Host, now: u64, flow: u32);
+        fn poll(self: &mut Host, now: u64) -> Step;
+        /// Those of the latest step, valid until the next.
+        fn bytes(self: &Host) -> &[u8];
+        /// The largest value if there is none.
+        fn deadline(self: &Host, now: u64) -> u64;
+
+        // What ns-3's IP stack did on this node.
+        fn ip_writable(self: &mut Host, now: u64, sink: u16, port: u16, writable: bool);
+        fn ip_deliver(self: &mut Host, source: u16, port: u16, bytes: &[u8], stamp: &[u8; 20]);
+        fn ip_closed(self: &mut Host, sink: u16, port: u16, orderly: bool);
+        fn ip_lost(self: &mut Host, cause: Cause);
+        fn ip_control(self: &mut Host);
+        fn ip_queue(self: &mut Host, length: usize);
+    }
+}

@@ -1,0 +1,94 @@
+//! The course of a run: routes form, sources start, and in the end it is over.
+
+use super::Plan;
+use crate::base::{Duration, FlowId, FlowPlan, NodeId, Port, Time, seconds};
+use crate::metrics::Recorder;
+use crate::net::{RoutingMode, RoutingParams};
+use crate::node::{Application, Config, Station, Supply};
+use crate::transport::Policy;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// Planned flows take their ports from here up, clear of those that sockets commonly use.
+const FIRST_PORT: Port = 0xc000;
+/// Sources start without the nodes that lack a route, once none has gained one for this many of
+/// the shortest beacon intervals.
+const PATIENCE: u32 = 30;
+
+pub struct Run {
+    pub recorder: Recorder,
+    configs: BTreeMap<NodeId, Config>,
+    applications: BTreeMap<NodeId, Vec<Application>>,
+    formation: Duration,
+    patience: Duration,
+    /// The fewest nodes yet seen without a route, and since when.
+    unrouted: (usize, Time),
+    last_recovery: Duration,
+}
+
+impl Run {
+    /// `policies` are those that the user wrote, by sink.
+    pub fn new(plan: &Plan, policies: &BTreeMap<NodeId, Rc<dyn Policy>>) -> Run {
+        let shared = Rc::new(plan.settings.clone());
+        let config = |(id, role)| {
+            let settings = plan.settings_of(id).map_or_else(|| shared.clone(), Rc::new);
+            (
+                id,
+                Config {
+                    protocol: plan.protocol,
+                    role,
+                    settings,
+                    policy: policies.get(&id).cloned(),
+                },
+            )
+        };
+        let routing = RoutingParams::read(&plan.settings);
+        let learnt = matches!(plan.routing, RoutingMode::Tree | RoutingMode::Frozen);
+        let recoveries = plan.failures.iter().filter_map(|failure| failure.end);
+        let mut run = Run {
+            recorder: Recorder::new(&plan.settings, seconds(plan.warmup)),
+            configs: plan.roles().into_iter().map(config).collect(),
+            applications: BTreeMap::new(),
+            formation: if learnt { routing.formation } else { Duration::ZERO },
+            patience: if learnt { routing.beacon_min * PATIENCE } else { Duration::ZERO },
+            unrouted: (usize::MAX, Time(0)),
+            last_recovery: seconds(recoveries.fold(0.0, f64::max)),
+        };
+        for flow in &plan.flows {
+            let own = run.applications.entry(flow.source).or_default();
+            let port = FIRST_PORT.wrapping_add(own.len() as Port);
+            let id = run.recorder.add_flow(flow.clone(), port);
+            own.push(Application::new(id, flow.clone(), port, Supply::Synthetic(plan.payload)));
+        }
+        run
+    }
+
+    /// Builds a node with its planned flows. Each node can be built once.
+    pub fn station(&mut self, node: NodeId, seed: u64) -> Option<Station> {
+        let mut station = Station::new(self.configs.remove(&node)?, seed);
+        for application in self.applications.remove(&node).unwrap_or_default() {
+            station.add_application(application);
+        }
+        Some(station)
+    }
+
+    /// Adds a flow that a socket will feed.
+    pub fn add_socket(&mut self, station: &mut Station, flow: FlowPlan, port: Port) -> FlowId {
+        let id = self.recorder.add_flow(flow.clone(), port);
+        let supply = Supply::Written { packets: Default::default(), closed: false };
+        station.add_application(Application::new(id, flow, port, supply));
+        id
+    }
+
+    /// Whether routes have formed as far as they will, given how many nodes still lack one.
+    pub fn is_formed(&mut self, now: Time, unrouted: usize) -> bool {
+        if unrouted < self.unrouted.0 {
+            self.unrouted = (unrouted, now);
+        }
+        now - Time(0) >= self.formation && (unrouted == 0 || now - self.unrouted.1 >= self.patience)
+    }
+
+    pub fn is_over(&self, now: Time) -> bool {
+        self.recorder.is_over(now, self.last_recovery)
+    }
+}

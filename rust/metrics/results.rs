@@ -1,0 +1,203 @@
+//! The result of a run, as it is stored. docs/results.md defines each field.
+
+use crate::base::{BadInput, Cause, NodeId, unknown};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use std::collections::BTreeMap;
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Document {
+    pub format: u32,
+    pub version: String,
+    pub ns3: String,
+    pub scenario: serde_json::Value,
+    #[serde(flatten)]
+    pub measurements: Measurements,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Measurements {
+    pub summary: Summary,
+    pub flows: Vec<FlowResult>,
+    pub nodes: Vec<NodeResult>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Summary {
+    pub nodes: usize,
+    pub sources: usize,
+    pub generated: u64,
+    pub delivered: u64,
+    pub delivery_ratio: Option<f64>,
+    pub duplicates: u64,
+    pub out_of_order: u64,
+    pub corrupted: u64,
+    pub goodput_mean: Option<f64>,
+    pub goodput_min: Option<f64>,
+    pub goodput_max: Option<f64>,
+    pub jain: Option<f64>,
+    pub latency_p50: Option<f64>,
+    pub latency_p95: Option<f64>,
+    pub control_overhead: Option<f64>,
+    pub frames_sent: u64,
+    pub tx_per_delivered: Option<f64>,
+    pub drops: Drops,
+    pub in_transit: u64,
+    pub estimation_error: Option<f64>,
+    pub energy: f64,
+    pub energy_per_delivered: Option<f64>,
+    pub formation_time: Option<f64>,
+    pub elapsed: f64,
+}
+
+impl Summary {
+    /// One value by its name in the JSON, such as `jain` or `drops.queue`.
+    pub fn figure(&self, key: &str) -> Result<Option<f64>, BadInput> {
+        let mut figures = BTreeMap::new();
+        for (prefix, fields) in [("", json!(self)), ("drops.", json!(self.drops))] {
+            let numbers =
+                fields.as_object().into_iter().flatten().filter(|(_, value)| !value.is_object());
+            figures
+                .extend(numbers.map(|(name, value)| (format!("{prefix}{name}"), value.as_f64())));
+        }
+        figures
+            .get(key)
+            .copied()
+            .ok_or_else(|| unknown("result", key, &figures.keys().collect::<Vec<_>>()))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Drops {
+    pub queue: u64,
+    pub link: u64,
+    pub no_route: u64,
+    pub policy: u64,
+    pub node_down: u64,
+}
+
+impl Drops {
+    pub fn count(&mut self, cause: Cause) {
+        *match cause {
+            Cause::Queue => &mut self.queue,
+            Cause::Link => &mut self.link,
+            Cause::NoRoute => &mut self.no_route,
+            Cause::Policy => &mut self.policy,
+            Cause::NodeDown => &mut self.node_down,
+        } += 1;
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FlowResult {
+    pub source: NodeId,
+    pub sink: Option<NodeId>,
+    pub generated: u64,
+    pub delivered: u64,
+    pub goodput: Option<f64>,
+    pub status: Status,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Finished,
+    Interrupted,
+    Unfinished,
+    NeverConnected,
+    NeverStarted,
+}
+
+impl Status {
+    /// What went wrong with a flow, if anything.
+    pub fn problem(self) -> Option<&'static str> {
+        match self {
+            Status::Finished => None,
+            Status::Interrupted => Some("lost its connection, with whatever the source held"),
+            Status::Unfinished => Some("was still sending or recovering when the run ended"),
+            Status::NeverConnected => Some("sent nothing: its sink never answered or admitted it"),
+            Status::NeverStarted => Some("never started: its source was down or had no route"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct NodeResult {
+    pub node: NodeId,
+    pub frames_sent: u64,
+    pub transmit_time: f64,
+    pub receive_time: f64,
+    pub listen_time: f64,
+    pub busy_time: f64,
+    pub energy: f64,
+}
+
+/// Jain's index: 1 if all are equal, 1/n if one has everything, and none if all are zero.
+pub fn jain(values: &[f64]) -> Option<f64> {
+    let squares: f64 = values.iter().map(|value| value * value).sum();
+    (squares > 0.0)
+        .then(|| (values.iter().sum::<f64>().powi(2) / (values.len() as f64 * squares)).min(1.0))
+}
+
+impl Document {
+    /// Its name in an output folder.
+    pub const FILE: &str = "result.json";
+
+    pub fn new(ns3: &str, scenario: &impl Serialize, measurements: Measurements) -> Document {
+        Document {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").into(),
+            ns3: ns3.into(),
+            scenario: json!(scenario),
+            measurements,
+        }
+    }
+
+    pub fn json(&self) -> String {
+        format!("{:#}\n", json!(self))
+    }
+
+    /// What a reader has to know before trusting the figures.
+    pub fn warnings(&self) -> Vec<String> {
+        let Measurements { summary, flows, .. } = &self.measurements;
+        if summary.formation_time.is_none() {
+            return vec![
+                "the simulation ended before routes had formed, so no source started; \
+                         let it run longer, or shorten routing.formation"
+                    .into(),
+            ];
+        }
+        let of_status = |status: Status| {
+            let sources: Vec<_> =
+                flows.iter().filter(|flow| flow.status == status).map(|flow| flow.source).collect();
+            let problem = status.problem().filter(|_| !sources.is_empty())?;
+            let each = if sources.len() == 1 { "the flow" } else { "each flow" };
+            Some(format!("{each} from {} {problem}", NodeId::list(&sources)))
+        };
+        let statuses =
+            [Status::NeverStarted, Status::NeverConnected, Status::Unfinished, Status::Interrupted];
+        let unmeasured = flows.iter().filter(|flow| flow.goodput.is_none()).count();
+        let warm_up = (unmeasured > 0).then(|| {
+            format!(
+                "{unmeasured} of {} flows have no goodput, as they did not run past the warm-up",
+                flows.len()
+            )
+        });
+        statuses.into_iter().filter_map(of_status).chain(warm_up).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn jains_index_spans_its_range() {
+        assert_eq!(jain(&[2.0, 2.0, 2.0]), Some(1.0));
+        assert_eq!(jain(&[5.0, 0.0, 0.0, 0.0]), Some(0.25));
+        assert_eq!(jain(&[1.0, 3.0]), Some(0.8));
+        assert_eq!(jain(&[0.0]), None);
+    }
+}

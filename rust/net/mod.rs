@@ -1,0 +1,22 @@
+//! The network layer: frames, routes, the forwarding queue and link retries.
+
+mod beacon;
+mod duplicates;
+mod forwarder;
+mod frame;
+mod link;
+mod neighbours;
+mod queue;
+mod reverse;
+mod routing;
+mod tree;
+
+#[cfg(test)]
+pub use beacon::Beacon;
+pub use beacon::MAX_SINKS;
+pub use forwarder::{Arrival, Forwarder, Role};
+pub use frame::{Direction, Frame, Header, Kind, Packet, ROUTED_HEADER_BYTES};
+pub use link::{Link, LinkParams, Service, TxOutcome, TxStatus};
+pub use queue::Queue;
+pub use routing::RoutingMode;
+pub use tree::RoutingParams;

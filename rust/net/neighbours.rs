@@ -1,0 +1,171 @@
+//! The neighbour table, and link estimates from delivery counts.
+//!
+//! LQI cannot rank good links, so it is not used. Beacons that were heard and missed give the
+//! inbound delivery ratio, the neighbour's own count gives the outbound one, and acknowledgements
+//! of real traffic outweigh both once there are any.
+
+use super::beacon::{Advert, Beacon, MAX_REPORTS, Report};
+use crate::base::{Duration, NodeId, Time};
+
+/// What is left of the beacon counts after each beacon: a memory of about 30.
+const BEACON_MEMORY: f32 = 0.97;
+/// What is left of the traffic counts after each transmission: a memory of about 200.
+const TRAFFIC_MEMORY: f32 = 0.995;
+/// And after each beacon, so that a link which was given up gets another chance in time.
+const TRAFFIC_FADING: f32 = 0.9;
+/// The estimate from beacons weighs as much as this many transmissions.
+const BEACON_WEIGHT: f32 = 10.0;
+/// After this many transmissions in a row without an acknowledgement, earlier ones count no more.
+const BROKEN_AFTER: u32 = 40;
+/// A longer gap in beacon numbers is taken as a restart.
+const LONGEST_GAP: u8 = 32;
+
+#[derive(Clone, Debug)]
+pub struct Neighbour {
+    pub id: NodeId,
+    pub adverts: Vec<Advert>,
+    last_heard: Time,
+    last_sequence: u8,
+    beacons_heard: f32,
+    beacons_sent: f32,
+    outbound: Option<f32>,
+    table_full: bool,
+    transmissions: f32,
+    acknowledged: f32,
+    failures_in_a_row: u32,
+}
+
+impl Neighbour {
+    fn new(id: NodeId, sequence: u8) -> Neighbour {
+        Neighbour {
+            id,
+            adverts: Vec::new(),
+            last_heard: Time(0),
+            last_sequence: sequence.wrapping_sub(1),
+            beacons_heard: 0.0,
+            // One miss in advance, so that a single lucky beacon does not look like a perfect link.
+            beacons_sent: 1.0,
+            outbound: None,
+            table_full: false,
+            transmissions: 0.0,
+            acknowledged: 0.0,
+            failures_in_a_row: 0,
+        }
+    }
+
+    fn hear(&mut self, now: Time, me: NodeId, beacon: &Beacon) {
+        let mut gap = beacon.sequence.wrapping_sub(self.last_sequence);
+        if gap == 0 || gap > LONGEST_GAP {
+            *self = Neighbour::new(self.id, beacon.sequence);
+            gap = 1;
+        }
+        self.last_heard = now;
+        self.last_sequence = beacon.sequence;
+        self.beacons_heard = self.beacons_heard * BEACON_MEMORY + 1.0;
+        self.beacons_sent = self.beacons_sent * BEACON_MEMORY + f32::from(gap);
+        self.transmissions *= TRAFFIC_FADING;
+        self.acknowledged *= TRAFFIC_FADING;
+        self.table_full = beacon.table_full;
+        if let Some(report) = beacon.reports().find(|report| report.neighbour == me) {
+            self.outbound = Some(report.delivery);
+        }
+        self.adverts.clear();
+        self.adverts.extend(beacon.adverts());
+    }
+
+    fn inbound(&self) -> f32 {
+        self.beacons_heard / self.beacons_sent
+    }
+
+    /// Expected transmissions for an acknowledged frame. `None` if it may not hear us at all.
+    pub fn etx(&self) -> Option<f32> {
+        let outbound = self.outbound.or(self.table_full.then(|| self.inbound()))?;
+        let successes = self.acknowledged + BEACON_WEIGHT * self.inbound() * outbound;
+        (successes > 0.0).then(|| (self.transmissions + BEACON_WEIGHT) / successes)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Neighbours {
+    me: NodeId,
+    capacity: usize,
+    table: Vec<Neighbour>,
+    next_report: usize,
+}
+
+impl Neighbours {
+    pub fn new(me: NodeId, capacity: usize) -> Neighbours {
+        Neighbours { me, capacity, table: Vec::new(), next_report: 0 }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Neighbour> {
+        self.table.iter()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.table.len() >= self.capacity
+    }
+
+    /// Takes in a beacon. In a full table a newcomer displaces the weakest neighbour that is not
+    /// `pinned`, if that one is poor or the newcomer is `promising`.
+    pub fn hear(
+        &mut self,
+        now: Time,
+        from: NodeId,
+        beacon: &Beacon,
+        promising: impl FnOnce() -> bool,
+        pinned: impl Fn(NodeId) -> bool,
+    ) {
+        if let Some(known) = self.table.iter_mut().find(|known| known.id == from) {
+            return known.hear(now, self.me, beacon);
+        }
+        if self.is_full() {
+            let weakest = (self.table.iter().enumerate())
+                .filter(|(_, known)| known.beacons_sent >= 4.0 && !pinned(known.id))
+                .min_by(|(_, a), (_, b)| a.inbound().total_cmp(&b.inbound()));
+            match weakest {
+                Some((index, known)) if known.inbound() < 0.4 || promising() => {
+                    self.table.swap_remove(index);
+                }
+                _ => return,
+            }
+        }
+        let mut newcomer = Neighbour::new(from, beacon.sequence);
+        newcomer.hear(now, self.me, beacon);
+        self.table.push(newcomer);
+    }
+
+    /// Counts the transmissions of one unicast frame, of which only the last can have succeeded.
+    pub fn count(&mut self, now: Time, to: NodeId, transmissions: u8, acknowledged: bool) {
+        let Some(neighbour) = self.table.iter_mut().find(|known| known.id == to) else {
+            return;
+        };
+        for _ in 0..transmissions {
+            neighbour.transmissions = neighbour.transmissions * TRAFFIC_MEMORY + 1.0;
+            neighbour.acknowledged *= TRAFFIC_MEMORY;
+        }
+        if acknowledged {
+            neighbour.acknowledged += 1.0;
+            neighbour.failures_in_a_row = 0;
+            neighbour.last_heard = now;
+        } else {
+            neighbour.failures_in_a_row += u32::from(transmissions);
+            if neighbour.failures_in_a_row >= BROKEN_AFTER {
+                neighbour.acknowledged = 0.0;
+            }
+        }
+    }
+
+    pub fn expire(&mut self, now: Time, silence: Duration) {
+        self.table.retain(|neighbour| now - neighbour.last_heard < silence);
+    }
+
+    /// The reports for one beacon. A long table is reported in turns.
+    pub fn next_reports(&mut self) -> Vec<Report> {
+        let count = self.table.len().min(MAX_REPORTS);
+        let first = self.next_report % self.table.len().max(1);
+        self.next_report = first + count;
+        let turn = self.table.iter().cycle().skip(first).take(count);
+        turn.map(|known| Report { neighbour: known.id, delivery: known.inbound() }).collect()
+    }
+}

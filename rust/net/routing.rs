@@ -1,0 +1,123 @@
+//! Where a node gets its next hop towards a sink, in each routing mode.
+
+use super::tree::Tree;
+use crate::base::{Duration, NodeId, Time, choices};
+
+choices! {
+    pub enum RoutingMode {
+        /// Learnt from beacons, and kept up to date.
+        Tree = "tree",
+        /// Learnt from beacons, which stop when the sources start.
+        Frozen = "frozen",
+        /// Given in the configuration.
+        Static = "static",
+        /// Asked of ns-3's AODV.
+        Aodv = "aodv",
+    }
+}
+
+/// How long an answer from the host's routing protocol is trusted.
+const ANSWER_LIFETIME: Duration = Duration::from_millis(100);
+/// How long packets wait for it to discover a route: AODV's NET_TRAVERSAL_TIME (RFC 3561).
+const DISCOVERY_TIME: Duration = Duration::from_millis(2800);
+
+/// The result of looking for a next hop.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Hop {
+    /// With this node's cost to the sink, or 0 if it has none.
+    Through(NodeId, f32),
+    /// The host must be asked.
+    Ask,
+    /// Worth another look then.
+    Wait(Time),
+    Unreachable,
+}
+
+/// What the host last said about one destination.
+#[derive(Clone, Copy, Debug)]
+pub struct Answer {
+    destination: NodeId,
+    next_hop: Option<NodeId>,
+    given: Time,
+    /// When the host first gave this answer, of those in a row.
+    since: Time,
+}
+
+#[derive(Clone, Debug)]
+pub enum Routing {
+    Learning(Box<Tree>),
+    /// Each sink with the parent towards it, the nearest first.
+    Fixed(Vec<(NodeId, NodeId)>),
+    Host(Vec<Answer>),
+}
+
+impl Routing {
+    pub fn tree(&mut self) -> Option<&mut Tree> {
+        match self {
+            Routing::Learning(tree) => Some(tree),
+            _ => None,
+        }
+    }
+
+    /// Each sink with the parent towards it, the nearest first.
+    pub fn parents(&self) -> Vec<(NodeId, NodeId)> {
+        match self {
+            Routing::Learning(tree) => tree.parents(),
+            Routing::Fixed(parents) => parents.clone(),
+            Routing::Host(answers) => answers
+                .iter()
+                .filter_map(|answer| Some((answer.destination, answer.next_hop?)))
+                .collect(),
+        }
+    }
+
+    pub fn parent(&self, sink: NodeId) -> Option<NodeId> {
+        match self {
+            Routing::Learning(tree) => tree.parent(sink),
+            Routing::Fixed(parents) => {
+                parents.iter().find(|route| route.0 == sink).map(|route| route.1)
+            }
+            Routing::Host(answers) => {
+                answers.iter().find(|answer| answer.destination == sink)?.next_hop
+            }
+        }
+    }
+
+    pub fn next_hop(&mut self, now: Time, sink: NodeId) -> Hop {
+        match self {
+            Routing::Learning(tree) => tree
+                .use_route(sink)
+                .map_or(Hop::Unreachable, |(parent, cost)| Hop::Through(parent, cost)),
+            Routing::Fixed(_) => {
+                self.parent(sink).map_or(Hop::Unreachable, |parent| Hop::Through(parent, 0.0))
+            }
+            Routing::Host(answers) => {
+                let fresh = |answer: &&Answer| {
+                    answer.destination == sink && now - answer.given < ANSWER_LIFETIME
+                };
+                match answers.iter().find(fresh) {
+                    None => Hop::Ask,
+                    Some(Answer { next_hop: Some(next_hop), .. }) => Hop::Through(*next_hop, 0.0),
+                    Some(answer) if now - answer.since < DISCOVERY_TIME => {
+                        Hop::Wait(answer.given + ANSWER_LIFETIME)
+                    }
+                    Some(_) => Hop::Unreachable,
+                }
+            }
+        }
+    }
+
+    /// Takes the host's answer to [`Hop::Ask`], and says whether the next hop has changed.
+    pub fn answer(&mut self, now: Time, destination: NodeId, next_hop: Option<NodeId>) -> bool {
+        let Routing::Host(answers) = self else {
+            return false;
+        };
+        let index = answers.iter().position(|answer| answer.destination == destination);
+        let previous = index.map(|index| answers.swap_remove(index));
+        let continued =
+            previous.filter(|old| old.next_hop == next_hop && now - old.given < DISCOVERY_TIME);
+        let since = continued.map_or(now, |old| old.since);
+        answers.push(Answer { destination, next_hop, given: now, since });
+        previous.and_then(|old| old.next_hop) != next_hop
+    }
+}

@@ -1,0 +1,318 @@
+//! Collection routing: a least-ETX tree for each sink, learnt from beacons.
+
+use super::beacon::{Advert, Beacon, MAX_SINKS};
+use super::neighbours::Neighbours;
+use crate::base::{BadInput, Duration, NodeId, Rng, Time, bad_input, parameters};
+
+parameters! {
+    pub struct RoutingParams in "routing" {
+        /// Time for which a node beacons at the shortest interval after it starts; sources wait at least this long
+        formation: Duration = 30.0, "s", 0..=3600;
+        /// Shortest mean interval between beacons, used while routes change
+        beacon_min: Duration = 1.0, "s", 0.01..=3600;
+        /// Longest mean interval between beacons (MultiHopLQI's 32 s)
+        beacon_max: Duration = 32.0, "s", 0.01..=3600;
+        /// Gain in path cost for which a node changes its parent (CTP's 1.5)
+        hysteresis: f64 = 1.5, "transmissions", 0..=100;
+        /// Size of the neighbour table
+        neighbours: usize = 32, "nodes", 2..=1000;
+        /// Most links that a packet may cross
+        hop_limit: u32 = 128, "hops", 1..=255;
+    }
+    check = check;
+}
+
+fn check(params: &RoutingParams) -> Result<(), BadInput> {
+    if params.beacon_min > params.beacon_max {
+        return Err(bad_input!(
+            "routing.beacon_min is above routing.beacon_max; lower it, or raise the other"
+        ));
+    }
+    Ok(())
+}
+
+/// A neighbour is forgotten after this many of the longest beacon intervals, as in MultiHopLQI.
+const SILENT_INTERVALS: u32 = 8;
+/// After a route is given up, it stays so for this many short intervals, while the news spreads.
+const HOLD_DOWN_INTERVALS: u32 = 5;
+/// The most that the cost field can say.
+const HIGHEST_COST: f32 = 4000.0;
+
+#[derive(Clone, Copy, Debug)]
+struct Route {
+    sink: NodeId,
+    parent: NodeId,
+    cost: f32,
+    advertised: f32,
+    lowest: f32,
+    /// Packets have gone this way, so its changes are worth telling at once.
+    used: bool,
+}
+
+impl Route {
+    /// Nodes cut off from a sink lead each other to ever higher costs. This is where that stops.
+    fn has_run_away(&self) -> bool {
+        self.cost > 8.0 * self.lowest + 50.0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Tree {
+    me: NodeId,
+    params: RoutingParams,
+    /// The sinks that this node reaches without its radio: itself, and those on its backhaul.
+    roots: Vec<NodeId>,
+    neighbours: Neighbours,
+    routes: Vec<Route>,
+    held_down: Vec<(NodeId, Time)>,
+    changes: Vec<(NodeId, Option<NodeId>)>,
+    formed_at: Time,
+    interval: Duration,
+    next_beacon: Time,
+    sequence: u8,
+    rng: Rng,
+}
+
+impl Tree {
+    pub fn new(
+        now: Time,
+        me: NodeId,
+        roots: Vec<NodeId>,
+        params: RoutingParams,
+        mut rng: Rng,
+    ) -> Tree {
+        Tree {
+            me,
+            params,
+            roots,
+            neighbours: Neighbours::new(me, params.neighbours),
+            routes: Vec::new(),
+            held_down: Vec::new(),
+            changes: Vec::new(),
+            formed_at: now + params.formation,
+            interval: params.beacon_min,
+            next_beacon: now + rng.between(Duration::ZERO, params.beacon_min),
+            sequence: rng.u16() as u8,
+            rng,
+        }
+    }
+
+    /// Each sink with the parent towards it, the nearest first.
+    pub fn parents(&self) -> Vec<(NodeId, NodeId)> {
+        let mut routes = self.routes.clone();
+        routes.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        routes.iter().map(|route| (route.sink, route.parent)).collect()
+    }
+
+    pub fn parent(&self, sink: NodeId) -> Option<NodeId> {
+        self.routes.iter().find(|route| route.sink == sink).map(|route| route.parent)
+    }
+
+    /// The parent and the cost, for a packet that is about to go to `sink`.
+    pub fn use_route(&mut self, sink: NodeId) -> Option<(NodeId, f32)> {
+        let route = self.routes.iter_mut().find(|route| route.sink == sink)?;
+        route.used = true;
+        Some((route.parent, route.cost))
+    }
+
+    /// The parents that have changed since the last call, by sink.
+    pub fn take_changes(&mut self) -> impl Iterator<Item = (NodeId, Option<NodeId>)> {
+        self.changes.drain(..)
+    }
+
+    pub fn next_beacon(&self) -> Time {
+        self.next_beacon
+    }
+
+    /// Makes the beacon that is due, and sets the time of the next.
+    pub fn beacon(&mut self, now: Time) -> Vec<u8> {
+        self.neighbours.expire(now, self.params.beacon_max * SILENT_INTERVALS);
+        self.choose_all(now);
+        if now >= self.formed_at {
+            self.interval = (self.interval * 2).min(self.params.beacon_max);
+        }
+        self.next_beacon = now + self.rng.around(self.interval);
+        self.sequence = self.sequence.wrapping_add(1);
+
+        let roots = self.roots.iter().map(|&sink| Advert { sink, cost: 0.0, parent: None });
+        let routes = self.routes.iter_mut().map(|route| {
+            route.advertised = route.cost;
+            Advert { sink: route.sink, cost: route.cost, parent: Some(route.parent) }
+        });
+        let adverts: Vec<Advert> = roots.chain(routes).take(MAX_SINKS).collect();
+        let reports = self.neighbours.next_reports();
+        Beacon::encode(self.sequence, self.neighbours.is_full(), &adverts, &reports)
+    }
+
+    pub fn hear_beacon(&mut self, now: Time, from: NodeId, beacon: &Beacon) {
+        let (routes, roots) = (&self.routes, &self.roots);
+        let margin = 1.0 + self.params.hysteresis as f32;
+        let improves = |advert: Advert| match routes.iter().find(|route| route.sink == advert.sink)
+        {
+            Some(route) => advert.cost + margin < route.cost,
+            None => !roots.contains(&advert.sink) && routes.len() + roots.len() < MAX_SINKS,
+        };
+        let is_parent = |id| routes.iter().any(|route| route.parent == id);
+        self.neighbours.hear(now, from, beacon, || beacon.adverts().any(improves), is_parent);
+
+        self.choose_through(now, from);
+        for advert in beacon.adverts() {
+            self.consider(now, from, advert);
+        }
+        let lost = beacon.adverts().next().is_none();
+        if lost && !(self.routes.is_empty() && self.roots.is_empty()) {
+            self.hurry(now);
+        }
+    }
+
+    /// Learns from the transmissions of a unicast frame.
+    pub fn count(&mut self, now: Time, to: NodeId, transmissions: u8, acknowledged: bool) {
+        self.neighbours.count(now, to, transmissions, acknowledged);
+        if transmissions > 1 || !acknowledged {
+            self.choose_through(now, to);
+        }
+    }
+
+    /// Checks the cost that a child put on a packet. Costs fall towards the sink, so one that does
+    /// not means stale knowledge and perhaps a loop, which a prompt beacon mends.
+    pub fn check_child(&mut self, now: Time, sink: NodeId, child_cost: f32) {
+        let route = self.routes.iter().find(|route| route.sink == sink);
+        if route.is_none_or(|route| child_cost <= route.cost) {
+            self.hurry(now);
+        }
+    }
+
+    /// Goes back to the shortest beacon interval.
+    fn hurry(&mut self, now: Time) {
+        if self.interval > self.params.beacon_min {
+            self.interval = self.params.beacon_min;
+            self.next_beacon = self.next_beacon.min(now + self.rng.around(self.interval / 2));
+        }
+    }
+
+    /// Looks again at a sink if a neighbour's advert for it could change the choice of parent.
+    fn consider(&mut self, now: Time, from: NodeId, advert: Advert) {
+        let worth_it = match self.routes.iter().find(|route| route.sink == advert.sink) {
+            Some(route) => {
+                route.parent != from && advert.cost + 1.0 + self.hysteresis(now) < route.cost
+            }
+            None => !self.roots.contains(&advert.sink) && self.has_room_for(advert.cost + 1.0),
+        };
+        if worth_it {
+            self.choose(now, advert.sink);
+        }
+    }
+
+    /// While the tree forms no traffic is disturbed by a change, so a small gain is enough.
+    fn hysteresis(&self, now: Time) -> f32 {
+        let share = if now < self.formed_at { 0.2 } else { 1.0 };
+        share * self.params.hysteresis as f32
+    }
+
+    fn has_room_for(&self, cost: f32) -> bool {
+        self.routes.len() + self.roots.len() < MAX_SINKS
+            || self.spare_route().is_some_and(|index| {
+                cost + (self.params.hysteresis as f32) < self.routes[index].cost
+            })
+    }
+
+    /// The farthest route that no packet has used.
+    fn spare_route(&self) -> Option<usize> {
+        let unused = self.routes.iter().enumerate().filter(|(_, route)| !route.used);
+        unused.max_by(|(_, a), (_, b)| a.cost.total_cmp(&b.cost)).map(|(index, _)| index)
+    }
+
+    fn choose_all(&mut self, now: Time) {
+        self.choose_where(now, |_| true);
+    }
+
+    fn choose_through(&mut self, now: Time, neighbour: NodeId) {
+        self.choose_where(now, |route| route.parent == neighbour);
+    }
+
+    fn choose_where(&mut self, now: Time, affected: impl Fn(&Route) -> bool) {
+        // Backwards, since choosing may remove the route.
+        for index in (0..self.routes.len()).rev() {
+            if affected(&self.routes[index]) {
+                self.choose(now, self.routes[index].sink);
+            }
+        }
+    }
+
+    /// The best parent towards `sink` and its cost, with `present` favoured by the hysteresis.
+    fn best_parent(
+        &self,
+        now: Time,
+        sink: NodeId,
+        present: Option<NodeId>,
+    ) -> Option<(NodeId, f32)> {
+        let candidates = self.neighbours.iter().filter_map(|neighbour| {
+            let advert = neighbour.adverts.iter().find(|advert| advert.sink == sink)?;
+            let cost = advert.cost + neighbour.etx()?;
+            (advert.parent != Some(self.me) && cost < HIGHEST_COST).then_some((neighbour.id, cost))
+        });
+        let hysteresis = self.hysteresis(now);
+        let rank = |&(id, cost): &(NodeId, f32)| {
+            if Some(id) == present { cost - hysteresis } else { cost }
+        };
+        candidates.min_by(|a, b| rank(a).total_cmp(&rank(b)))
+    }
+
+    fn choose(&mut self, now: Time, sink: NodeId) {
+        let index = self.routes.iter().position(|route| route.sink == sink);
+        let best = self.best_parent(now, sink, index.map(|index| self.routes[index].parent));
+        match (index, best) {
+            (None, None) => {}
+            (None, Some((parent, cost))) => self.add_route(now, sink, parent, cost),
+            (Some(index), None) => self.give_up(now, index),
+            (Some(index), Some((parent, cost))) => self.update_route(now, index, parent, cost),
+        }
+    }
+
+    fn add_route(&mut self, now: Time, sink: NodeId, parent: NodeId, cost: f32) {
+        self.held_down.retain(|&(_, until)| now < until);
+        if self.held_down.iter().any(|&(held, _)| held == sink) || !self.has_room_for(cost) {
+            return;
+        }
+        if self.routes.len() + self.roots.len() >= MAX_SINKS
+            && let Some(spare) = self.spare_route()
+        {
+            self.changes.push((self.routes.remove(spare).sink, None));
+        } else {
+            self.hurry(now);
+        }
+        self.routes.push(Route { sink, parent, cost, advertised: cost, lowest: cost, used: false });
+        self.changes.push((sink, Some(parent)));
+    }
+
+    fn update_route(&mut self, now: Time, index: usize, parent: NodeId, cost: f32) {
+        let route = &mut self.routes[index];
+        route.cost = cost;
+        route.lowest = route.lowest.min(cost);
+        if route.has_run_away() {
+            return self.give_up(now, index);
+        }
+        let moved = std::mem::replace(&mut route.parent, parent) != parent;
+        if moved {
+            log::debug!("parent towards {} is now {parent}, at cost {cost:.2}", route.sink);
+            self.changes.push((route.sink, Some(parent)));
+        }
+        let stale =
+            (cost - route.advertised).abs() > (self.params.hysteresis as f32).max(cost / 4.0);
+        if route.used && (moved || stale) {
+            self.hurry(now);
+        }
+    }
+
+    fn give_up(&mut self, now: Time, index: usize) {
+        let route = self.routes.remove(index);
+        log::debug!("no route to {}", route.sink);
+        self.changes.push((route.sink, None));
+        if now >= self.formed_at {
+            self.held_down.push((route.sink, now + self.params.beacon_min * HOLD_DOWN_INTERVALS));
+        }
+        if route.used || self.routes.is_empty() {
+            self.hurry(now);
+        }
+    }
+}

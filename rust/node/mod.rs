@@ -1,0 +1,142 @@
+//! One node: a transport over the network layer, with the applications that feed it.
+
+mod application;
+mod catalogue;
+mod station;
+
+pub use application::{Application, Supply};
+pub use catalogue::{DEFAULT_PAYLOAD, all_groups, check_payload, groups_for, max_payload};
+pub use station::{Config, Station};
+
+use crate::base::{
+    Action, Cause, Duration, Event, FlowKey, NodeId, Offer, Payload, Rng, Stamp, Time, earliest,
+};
+use crate::net::{Arrival, Forwarder, Frame, Kind, Link, LinkParams, TxOutcome};
+use crate::transport::{Context, Protocol, Rx, Setup, Transport, Verdict, View};
+
+/// The protocol stack of a node that is up. Events go in by `handle_*`; after any of them the
+/// host calls [`Node::transmit`], takes the actions from [`Node::poll`] and asks for the deadline.
+pub struct Node {
+    net: Forwarder,
+    link: Link,
+    transport: Box<dyn Transport>,
+    rng: Rng,
+    channel_busy: Duration,
+}
+
+impl Node {
+    pub fn new(now: Time, protocol: &Protocol, setup: &Setup, mut rng: Rng) -> Node {
+        Node {
+            net: Forwarder::new(now, setup.role, protocol.number, setup.settings, rng.fork()),
+            link: Link::new(LinkParams::read(setup.settings), rng.fork()),
+            transport: (protocol.build)(setup),
+            rng,
+            channel_busy: Duration::ZERO,
+        }
+    }
+
+    fn with_transport<T>(
+        &mut self,
+        now: Time,
+        call: impl FnOnce(&mut dyn Transport, &mut Context) -> T,
+    ) -> T {
+        call(
+            self.transport.as_mut(),
+            &mut Context::new(now, &mut self.rng, &mut self.net, self.channel_busy),
+        )
+    }
+
+    fn view(&self, now: Time) -> View<'_> {
+        View::new(now, &self.net, self.channel_busy)
+    }
+
+    /// A frame from the radio, addressed to this node or overheard, or one from the backhaul.
+    pub fn handle_frame(&mut self, now: Time, bytes: &[u8], stamp: Option<Stamp>, rx: Rx) {
+        let Some(frame) = Frame::parse(bytes).filter(|frame| frame.protocol == self.net.protocol())
+        else {
+            return;
+        };
+        if frame.kind == Kind::Beacon {
+            return self.net.hear_beacon(now, rx.from, frame.body);
+        }
+        self.with_transport(now, |transport, cx| transport.hear(cx, rx, &frame));
+        let Kind::Routed(header) = frame.kind else {
+            return;
+        };
+        if rx.to != self.net.id() {
+            return;
+        }
+        match self.net.receive(now, rx.from, header, frame.body, stamp) {
+            Arrival::Duplicate => {}
+            Arrival::ForMe(packet) => {
+                self.with_transport(now, |transport, cx| transport.receive(cx, packet))
+            }
+            Arrival::InTransit(mut packet) => {
+                match self
+                    .with_transport(now, |transport, cx| transport.relay(cx, rx.from, &mut packet))
+                {
+                    Verdict::Forward => _ = self.net.forward(packet),
+                    Verdict::Drop => self.net.release(&packet, Some(Cause::Policy)),
+                    Verdict::Consume => {
+                        self.net.account(&packet, Event::Arrived(header.id()));
+                        self.net.release(&packet, None);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn handle_tx_done(&mut self, now: Time, outcome: TxOutcome) {
+        if let Some(service) = self.link.tx_done(now, &mut self.net, outcome) {
+            self.with_transport(now, |transport, cx| transport.served(cx, &service));
+        }
+    }
+
+    /// Runs the transport's timers if they are due.
+    pub fn handle_timeout(&mut self, now: Time) {
+        if self.transport.deadline(self.view(now)).is_some_and(|due| due <= now) {
+            self.with_transport(now, |transport, cx| transport.timeout(cx));
+        }
+    }
+
+    pub fn open(&mut self, now: Time, flow: FlowKey, offer: Offer) {
+        self.with_transport(now, |transport, cx| transport.open(cx, flow, offer));
+    }
+
+    /// When the transport will next take a packet: this is how an application feels rate control.
+    pub fn ready_at(&self, now: Time, flow: FlowKey) -> Option<Time> {
+        self.transport.ready_at(self.view(now), flow)
+    }
+
+    pub fn send(&mut self, now: Time, flow: FlowKey, payload: Payload) {
+        self.with_transport(now, |transport, cx| transport.send(cx, flow, payload));
+    }
+
+    pub fn close(&mut self, now: Time, flow: FlowKey) {
+        self.with_transport(now, |transport, cx| transport.close(cx, flow));
+    }
+
+    /// Hands the MAC a frame, if it is free and there is one.
+    pub fn transmit(&mut self, now: Time) {
+        let (transport, busy) = (&mut self.transport, self.channel_busy);
+        self.link.transmit(now, &mut self.net, transport.hold_until(), |net, packet, out| {
+            transport.write_hop_header(View::new(now, net, busy), packet, out);
+        });
+    }
+
+    pub fn poll(&mut self) -> Option<Action> {
+        self.net.poll()
+    }
+
+    pub fn deadline(&self, now: Time) -> Option<Time> {
+        earliest([self.link.deadline(&self.net), self.transport.deadline(self.view(now))])
+    }
+
+    pub fn set_next_hop(&mut self, now: Time, destination: NodeId, next_hop: Option<NodeId>) {
+        self.net.set_next_hop(now, destination, next_hop);
+    }
+
+    pub fn set_writable(&mut self, flow: FlowKey, writable: bool) {
+        self.transport.set_writable(flow, writable);
+    }
+}

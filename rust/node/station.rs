@@ -1,0 +1,168 @@
+//! A node through its whole life, down at times, together with its applications.
+
+use super::{Application, Node};
+use crate::base::{Action, Cause, Duration, Event, FlowId, NodeId, Rng, Settings, Time, earliest};
+use crate::net::{Role, RoutingMode};
+use crate::transport::{Policy, Protocol, Setup};
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+/// What a node keeps when it fails.
+#[derive(Clone)]
+pub struct Config {
+    pub protocol: &'static Protocol,
+    pub role: Role,
+    pub settings: Rc<Settings>,
+    pub policy: Option<Rc<dyn Policy>>,
+}
+
+pub struct Station {
+    config: Config,
+    node: Option<Node>,
+    applications: Vec<Application>,
+    /// When sources started.
+    epoch: Option<Time>,
+    /// Actions that come before the node's own.
+    actions: VecDeque<Action>,
+    rng: Rng,
+}
+
+impl Station {
+    /// A station that is down until [`Station::set_up`].
+    pub fn new(config: Config, seed: u64) -> Station {
+        let (applications, actions) = (Vec::new(), VecDeque::new());
+        Station { config, node: None, applications, epoch: None, actions, rng: Rng::new(seed) }
+    }
+
+    pub fn id(&self) -> NodeId {
+        self.config.role.id
+    }
+
+    /// Tells the node something if it is up, and then does whatever has become due.
+    pub fn handle(&mut self, now: Time, event: impl FnOnce(&mut Node)) {
+        if let Some(node) = &mut self.node {
+            event(node);
+        }
+        self.handle_timeout(now);
+    }
+
+    pub fn handle_timeout(&mut self, now: Time) {
+        if let Some(node) = &mut self.node {
+            node.handle_timeout(now);
+        }
+        if let Some(epoch) = self.epoch {
+            for application in &mut self.applications {
+                let report = |event| self.actions.push_back(Action::Report(event));
+                application.run(now, epoch, self.node.as_mut(), report);
+            }
+        }
+        if let Some(node) = &mut self.node {
+            node.transmit(now);
+        }
+    }
+
+    pub fn poll(&mut self) -> Option<Action> {
+        let action = self.actions.pop_front().or_else(|| self.node.as_mut()?.poll())?;
+        if let Action::Report(Event::Closed { flow, .. }) = action {
+            let closed =
+                self.applications.iter_mut().filter(|application| application.key() == Some(flow));
+            closed.for_each(Application::handle_closed);
+            self.applications.retain(|application| !application.is_done());
+        }
+        Some(action)
+    }
+
+    pub fn deadline(&self, now: Time) -> Option<Time> {
+        let node = self.node.as_ref();
+        let of_application =
+            |application: &Application| application.deadline(now, self.epoch?, node);
+        earliest(
+            self.applications
+                .iter()
+                .map(of_application)
+                .chain([node.and_then(|node| node.deadline(now))]),
+        )
+    }
+
+    /// Starts the node afresh, or fails it with the loss of all that it held.
+    pub fn set_up(&mut self, now: Time, up: bool) {
+        if up && self.node.is_none() {
+            let Config { protocol, role, settings, policy } = &self.config;
+            let setup = Setup { role, settings, policy: policy.clone() };
+            self.node = Some(Node::new(now, protocol, &setup, self.rng.fork()));
+            self.report_parents(true);
+        } else if !up {
+            self.report_parents(false);
+            if let Some(mut node) = self.node.take() {
+                while node.net.release_front(Some(Cause::NodeDown)).is_some() {}
+                self.actions.extend(std::iter::from_fn(|| node.poll()));
+                for flow in self.applications.iter().filter_map(Application::key) {
+                    self.actions.push_back(Action::Report(Event::Closed { flow, orderly: false }));
+                }
+            }
+        }
+        self.handle_timeout(now);
+    }
+
+    /// Routes have formed.
+    pub fn settle(&mut self) {
+        if self.config.role.routing == RoutingMode::Frozen
+            && let Some(node) = &mut self.node
+        {
+            node.net.freeze();
+            // The frozen tree is configuration from here on, so it outlasts a failure.
+            self.config.role.routing = RoutingMode::Static;
+            self.config.role.parents = node.net.parents();
+        }
+    }
+
+    /// Sources start.
+    pub fn begin(&mut self, now: Time) {
+        self.epoch = Some(now);
+        self.report_parents(true);
+        self.handle_timeout(now);
+    }
+
+    /// Whether the node has every route that its flows need; with no flows, whether it has any.
+    pub fn is_routed(&self) -> bool {
+        let (role, Some(node)) = (&self.config.role, &self.node) else {
+            return true;
+        };
+        let any = || !role.roots.is_empty() || !node.net.parents().is_empty();
+        let reaches = |sink| node.net.has_route(sink);
+        role.routing == RoutingMode::Aodv
+            || (any() && self.applications.iter().filter_map(Application::sink).all(reaches))
+    }
+
+    /// Updates the radio's count of the time for which the channel has been busy.
+    pub fn set_channel_busy(&mut self, total: Duration) {
+        if let Some(node) = &mut self.node {
+            node.channel_busy = total;
+        }
+    }
+
+    pub fn add_application(&mut self, mut application: Application) {
+        application.seed(self.rng.fork());
+        self.applications.push(application);
+    }
+
+    pub fn application(&mut self, flow: FlowId) -> Option<&mut Application> {
+        self.applications.iter_mut().find(|application| application.id == flow)
+    }
+
+    /// Passes on what the host's IP stack did, as if the node had done it.
+    pub fn inject(&mut self, action: Action) {
+        self.actions.push_back(action);
+    }
+
+    pub fn report(&mut self, event: Event) {
+        self.inject(Action::Report(event));
+    }
+
+    fn report_parents(&mut self, present: bool) {
+        for (sink, parent) in self.node.as_ref().map(|node| node.net.parents()).unwrap_or_default()
+        {
+            self.report(Event::Parent { sink, parent: present.then_some(parent) });
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! A scenario as the user gave it, with nothing filled in. docs/scenarios.md describes each field.
+
+use clap::Args;
+use serde::Deserialize;
+use std::collections::BTreeMap;
+
+/// The flags that say what the network is, which `wsn topology` takes too.
+#[derive(Args, Clone, Debug, Default)]
+pub struct NetworkInput {
+    /// A sink; may be repeated [default: the lowest id]
+    #[arg(long = "sink", value_name = "ID", value_delimiter = ',')]
+    pub sinks: Vec<u16>,
+    /// A node that a backhaul joins to the sinks; may be repeated
+    #[arg(long = "gateway", value_name = "ID", value_delimiter = ',')]
+    pub gateways: Vec<u16>,
+    /// lr-wpan, tmote or wifi [default: lr-wpan]
+    #[arg(long)]
+    pub radio: Option<String>,
+    /// Which channel of a measured file, 11 to 26 [default: 26]
+    #[arg(long, value_name = "N")]
+    pub radio_channel: Option<u32>,
+    /// Size of an application's packet [default: 32]
+    #[arg(long, value_name = "BYTES")]
+    pub payload: Option<usize>,
+    /// Any parameter that `wsn transports` lists, such as rcrt.policy=demand-limited
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+pub struct Input {
+    /// One of those that `wsn transports` lists [default: rcrt]
+    #[arg(long)]
+    pub transport: Option<String>,
+    /// office, line:N, star:N, grid:N, random:N or an ANRG .dat file [default: office]
+    #[arg(long, value_name = "SPEC")]
+    pub topology: Option<String>,
+    #[command(flatten)]
+    pub network: NetworkInput,
+    /// The nodes that send, such as 3,7,9 [default: all but sinks and gateways]
+    #[arg(long, value_name = "IDS", value_delimiter = ',')]
+    pub sources: Vec<u16>,
+    /// tree, frozen, static or aodv [default: tree]
+    #[arg(long)]
+    pub routing: Option<String>,
+    /// Packets per second that each source offers [default: always backlogged]
+    #[arg(long, value_name = "PPS")]
+    pub rate: Option<f64>,
+    /// Seconds for which sources send [default: 300, unless --packets is given]
+    #[arg(long, value_name = "S")]
+    pub duration: Option<f64>,
+    /// Packets that each source sends
+    #[arg(long, value_name = "N")]
+    pub packets: Option<u64>,
+    /// First seconds of sending, left out of goodput and latency [default: 0]
+    #[arg(long, value_name = "S")]
+    pub warmup: Option<f64>,
+    /// Extra probability that a frame is lost, on every link [default: 0]
+    #[arg(long, value_name = "P")]
+    pub link_loss: Option<f64>,
+    /// A node is down from START to END seconds, or for good; may be repeated
+    #[arg(long, value_name = "ID@START[-END]")]
+    pub fail: Vec<String>,
+    /// ns-3's RngRun [default: 1]
+    #[arg(long, value_name = "N")]
+    pub run: Option<u64>,
+    /// fast, or stock for ns-3's own channel and scheduler [default: fast]
+    #[arg(long)]
+    pub medium: Option<String>,
+    #[arg(skip)]
+    pub flows: Vec<FlowGroup>,
+    /// Each node's parent, for static routing.
+    #[arg(skip)]
+    pub parents: BTreeMap<u16, u16>,
+    /// A node, with a parameter and the value that it has there.
+    #[arg(skip)]
+    pub node_settings: Vec<(u16, String, String)>,
+}
+
+/// Flows that are alike but for their sources. What is left out comes from the scenario.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FlowGroup {
+    pub sources: Option<Vec<u16>>,
+    pub sink: Option<u16>,
+    pub start: Option<f64>,
+    pub stop: Option<f64>,
+    pub demand: Option<f64>,
+    pub weight: Option<f64>,
+    pub packets: Option<u64>,
+}
+
+fn unless_empty<T>(preferred: Vec<T>, other: Vec<T>) -> Vec<T> {
+    if preferred.is_empty() { other } else { preferred }
+}
+
+impl Input {
+    /// These flags, laid over a scenario file.
+    pub fn over(self, mut file: Input) -> Input {
+        // Either flag says how long sources send, so neither of the file's limits stays to cut it short.
+        if self.duration.is_some() || self.packets.is_some() {
+            (file.duration, file.packets) = (None, None);
+        }
+        for group in &mut file.flows {
+            group.demand = self.rate.or(group.demand);
+            group.packets = self.packets.or(group.packets);
+            if let Some(sources) = group.sources.as_mut().filter(|_| !self.sources.is_empty()) {
+                sources.retain(|source| self.sources.contains(source));
+            }
+        }
+        Input {
+            transport: self.transport.or(file.transport),
+            topology: self.topology.or(file.topology),
+            network: NetworkInput {
+                sinks: unless_empty(self.network.sinks, file.network.sinks),
+                gateways: unless_empty(self.network.gateways, file.network.gateways),
+                radio: self.network.radio.or(file.network.radio),
+                radio_channel: self.network.radio_channel.or(file.network.radio_channel),
+                payload: self.network.payload.or(file.network.payload),
+                set: [file.network.set, self.network.set].concat(),
+            },
+            sources: unless_empty(self.sources, file.sources),
+            // The file's parents go with its routing.
+            parents: if self.routing.as_ref().is_none_or(|name| name == "static") {
+                file.parents
+            } else {
+                BTreeMap::new()
+            },
+            routing: self.routing.or(file.routing),
+            rate: self.rate.or(file.rate),
+            duration: self.duration.or(file.duration),
+            packets: self.packets.or(file.packets),
+            warmup: self.warmup.or(file.warmup),
+            link_loss: self.link_loss.or(file.link_loss),
+            fail: unless_empty(self.fail, file.fail),
+            run: self.run.or(file.run),
+            medium: self.medium.or(file.medium),
+            flows: file.flows,
+            node_settings: file.node_settings,
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The radios and the medium that `wsn` can build, with their parameters.
+
+use crate::base::{Duration, Group, Settings, choices, parameters};
+use crate::topology::TopologyParams;
+
+choices! {
+    pub enum Radio {
+        LrWpan = "lr-wpan",
+        /// LR-WPAN, slowed to the pace of the motes in the RCRT paper.
+        Tmote = "tmote",
+        Wifi = "wifi",
+    }
+}
+
+choices! {
+    pub enum Medium {
+        Fast = "fast",
+        /// ns-3's own channel, scheduler and allocator.
+        Stock = "stock",
+    }
+}
+
+choices! {
+    enum WifiRate {
+        One = "1",
+        Two = "2",
+        FiveAndAHalf = "5.5",
+        Eleven = "11",
+    }
+}
+
+parameters! {
+    struct LrWpanParams in "lr-wpan" {
+        /// Times that the MAC itself repeats a frame, at once (the standard's 3)
+        mac_retries: u32 = 3, "", 0..=7;
+    }
+}
+
+parameters! {
+    struct TmoteParams in "tmote" {
+        /// Processing time before each frame, set so that one hop carries 95 packets/s
+        preparation: Duration = 0.0046, "s", 0..=1;
+    }
+}
+
+parameters! {
+    struct WifiParams in "wifi" {
+        /// 802.11b rate of unicast frames, in Mb/s
+        rate: WifiRate = "1";
+        /// Whether RTS and CTS precede each unicast frame
+        rts: bool = false;
+    }
+}
+
+parameters! {
+    struct MediumParams in "medium" {
+        /// How far under the noise floor a signal is left out by the fast medium
+        cutoff: f64 = 15.0, "dB", 0..=1000;
+    }
+}
+
+/// The parameters that only `wsn` has, since a user's own script builds its own network.
+pub fn simulator_groups() -> Vec<Group> {
+    vec![
+        TopologyParams::group(),
+        LrWpanParams::group(),
+        TmoteParams::group(),
+        WifiParams::group(),
+        MediumParams::group(),
+    ]
+}
+
+/// How to set up the devices.
+#[derive(Clone, Copy, Debug)]
+pub struct Hardware {
+    pub mac_retries: u8,
+    pub preparation: Duration,
+    pub wifi_rate_mbps: f64,
+    pub wifi_rts: bool,
+    pub cutoff_db: f64,
+}
+
+impl Radio {
+    /// The most bytes in a MAC payload.
+    pub fn frame_bytes(self) -> usize {
+        if self == Radio::Wifi { 2296 } else { 116 }
+    }
+
+    /// Those of [`simulator_groups`] that bear on this radio.
+    pub fn groups(self) -> Vec<Group> {
+        let own = match self {
+            Radio::LrWpan => LrWpanParams::group(),
+            Radio::Tmote => TmoteParams::group(),
+            Radio::Wifi => WifiParams::group(),
+        };
+        vec![TopologyParams::group(), own, MediumParams::group()]
+    }
+
+    pub fn hardware(self, settings: &Settings) -> Hardware {
+        let tmote = self == Radio::Tmote;
+        let wifi = WifiParams::read(settings);
+        Hardware {
+            // TinyOS leaves every retry to the layer above.
+            mac_retries: if tmote { 0 } else { LrWpanParams::read(settings).mac_retries as u8 },
+            preparation: if tmote {
+                TmoteParams::read(settings).preparation
+            } else {
+                Duration::ZERO
+            },
+            wifi_rate_mbps: match wifi.rate {
+                WifiRate::One => 1.0,
+                WifiRate::Two => 2.0,
+                WifiRate::FiveAndAHalf => 5.5,
+                WifiRate::Eleven => 11.0,
+            },
+            wifi_rts: wifi.rts,
+            cutoff_db: MediumParams::read(settings).cutoff,
+        }
+    }
+}

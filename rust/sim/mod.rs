@@ -1,0 +1,136 @@
+//! Hands a scenario to the C++ runner, which builds it in ns-3 and runs it.
+
+#![allow(unsafe_code)]
+
+mod job;
+
+use crate::metrics::Document;
+use crate::scenario::Scenario;
+use std::path::Path;
+
+#[cxx::bridge(namespace = "ns3::wsn::job")]
+mod ffi {
+    enum Radio {
+        LrWpan,
+        Tmote,
+        Wifi,
+    }
+
+    struct Position {
+        x: f64,
+        y: f64,
+    }
+
+    struct Link {
+        from: u32,
+        to: u32,
+        snr_db: f64,
+        ratio: f64,
+    }
+
+    struct Setting {
+        /// 0xffff for every node.
+        node: u16,
+        key: String,
+        value: String,
+    }
+
+    struct Route {
+        node: u16,
+        sink: u16,
+        parent: u16,
+    }
+
+    /// A sink of 0xffff is the nearest. A stop, packet count or demand of 0 is none.
+    struct Flow {
+        source: u16,
+        sink: u16,
+        start: f64,
+        stop: f64,
+        packets: u64,
+        demand: f64,
+        weight: f64,
+    }
+
+    /// An end of 0 is none.
+    struct Failure {
+        node: u16,
+        start: f64,
+        end: f64,
+    }
+
+    /// A checked scenario. Times are seconds.
+    struct Job {
+        run: u64,
+        radio: Radio,
+        nodes: u32,
+        positions: Vec<Position>,
+        links: Vec<Link>,
+        fast: bool,
+        cutoff_db: f64,
+        mac_retries: u8,
+        preparation: f64,
+        wifi_rate_mbps: f64,
+        wifi_rts: bool,
+        transport: String,
+        routing: String,
+        settings: Vec<Setting>,
+        sinks: Vec<u16>,
+        backhaul: Vec<u16>,
+        routes: Vec<Route>,
+        flows: Vec<Flow>,
+        failures: Vec<Failure>,
+        payload: u32,
+        warmup: f64,
+        link_loss: f64,
+        /// A path's bytes; empty for no traces.
+        folder: Vec<u8>,
+        pcap: bool,
+    }
+
+    struct Outcome {
+        json: String,
+        /// Why the traces could not be written, if they could not.
+        trace_error: String,
+    }
+
+    extern "Rust" {
+        type Progress<'a>;
+        fn update(self: &Progress, share: f64, seconds: f64);
+    }
+
+    unsafe extern "C++" {
+        include!("runner.h");
+        #[cxx_name = "Run"]
+        fn run(job: &Job, progress: &Progress) -> Outcome;
+    }
+}
+
+/// Is told the share of the sending that is done, and the simulated seconds so far.
+pub struct Progress<'a>(pub &'a dyn Fn(f64, f64));
+
+impl Progress<'_> {
+    fn update(&self, share: f64, seconds: f64) {
+        self.0(share, seconds);
+    }
+}
+
+/// What to write besides the result.
+#[derive(Clone, Copy)]
+pub struct Outputs<'a> {
+    pub folder: Option<&'a Path>,
+    pub pcap: bool,
+}
+
+/// Runs a simulation, of which a process can run one. With the result comes the reason why its
+/// traces could not be written, if there is one.
+pub fn run(
+    scenario: &Scenario,
+    outputs: Outputs,
+    progress: &Progress,
+) -> serde_json::Result<(Document, Option<String>)> {
+    let outcome = ffi::run(&job::job(scenario, outputs), progress);
+    let document =
+        Document { scenario: scenario.describe(), ..serde_json::from_str(&outcome.json)? };
+    Ok((document, Some(outcome.trace_error).filter(|error| !error.is_empty())))
+}

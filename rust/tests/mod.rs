@@ -1,0 +1,19 @@
+//! Tests of whole nodes, on a virtual-time harness. No published figure comes from here.
+
+mod baselines;
+mod harness;
+#[cfg(feature = "cli")]
+mod manual;
+mod parsers;
+mod rcrt;
+mod reliability;
+mod routing;
+
+pub use harness::Harness;
+
+use proptest::test_runner::{Config, RngSeed};
+
+/// The same cases on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(2007), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,150 @@
+//! The links of a network as a graph, and its least-ETX trees.
+
+use super::{Position, Propagation, Topology};
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
+
+/// A link that delivers less than this does not count as one. It is the step of measured files.
+const WEAKEST: f64 = 0.01;
+
+pub struct Graph {
+    /// For each node, those that hear it, in order, with the delivery ratio.
+    hearers: Vec<Vec<(usize, f64)>>,
+}
+
+/// A node's best way to a root.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Path {
+    pub root: usize,
+    /// `None` at the root.
+    pub parent: Option<usize>,
+    pub hops: usize,
+    /// Expected transmissions, with acknowledgements, over the whole path.
+    pub etx: f64,
+}
+
+/// By node; `None` for one that reaches no root.
+pub type Paths = Vec<Option<Path>>;
+
+pub fn distance(a: Position, b: Position) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+/// Calls `visit` for every ordered pair within `reach`, in time linear in their number.
+fn for_near_pairs(positions: &[Position], reach: f64, mut visit: impl FnMut(usize, usize, f64)) {
+    let cell = |position: Position| position.map(|axis| (axis / reach).floor() as i64);
+    let mut cells: HashMap<[i64; 2], Vec<usize>> = HashMap::new();
+    positions
+        .iter()
+        .enumerate()
+        .for_each(|(node, &position)| cells.entry(cell(position)).or_default().push(node));
+    for (from, &position) in positions.iter().enumerate() {
+        let [x, y] = cell(position);
+        let around = (x - 1..=x + 1).flat_map(|x| (y - 1..=y + 1).map(move |y| [x, y]));
+        for &to in around.filter_map(|cell| cells.get(&cell)).flatten() {
+            let apart = distance(position, positions[to]);
+            if to != from && apart <= reach {
+                visit(from, to, apart);
+            }
+        }
+    }
+}
+
+impl Graph {
+    pub fn new(topology: &Topology, radio: &Propagation) -> Graph {
+        let mut hearers = vec![Vec::new(); topology.nodes()];
+        let mut add = |from: usize, to, ratio| {
+            if ratio >= WEAKEST {
+                hearers[from].push((to, ratio));
+            }
+        };
+        match topology {
+            Topology::Listed { links, .. } => {
+                links.iter().for_each(|link| add(link.from, link.to, link.ratio))
+            }
+            Topology::Placed(positions) => {
+                for_near_pairs(positions, radio.reach(), |from, to, apart| {
+                    add(from, to, radio.ratio_at(apart))
+                });
+            }
+        }
+        hearers.iter_mut().for_each(|row| row.sort_by_key(|&(to, _)| to));
+        Graph { hearers }
+    }
+
+    /// Every directed link, as sender, receiver and delivery ratio.
+    pub fn links(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let rows = self.hearers.iter().enumerate();
+        rows.flat_map(|(from, row)| row.iter().map(move |&(to, ratio)| (from, to, ratio)))
+    }
+
+    pub fn ratio(&self, from: usize, to: usize) -> f64 {
+        let row = &self.hearers[from];
+        row.binary_search_by_key(&to, |&(to, _)| to).map_or(0.0, |index| row[index].1)
+    }
+
+    /// Each node's least-ETX path to any of `roots`, over links that work in both directions.
+    pub fn paths(&self, roots: &[usize]) -> Paths {
+        self.paths_within(roots, f64::INFINITY)
+    }
+
+    /// The same, over only those links whose ETX is at most `worst`.
+    pub fn paths_within(&self, roots: &[usize], worst: f64) -> Paths {
+        let mut paths: Paths = vec![None; self.hearers.len()];
+        let mut frontier = BinaryHeap::new();
+        for &root in roots {
+            paths[root] = Some(Path { root, parent: None, hops: 0, etx: 0.0 });
+            frontier.push(Reverse((0, root)));
+        }
+        // Costs are positive, so their bits sort as they do.
+        while let Some(Reverse((bits, node))) = frontier.pop() {
+            let Some(path) = paths[node].filter(|path| path.etx.to_bits() == bits) else {
+                continue;
+            };
+            for &(child, down) in &self.hearers[node] {
+                let link = 1.0 / (down * self.ratio(child, node));
+                let etx = path.etx + link;
+                if link.is_finite()
+                    && link <= worst
+                    && paths[child].is_none_or(|known| etx < known.etx)
+                {
+                    paths[child] = Some(Path {
+                        root: path.root,
+                        parent: Some(node),
+                        hops: path.hops + 1,
+                        etx,
+                    });
+                    frontier.push(Reverse((etx.to_bits(), child)));
+                }
+            }
+        }
+        paths
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::topology::Link;
+
+    #[test]
+    fn two_good_hops_beat_a_poor_one_and_a_one_way_link_is_no_path() {
+        let ratios = [
+            (0, 1, 1.0),
+            (1, 0, 0.8),
+            (1, 2, 1.0),
+            (2, 1, 1.0),
+            (0, 2, 0.5),
+            (2, 0, 0.5),
+            (3, 0, 1.0),
+        ];
+        let links = ratios.map(|(from, to, ratio)| Link { from, to, snr_db: 0.0, ratio }).into();
+        let graph = Graph::new(
+            &Topology::Listed { nodes: 4, links },
+            &Propagation { wifi: false, frame: 45 },
+        );
+        let paths = graph.paths(&[0]);
+        assert_eq!(paths[2], Some(Path { root: 0, parent: Some(1), hops: 2, etx: 2.25 }));
+        assert_eq!(paths[3], None);
+    }
+}

@@ -1,0 +1,75 @@
+//! RCRT (Paek and Govindan 2010): the sink detects congestion and sets every source's rate.
+//!
+//! Loss recovery is in `stream`. docs/rcrt.md gives each departure from the paper with its reason.
+
+mod congestion;
+mod controller;
+mod loss_intervals;
+mod policies;
+
+use super::stream::{self, RecoveryParams, Stream};
+use super::{Needs, Protocol, Setup, Transport};
+use crate::base::{BadInput, bad_input, parameters};
+use congestion::Sample;
+use controller::Controller;
+use policies::PolicyName;
+
+parameters! {
+    pub struct RcrtParams in "rcrt" {
+        /// How the sink shares the total rate (3.6)
+        policy: PolicyName = "fair";
+        /// A, the additive increase of the total rate (3.5)
+        increase: f64 = 0.5, "packets/s", 0.001..=1000;
+        /// L, the congestion level under which the network counts as under-used (3.4)
+        lower: f64 = 0.2, "RTTs", 0.001..=1000;
+        /// U, the congestion level above which it counts as congested (3.4)
+        upper: f64 = 2.0, "RTTs", 0.001..=1000;
+        /// Weight of a new sample in the congestion level (the authors' 0.5)
+        gain: f64 = 0.5, "", 0.001..=1;
+        /// Whose formula gives a sample of the congestion level
+        sample: Sample = "authors";
+        /// Rate at which a flow starts (5.2)
+        initial_rate: f64 = 0.5, "packets/s", 0.001..=10000;
+        /// Lowest mean rate of the flows (the authors' 1/30)
+        min_rate: f64 = 0.033, "packets/s", 0.001..=10000;
+        /// Factor by which the total grows in each step until the first congestion; 1 is the paper's additive start
+        startup_growth: f64 = 1.25, "", 1..=2;
+        /// Share by which a source's rate must be off before that alone earns it feedback; the paper has 0
+        rate_tolerance: f64 = 0.03, "", 0..=0.5;
+        /// Longest loss interval that counts, which sets the smallest decrease (the authors' 20)
+        max_loss_interval: f64 = 20.0, "packets", 2..=1000000;
+        /// x
+        freeze: bool = true;
+        /// x
+        discount: bool = true;
+        /// x
+        worse: bool = true;
+        /// x
+        floor: f64 = 0.1, "", 0..=100;
+    }
+    check = check;
+}
+
+fn check(params: &RcrtParams) -> Result<(), BadInput> {
+    if params.lower > params.upper {
+        return Err(bad_input!("rcrt.lower is above rcrt.upper; lower it, or raise the other"));
+    }
+    Ok(())
+}
+
+pub static PROTOCOL: Protocol = Protocol {
+    name: "rcrt",
+    number: 1,
+    summary: "Reliable delivery, at rates that the sink sets (Paek and Govindan 2010)",
+    overhead: stream::DATA_HEADER_BYTES,
+    needs: Needs::NOTHING,
+    takes_policy: true,
+    parameters: || vec![RcrtParams::group(), RecoveryParams::group()],
+    build,
+};
+
+fn build(setup: &Setup) -> Box<dyn Transport> {
+    let params = RcrtParams::read(setup.settings);
+    let policy = setup.policy.clone().unwrap_or_else(|| params.policy.build());
+    Box::new(Stream::new(RecoveryParams::read(setup.settings), Controller::new(params, policy)))
+}

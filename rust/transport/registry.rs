@@ -1,0 +1,53 @@
+//! The list of transports. Adding one takes its folder and a line here.
+
+use super::{Policy, Transport, fixed, rcrt, stock};
+use crate::base::{BadInput, Group, Settings, unknown};
+use crate::net::Role;
+use std::rc::Rc;
+
+/// The first is the default.
+pub static PROTOCOLS: &[&Protocol] =
+    &[&rcrt::PROTOCOL, &fixed::BEST_EFFORT, &fixed::RELIABLE, &stock::UDP, &stock::TCP];
+
+/// What a protocol needs of the host beyond frames addressed to it. Each costs simulation time.
+#[derive(Clone, Copy, Debug)]
+pub struct Needs {
+    pub overhearing: bool,
+    pub channel_busy_time: bool,
+    /// ns-3's IP stack carries the data.
+    pub ip: bool,
+}
+
+impl Needs {
+    pub const NOTHING: Needs = Needs { overhearing: false, channel_busy_time: false, ip: false };
+}
+
+/// All that a node's transport knows when it starts.
+pub struct Setup<'a> {
+    pub role: &'a Role,
+    pub settings: &'a Settings,
+    /// A policy that the user wrote, to take the place of the built-in ones.
+    pub policy: Option<Rc<dyn Policy>>,
+}
+
+pub struct Protocol {
+    pub name: &'static str,
+    /// Its number in frames. Never reuse one.
+    pub number: u8,
+    pub summary: &'static str,
+    /// The most bytes that it adds to a payload, above the network header.
+    pub overhead: usize,
+    pub needs: Needs,
+    /// Whether a policy that the user wrote can share out its rates.
+    pub takes_policy: bool,
+    pub parameters: fn() -> Vec<Group>,
+    pub build: fn(&Setup) -> Box<dyn Transport>,
+}
+
+impl Protocol {
+    pub fn named(name: &str) -> Result<&'static Protocol, BadInput> {
+        let names: Vec<_> = PROTOCOLS.iter().map(|protocol| protocol.name).collect();
+        let found = PROTOCOLS.iter().copied().find(|protocol| protocol.name == name);
+        found.ok_or_else(|| unknown("transport", name, &names))
+    }
+}
