@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: MIT
+
+#include "wsn-command-line.h"
+
+#include "wsn-core.h"
+
+#include <cmath>
+#include <cstdlib>
+
+namespace ns3::wsn
+{
+
+namespace
+{
+
+/// More than any valid count or time, and few enough that ns-3 can hold them as seconds.
+constexpr double LARGEST = 4e9;
+
+double
+ParseNumber(const std::string& option, const std::string& text, bool whole)
+{
+    char* end = nullptr;
+    double value = std::strtod(text.c_str(), &end);
+    if (text.empty() || *end != '\0' || !(value >= 0 && value <= LARGEST) ||
+        (whole && value != std::floor(value)))
+    {
+        Refuse("--" + option + " cannot be '" + text + "'; give a " + (whole ? "whole " : "") +
+               "number from 0 to 4e9");
+    }
+    return value;
+}
+
+bool
+CallHandler(std::function<void(const std::string&)>* handler, std::string text)
+{
+    (*handler)(text);
+    return true;
+}
+
+} // namespace
+
+void
+TransportHelper::Options::AddTo(CommandLine& commandLine)
+{
+    // SEM reads --PrintHelp with a regular expression: each help is one line, without two dashes.
+    auto add = [&](const std::string& name, const std::string& help, auto handler) {
+        commandLine.AddValue(name,
+                             help,
+                             MakeBoundCallback(&CallHandler, &m_handlers.emplace_back(handler)));
+    };
+    auto addNumber = [&](const std::string& name,
+                         const std::string& help,
+                         std::optional<double>& target,
+                         bool whole) {
+        add(name, help, [name, whole, &target](const std::string& text) {
+            target = ParseNumber(name, text, whole);
+        });
+    };
+    add("transport", "One of " + std::string(ffi::transports()), [this](auto& name) {
+        transport = name;
+    });
+    add("wsn-routing", "One of tree, frozen, static, aodv", [this](auto& name) { routing = name; });
+    add("wsn-set",
+        "KEY=VALUE, such as rcrt.policy=weighted; may be repeated",
+        [this](const std::string& text) {
+            size_t equals = text.find('=');
+            if (equals == std::string::npos)
+            {
+                Refuse("--wsn-set=" + text +
+                       " has no value; write KEY=VALUE, such as rcrt.policy=fair");
+            }
+            settings.emplace_back(text.substr(0, equals), text.substr(equals + 1));
+        });
+    addNumber("wsn-rate", "Packets per second that each source offers", rate, false);
+    addNumber("wsn-duration", "Seconds for which sources send", duration, false);
+    addNumber("wsn-packets", "Packets that each source sends", packets, true);
+    addNumber("wsn-warmup",
+              "First seconds of sending, left out of goodput and latency",
+              warmup,
+              false);
+    addNumber("wsn-payload", "Bytes in each packet", payload, true);
+    addNumber("wsn-link-loss", "Extra probability that a frame is lost", linkLoss, false);
+    add("wsn-fail",
+        "ID@START or ID@START-END, a node that is down; may be repeated",
+        [this](auto& text) { failures.push_back(text); });
+    add("wsn-out", "Folder for result.json and the traces", [this](auto& path) { folder = path; });
+    commandLine.AddValue("wsn-pcap", "Also write captures to that folder", pcap);
+    commandLine.AddValue("wsn-json", "Print the results as JSON", json);
+}
+
+void
+TransportHelper::Options::Configure(TransportHelper& helper) const
+{
+    if (transport)
+    {
+        helper.SetTransport(*transport);
+    }
+    if (routing)
+    {
+        helper.SetRouting(*routing);
+    }
+    for (const auto& [key, value] : settings)
+    {
+        helper.Set(key, value);
+    }
+    if (warmup)
+    {
+        helper.SetWarmup(Seconds(*warmup));
+    }
+    if (payload)
+    {
+        helper.SetPayload(static_cast<uint32_t>(*payload));
+    }
+    if (linkLoss)
+    {
+        helper.SetLinkLoss(*linkLoss);
+    }
+    if (pcap && folder.empty())
+    {
+        Refuse("--wsn-pcap needs a folder to write to; add --wsn-out=DIR");
+    }
+}
+
+Traffic
+TransportHelper::Options::Over(Traffic traffic) const
+{
+    traffic.rate = rate ? rate : traffic.rate;
+    // Either says how long sources send, so neither of the script's limits stays to cut it short.
+    if (duration || packets)
+    {
+        traffic.stop = duration ? std::optional(Seconds(*duration)) : std::nullopt;
+        traffic.packets = packets ? std::optional(static_cast<uint64_t>(*packets)) : std::nullopt;
+    }
+    return traffic;
+}
+
+} // namespace ns3::wsn

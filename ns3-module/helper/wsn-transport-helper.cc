@@ -1,0 +1,327 @@
+// SPDX-License-Identifier: MIT
+
+#include "wsn-transport-helper.h"
+
+#include "wsn-attributes.h"
+#include "wsn-command-line.h"
+#include "wsn-network.h"
+
+#include "ns3/node.h"
+
+#include <cmath>
+#include <filesystem>
+#include <set>
+#include <unistd.h>
+
+namespace ns3::wsn
+{
+
+namespace
+{
+
+/// Open files that a process needs besides the captures.
+constexpr uint64_t SPARE_FILES = 32;
+
+NodeId
+IdOf(Ptr<Node> node)
+{
+    if (!node || node->GetId() >= BROADCAST)
+    {
+        Refuse("TransportHelper was given a null node, or one with an id past 65534; "
+               "pass nodes that it is installed on");
+    }
+    return node->GetId();
+}
+
+double
+ToSeconds(std::optional<Time> time)
+{
+    // Through whole nanoseconds, so that the core gets the very number that the script wrote.
+    return time ? static_cast<double>(time->GetNanoSeconds()) / 1e9 : NAN;
+}
+
+} // namespace
+
+TransportHelper::TransportHelper()
+    : m_network(std::make_shared<Network>()),
+      m_options(std::make_shared<Options>())
+{
+}
+
+void
+TransportHelper::RequireUninstalled(const char* method) const
+{
+    if (m_network->IsInstalled())
+    {
+        Refuse(std::string("TransportHelper::") + method +
+               " was called after Install; call it before, and Install once");
+    }
+}
+
+void
+TransportHelper::RequireReady(const char* method) const
+{
+    if (!m_network->IsInstalled() || m_network->HasStarted())
+    {
+        Refuse(std::string("TransportHelper::") + method +
+               " was called at the wrong time; call it after Install and before Simulator::Run");
+    }
+}
+
+void
+TransportHelper::AddToCommandLine(CommandLine& commandLine)
+{
+    RequireUninstalled(__func__);
+    m_options->AddTo(commandLine);
+}
+
+void
+TransportHelper::SetTransport(const std::string& name)
+{
+    RequireUninstalled(__func__);
+    Checked([&] { m_network->GetExperiment().set_transport(name); });
+}
+
+void
+TransportHelper::SetRouting(const std::string& name)
+{
+    RequireUninstalled(__func__);
+    Checked([&] { m_network->GetExperiment().set_routing(name); });
+}
+
+void
+TransportHelper::Set(const std::string& key, const std::string& value)
+{
+    RequireUninstalled(__func__);
+    Checked([&] { m_network->GetExperiment().set(key, value); });
+    m_setKeys.insert(key);
+}
+
+void
+TransportHelper::Set(Ptr<Node> node, const std::string& key, const std::string& value)
+{
+    RequireUninstalled(__func__);
+    Checked([&] { m_network->GetExperiment().set_for(IdOf(node), key, value); });
+}
+
+void
+TransportHelper::SetPayload(uint32_t bytes)
+{
+    RequireUninstalled(__func__);
+    m_network->GetExperiment().set_payload(bytes);
+}
+
+void
+TransportHelper::SetWarmup(Time warmup)
+{
+    RequireUninstalled(__func__);
+    m_network->GetExperiment().set_warmup(ToSeconds(warmup));
+}
+
+void
+TransportHelper::SetLinkLoss(double probability)
+{
+    RequireUninstalled(__func__);
+    m_network->GetExperiment().set_link_loss(probability);
+}
+
+void
+TransportHelper::SetFramePreparation(Time time)
+{
+    RequireUninstalled(__func__);
+    if (time.IsStrictlyNegative())
+    {
+        Refuse("the time to prepare a frame cannot be negative; give zero or more");
+    }
+    m_network->options.preparation = time;
+}
+
+void
+TransportHelper::SetParent(Ptr<Node> node, Ptr<Node> sink, Ptr<Node> parent)
+{
+    RequireUninstalled(__func__);
+    m_network->GetExperiment().add_route(IdOf(node), IdOf(sink), IdOf(parent));
+}
+
+void
+TransportHelper::SetBackhaul(const NetDeviceContainer& devices)
+{
+    RequireUninstalled(__func__);
+    m_network->options.backhaul = devices;
+}
+
+void
+TransportHelper::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
+{
+    RequireUninstalled(__func__);
+    ffi::Experiment& experiment = m_network->GetExperiment();
+    m_options->Configure(*this);
+    for (const AttributeSetting& setting : ReadAttributes())
+    {
+        if (m_setKeys.count(setting.key) == 0)
+        {
+            Checked([&] { experiment.set(setting.key, setting.value); }, setting.attribute + ": ");
+        }
+    }
+    std::for_each(sinks.Begin(), sinks.End(), IdOf);
+    m_network->Install(devices, sinks);
+    m_devices = devices;
+    m_sinks = sinks;
+
+    for (const std::string& failure : m_options->failures)
+    {
+        Checked([&] { experiment.add_failure_text(failure); });
+    }
+    if (!m_options->folder.empty())
+    {
+        EnableOutput(m_options->folder);
+    }
+    if (m_options->pcap)
+    {
+        EnablePcap(m_options->folder + "/node");
+    }
+}
+
+void
+TransportHelper::AddFlow(Ptr<Node> source, Ptr<Node> sink, const Traffic& traffic)
+{
+    RequireReady(__func__);
+    Traffic chosen = m_options->Over(traffic);
+    if (chosen.rate && std::isnan(*chosen.rate))
+    {
+        Refuse("a flow's rate cannot be NaN; give a number, or leave it unset");
+    }
+    ffi::Flow flow{IdOf(source),
+                   sink ? IdOf(sink) : BROADCAST,
+                   ToSeconds(chosen.start),
+                   ToSeconds(chosen.stop),
+                   chosen.packets.has_value(),
+                   chosen.packets.value_or(0),
+                   chosen.rate.value_or(NAN),
+                   chosen.weight};
+    Checked([&] { m_network->GetExperiment().add_flow(flow); },
+            "the flow from node " + std::to_string(flow.source) + ": ");
+}
+
+void
+TransportHelper::AddFlows(const Traffic& traffic)
+{
+    RequireReady(__func__);
+    std::set<Ptr<Node>> roots(m_sinks.Begin(), m_sinks.End());
+    const NetDeviceContainer& backhaul = m_network->options.backhaul;
+    std::for_each(backhaul.Begin(), backhaul.End(), [&](auto device) {
+        roots.insert(device->GetNode());
+    });
+    if (roots.size() >= m_devices.GetN())
+    {
+        Refuse("every node is a sink or a gateway, so AddFlows finds no source; name fewer sinks");
+    }
+    for (auto device = m_devices.Begin(); device != m_devices.End(); ++device)
+    {
+        if (roots.count((*device)->GetNode()) == 0)
+        {
+            AddFlow((*device)->GetNode(), nullptr, traffic);
+        }
+    }
+}
+
+void
+TransportHelper::Fail(Ptr<Node> node, Time start, std::optional<Time> end)
+{
+    RequireReady(__func__);
+    Checked([&] {
+        m_network->GetExperiment().add_failure({IdOf(node), ToSeconds(start), ToSeconds(end)});
+    });
+}
+
+void
+TransportHelper::SetPolicy(Ptr<Node> sink, Policy policy)
+{
+    RequireReady(__func__);
+    if (!policy)
+    {
+        Refuse("TransportHelper::SetPolicy was given no function; pass one, or leave the call out");
+    }
+    m_network->SetPolicy(IdOf(sink), std::move(policy));
+}
+
+void
+TransportHelper::EnableOutput(const std::string& folder)
+{
+    RequireReady(__func__);
+    m_network->options.traceFolder = m_options->folder.empty() ? folder : m_options->folder;
+}
+
+void
+TransportHelper::EnablePcap(const std::string& prefix)
+{
+    RequireReady(__func__);
+    // ns-3 aborts on a capture that it cannot open.
+    std::filesystem::path folder = std::filesystem::absolute(prefix + "-").parent_path();
+    std::error_code ignored;
+    std::filesystem::create_directories(folder, ignored);
+    if (!std::filesystem::is_directory(folder, ignored) || access(folder.c_str(), W_OK) != 0)
+    {
+        Refuse("cannot write captures to " + folder.string() + "; choose another folder");
+    }
+    if (m_devices.GetN() + SPARE_FILES > static_cast<uint64_t>(sysconf(_SC_OPEN_MAX)))
+    {
+        Refuse("each node's capture is an open file, and there are too many; raise ulimit -n");
+    }
+    Radio::EnablePcap(m_devices, prefix);
+}
+
+void
+TransportHelper::SetProgressCallback(std::function<void(double)> callback)
+{
+    m_network->options.progress = std::move(callback);
+}
+
+int64_t
+TransportHelper::AssignStreams(int64_t stream)
+{
+    RequireReady(__func__);
+    return m_network->AssignStreams(stream);
+}
+
+Address
+TransportHelper::GetAddress(Ptr<Node> node, uint16_t port)
+{
+    return Network::GetAddress(IdOf(node), port);
+}
+
+void
+TransportHelper::PrintResults(std::ostream& os)
+{
+    ffi::Report report = m_network->GetReport();
+    os << (m_options->json ? report.json : report.table) << std::flush;
+    for (const rust::String& warning : report.warnings)
+    {
+        std::cerr << "warning: " << warning << std::endl;
+    }
+    if (const std::string& folder = m_network->options.traceFolder; !folder.empty())
+    {
+        RefuseIf(FinishOutput());
+        Checked([&] { m_network->GetExperiment().write_result(folder, report.json); });
+    }
+}
+
+std::string
+TransportHelper::GetResultsJson() const
+{
+    return std::string(m_network->GetReport().json);
+}
+
+double
+TransportHelper::GetResult(const std::string& key) const
+{
+    return Checked([&] { return ffi::figure(m_network->GetReport().json, key); });
+}
+
+std::string
+TransportHelper::FinishOutput()
+{
+    return m_network->FinishTraces();
+}
+
+} // namespace ns3::wsn

@@ -1,0 +1,363 @@
+// SPDX-License-Identifier: MIT
+
+#include "wsn-network.h"
+
+#include "wsn-aodv-routes.h"
+#include "wsn-backhaul.h"
+#include "wsn-ip-carrier.h"
+#include "wsn-policy-adapter.h"
+#include "wsn-socket.h"
+#include "wsn-station.h"
+
+#include "ns3/inet-socket-address.h"
+#include "ns3/ipv4.h"
+#include "ns3/rng-seed-manager.h"
+#include "ns3/simulator.h"
+
+#include <cmath>
+#include <iostream>
+
+namespace ns3::wsn
+{
+
+namespace
+{
+
+/// Sockets name a node by its id within 240.0.0.0/16, a block that no real network uses.
+constexpr uint32_t ADDRESS_BLOCK = 0xf0000000;
+constexpr uint32_t ADDRESS_MASK = 0xffff0000;
+
+/// How often the network is looked at, to see whether its routes have formed or its run is over.
+constexpr double WATCH_SECONDS = 1;
+
+std::vector<uint16_t>
+IdsOf(const NetDeviceContainer& devices)
+{
+    std::vector<uint16_t> ids;
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        ids.push_back((*device)->GetNode()->GetId());
+    }
+    return ids;
+}
+
+rust::Slice<const uint16_t>
+AsSlice(const std::vector<uint16_t>& ids)
+{
+    return {ids.data(), ids.size()};
+}
+
+} // namespace
+
+Network::Network()
+    : m_experiment(ffi::new_experiment())
+{
+}
+
+Network::~Network() = default;
+
+Address
+Network::GetAddress(NodeId node, uint16_t port)
+{
+    return InetSocketAddress(Ipv4Address(ADDRESS_BLOCK | node), port);
+}
+
+ffi::Experiment&
+Network::GetExperiment()
+{
+    return *m_experiment;
+}
+
+const ffi::Needs&
+Network::GetNeeds() const
+{
+    return *m_needs;
+}
+
+size_t
+Network::GetMaxPayload() const
+{
+    return m_maxPayload;
+}
+
+bool
+Network::IsWifi() const
+{
+    return m_wifi;
+}
+
+bool
+Network::IsInstalled() const
+{
+    return m_needs.has_value();
+}
+
+bool
+Network::HasStarted() const
+{
+    return m_started;
+}
+
+Station*
+Network::GetStation(uint32_t node) const
+{
+    return node < m_stations.size() ? m_stations[node].get() : nullptr;
+}
+
+template <typename Call>
+void
+Network::ForEachStation(Call call)
+{
+    for (const auto& station : m_stations)
+    {
+        if (station)
+        {
+            call(*station);
+        }
+    }
+}
+
+std::optional<NodeId>
+Network::FindNode(Ipv4Address address) const
+{
+    if ((address.Get() & ADDRESS_MASK) == ADDRESS_BLOCK)
+    {
+        Station* station = GetStation(address.Get() & ~ADDRESS_MASK);
+        return station ? std::optional(station->GetId()) : std::nullopt;
+    }
+    for (const auto& station : m_stations)
+    {
+        auto ipv4 =
+            station ? station->GetRadio()->GetDevice()->GetNode()->GetObject<Ipv4>() : nullptr;
+        if (ipv4 && !address.IsLocalhost() && ipv4->GetInterfaceForAddress(address) >= 0)
+        {
+            return station->GetId();
+        }
+    }
+    return std::nullopt;
+}
+
+void
+Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
+{
+    RefuseIf(Radio::Check(devices));
+    RefuseIf(Backhaul::Check(options.backhaul));
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        if ((*device)->GetNode()->GetObject<Stack>())
+        {
+            Refuse("node " + std::to_string((*device)->GetNode()->GetId()) +
+                   " has a wsn transport already; install one on each node");
+        }
+    }
+    std::vector<uint16_t> ids = IdsOf(devices);
+    std::vector<uint16_t> sinkIds;
+    std::transform(sinks.Begin(), sinks.End(), std::back_inserter(sinkIds), [](auto sink) {
+        return sink->GetId();
+    });
+    m_experiment->set_nodes(AsSlice(ids), AsSlice(sinkIds), AsSlice(IdsOf(options.backhaul)));
+    m_wifi = devices.Get(0)->GetInstanceTypeId().GetName() == "ns3::WifiNetDevice";
+    ffi::Needs needs = m_experiment->needs();
+    auto radios = Radio::Wrap(devices, {needs.overhearing, needs.link_loss, options.preparation});
+    m_maxPayload =
+        Checked([&] { return m_experiment->check(radios[0]->GetMaxFrameSize(), m_wifi); });
+    m_needs = needs;
+
+    std::vector<Ptr<AodvRoutes>> aodv(radios.size());
+    if (needs.aodv)
+    {
+        RefuseIf(AodvRoutes::Check(devices));
+        aodv = AodvRoutes::Install(devices);
+    }
+    m_stations.resize(*std::max_element(ids.begin(), ids.end()) + 1);
+    for (size_t i = 0; i < ids.size(); ++i)
+    {
+        m_stations[ids[i]] = std::make_unique<Station>(*this, radios[i], aodv[i]);
+        devices.Get(i)->GetNode()->AggregateObject(CreateObject<SocketFactory>(weak_from_this()));
+    }
+    if (options.backhaul.GetN() > 0)
+    {
+        m_backhaul = std::make_unique<Backhaul>(options.backhaul, [this](const Reception& frame) {
+            GetStation(frame.to)->Receive(frame);
+        });
+    }
+    if (needs.ip)
+    {
+        m_ip = std::make_unique<IpCarrier>(*this, devices);
+    }
+    Simulator::ScheduleNow(&Network::Start, this);
+    Simulator::ScheduleDestroy([self = shared_from_this()] { self->Destroy(); });
+}
+
+void
+Network::SetPolicy(NodeId sink, Policy policy)
+{
+    WsnPolicy adapted = AdaptPolicy(m_policies.emplace_back(std::move(policy)));
+    Checked([&] { m_experiment->set_policy(sink, adapted); });
+}
+
+int64_t
+Network::AssignStreams(int64_t stream)
+{
+    int64_t used = 0;
+    ForEachStation([&](Station& station) { used += station.AssignStreams(stream + used); });
+    return used + (m_ip ? m_ip->AssignStreams(stream + used) : 0);
+}
+
+void
+Network::Carry(NodeId node, const ffi::Step& step, rust::Slice<const uint8_t> bytes)
+{
+    if (step.kind == ffi::StepKind::Backhaul)
+    {
+        m_backhaul->Send(node, step.peer, bytes.data(), bytes.size(), step.stamp);
+    }
+    else if (m_ip)
+    {
+        m_ip->Execute(node, step, bytes);
+    }
+}
+
+void
+Network::SetIpUp(NodeId node, bool up)
+{
+    if (m_ip)
+    {
+        m_ip->SetUp(node, up);
+    }
+}
+
+void
+Network::Start()
+{
+    m_started = true;
+    ConnectCoreLog();
+    Checked([&] { m_experiment->start(options.traceFolder); });
+    ForEachStation([&](Station& station) {
+        station.Start(*m_experiment);
+        Simulator::ScheduleWithContext(station.GetId(), Time(0), &Station::SetUp, &station, true);
+    });
+    // Sockets have their own start times, and each waits for its own route.
+    if (!m_experiment->has_flows())
+    {
+        Simulator::ScheduleNow(&Network::Begin, this);
+    }
+    Simulator::ScheduleNow(&Network::AwaitRoutes, this);
+}
+
+void
+Network::AwaitRoutes()
+{
+    size_t unrouted = 0;
+    ForEachStation([&](Station& station) { unrouted += station.IsRouted() ? 0 : 1; });
+    if (!m_experiment->is_formed(CoreNow(), unrouted))
+    {
+        Simulator::Schedule(Seconds(WATCH_SECONDS), &Network::AwaitRoutes, this);
+        return;
+    }
+    ForEachStation([](Station& station) { station.Settle(); });
+    if (m_experiment->has_flows())
+    {
+        Begin();
+        Simulator::Schedule(Seconds(WATCH_SECONDS), &Network::Watch, this);
+    }
+}
+
+void
+Network::Begin()
+{
+    m_experiment->begin(CoreNow());
+    // Failures go first, so that a node which is down from the start sends nothing.
+    for (const ffi::Failure& failure : m_experiment->failures())
+    {
+        Station* station = GetStation(failure.node);
+        Simulator::ScheduleWithContext(failure.node,
+                                       Seconds(failure.start),
+                                       &Station::SetUp,
+                                       station,
+                                       false);
+        if (!std::isnan(failure.end))
+        {
+            Simulator::ScheduleWithContext(failure.node,
+                                           Seconds(failure.end),
+                                           &Station::SetUp,
+                                           station,
+                                           true);
+        }
+    }
+    ForEachStation([](Station& station) {
+        Simulator::ScheduleWithContext(station.GetId(), Time(0), &Station::Begin, &station);
+    });
+}
+
+void
+Network::Watch()
+{
+    if (options.progress)
+    {
+        options.progress(m_experiment->progress(CoreNow()));
+    }
+    if (m_experiment->is_over(CoreNow()))
+    {
+        m_finalReport = GetReport();
+        Simulator::Stop();
+        return;
+    }
+    Simulator::Schedule(Seconds(WATCH_SECONDS), &Network::Watch, this);
+}
+
+ffi::Report
+Network::GetReport() const
+{
+    if (m_finalReport)
+    {
+        return *m_finalReport;
+    }
+    if (m_stations.empty())
+    {
+        Refuse("there are no results before Install() or after Simulator::Destroy(); "
+               "ask for them just after Simulator::Run()");
+    }
+    std::vector<ffi::Usage> radios;
+    for (const auto& station : m_stations)
+    {
+        if (station)
+        {
+            radios.push_back(station->GetUsage());
+        }
+    }
+    return Checked([&] {
+        return m_experiment->report(CoreNow(),
+                                    {radios.data(), radios.size()},
+                                    WSN_NS3_VERSION,
+                                    RngSeedManager::GetRun());
+    });
+}
+
+std::string
+Network::FinishTraces()
+{
+    try
+    {
+        m_experiment->finish_traces();
+        return "";
+    }
+    catch (const rust::Error& error)
+    {
+        return error.what();
+    }
+}
+
+void
+Network::Destroy()
+{
+    if (std::string error = FinishTraces(); !error.empty())
+    {
+        std::cerr << "error: " << error << std::endl;
+    }
+    m_ip.reset();
+    m_stations.clear();
+    m_backhaul.reset();
+    options = {};
+}
+
+} // namespace ns3::wsn

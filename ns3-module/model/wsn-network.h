@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef WSN_NETWORK_H
+#define WSN_NETWORK_H
+
+#include "wsn-core.h"
+#include "wsn-policy.h"
+#include "wsn-radio.h"
+
+#include "ns3/ipv4-address.h"
+#include "ns3/node-container.h"
+
+#include <list>
+#include <memory>
+#include <optional>
+
+namespace ns3::wsn
+{
+
+class Backhaul;
+class IpCarrier;
+class Station;
+
+/// All the stations of one installation, and the course of their run. It lasts until
+/// Simulator::Destroy, whatever becomes of the helper that made it.
+class Network : public std::enable_shared_from_this<Network>
+{
+  public:
+    /// What the core does not need to know.
+    struct Options
+    {
+        NetDeviceContainer backhaul; //!< One device on each gateway, or none.
+        Time preparation;            //!< Processing time before each frame.
+        std::string traceFolder;     //!< Empty for no traces.
+        /// Is given the share of the sending that is done, once in each simulated second.
+        std::function<void(double)> progress;
+    };
+
+    Network();
+    ~Network();
+    Network(const Network&) = delete;
+    Network& operator=(const Network&) = delete;
+
+    static Address GetAddress(NodeId node, uint16_t port);
+
+    ffi::Experiment& GetExperiment();
+    const ffi::Needs& GetNeeds() const;
+    size_t GetMaxPayload() const;
+    bool IsWifi() const;
+    bool IsInstalled() const;
+    bool HasStarted() const;
+    /// @return null if the node has none, or the simulation has been destroyed.
+    Station* GetStation(uint32_t node) const;
+    std::optional<NodeId> FindNode(Ipv4Address address) const;
+
+    void Install(const NetDeviceContainer& devices, const NodeContainer& sinks);
+    void SetPolicy(NodeId sink, Policy policy);
+    int64_t AssignStreams(int64_t stream);
+
+    /// Does a step that lies outside the station's own radio: on the backhaul, or in the IP stack.
+    void Carry(NodeId node, const ffi::Step& step, rust::Slice<const uint8_t> bytes);
+    void SetIpUp(NodeId node, bool up);
+
+    /// @return the results so far, or those at the end of the run if that has come.
+    ffi::Report GetReport() const;
+    /// Ends the traces. @return why they could not be written, or nothing if they were.
+    std::string FinishTraces();
+
+    Options options; //!< Read by Install() and when the simulation starts.
+
+  private:
+    template <typename Call>
+    void ForEachStation(Call call);
+    void Start();
+    void AwaitRoutes();
+    void Begin();
+    void Watch();
+    void Destroy();
+
+    rust::Box<ffi::Experiment> m_experiment;
+    std::optional<ffi::Needs> m_needs;
+    size_t m_maxPayload = 0;
+    bool m_wifi = false;
+    bool m_started = false;
+    /// By node id, with gaps.
+    std::vector<std::unique_ptr<Station>> m_stations;
+    std::unique_ptr<Backhaul> m_backhaul;
+    std::unique_ptr<IpCarrier> m_ip;
+    std::list<Policy> m_policies;
+    std::optional<ffi::Report> m_finalReport;
+};
+
+} // namespace ns3::wsn
+
+#endif // WSN_NETWORK_H

@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: MIT
+
+#include "wsn-station.h"
+
+#include "wsn-aodv-routes.h"
+#include "wsn-network.h"
+#include "wsn-socket.h"
+
+#include "ns3/node.h"
+#include "ns3/packet.h"
+#include "ns3/simulator.h"
+
+#include <limits>
+
+namespace ns3::wsn
+{
+
+// Both pairs of enumerations are converted by number.
+static_assert(int(TxStatus::NO_ACK) == int(ffi::TxStatus::NoAck) &&
+              int(TxStatus::CHANNEL_BUSY) == int(ffi::TxStatus::ChannelBusy));
+static_assert(int(DropCause::LINK) == int(ffi::Cause::Link) &&
+              int(DropCause::NO_ROUTE) == int(ffi::Cause::NoRoute) &&
+              int(DropCause::POLICY) == int(ffi::Cause::Policy) &&
+              int(DropCause::NODE_DOWN) == int(ffi::Cause::NodeDown));
+
+Station::Station(Network& network, Ptr<Radio> radio, Ptr<AodvRoutes> aodv)
+    : m_network(network),
+      m_id(radio->GetDevice()->GetNode()->GetId()),
+      m_radio(radio),
+      m_aodv(aodv),
+      m_stack(CreateObject<Stack>()),
+      m_seed(CreateObject<UniformRandomVariable>()),
+      m_reportsBusyTime(network.GetNeeds().channel_busy_time)
+{
+    radio->GetDevice()->GetNode()->AggregateObject(m_stack);
+}
+
+Station::~Station()
+{
+    m_radio->Dispose();
+    if (m_aodv)
+    {
+        m_aodv->Dispose();
+    }
+}
+
+NodeId
+Station::GetId() const
+{
+    return m_id;
+}
+
+Ptr<Radio>
+Station::GetRadio() const
+{
+    return m_radio;
+}
+
+int64_t
+Station::AssignStreams(int64_t stream)
+{
+    m_seed->SetStream(stream);
+    int64_t used = 1 + m_radio->AssignStreams(stream + 1);
+    return used + (m_aodv ? m_aodv->AssignStreams(stream + used) : 0);
+}
+
+void
+Station::Start(const ffi::Experiment& experiment)
+{
+    constexpr uint32_t HALF = std::numeric_limits<int32_t>::max();
+    uint64_t seed = m_seed->GetInteger(0, HALF);
+    seed = seed << 32 | m_seed->GetInteger(0, HALF);
+    m_host = Checked([&] { return experiment.host(m_id, seed); });
+    m_radio->SetHandlers([this](const Reception& frame) { Receive(frame); },
+                         [this](TxStatus status, uint8_t transmissions) {
+                             Tell([&](ffi::Host& host, uint64_t now) {
+                                 host.handle_tx_done(now, ffi::TxStatus(status), transmissions);
+                             });
+                         });
+}
+
+void
+Station::SetUp(bool up)
+{
+    m_radio->SetUp(up);
+    m_network.SetIpUp(m_id, up);
+    Tell([up](ffi::Host& host, uint64_t now) { host.set_up(now, up); });
+}
+
+bool
+Station::IsRouted() const
+{
+    return (*m_host)->is_routed();
+}
+
+void
+Station::Settle()
+{
+    (*m_host)->settle();
+}
+
+void
+Station::Begin()
+{
+    m_usageAtBegin = m_radio->GetUsage();
+    Tell([](ffi::Host& host, uint64_t now) { host.begin(now); });
+}
+
+void
+Station::Receive(const Reception& frame)
+{
+    Tell([&frame](ffi::Host& host, uint64_t now) {
+        rust::Slice<const uint8_t> bytes(frame.bytes, frame.size);
+        host.handle_frame(now, bytes, frame.stamp, frame.from, frame.to, frame.quality);
+    });
+}
+
+ffi::Usage
+Station::GetUsage() const
+{
+    RadioUsage now = m_radio->GetUsage();
+    RadioUsage then = m_usageAtBegin.value_or(now);
+    auto since = [&](Time RadioUsage::*state) -> uint64_t {
+        return (now.*state - then.*state).GetNanoSeconds();
+    };
+    return {m_id,
+            m_network.IsWifi(),
+            since(&RadioUsage::transmitting),
+            since(&RadioUsage::receiving),
+            since(&RadioUsage::listening),
+            since(&RadioUsage::busy),
+            now.frames - then.frames};
+}
+
+void
+Station::Pump()
+{
+    // A trace sink or an application may call back in. The loop that is running will see to it.
+    if (m_pumping)
+    {
+        return;
+    }
+    m_pumping = true;
+    ffi::Host& host = **m_host;
+    uint64_t now = CoreNow();
+    for (ffi::Step step = host.poll(now); step.kind != ffi::StepKind::Idle; step = host.poll(now))
+    {
+        Execute(step);
+    }
+    m_pumping = false;
+
+    // A later event is left pending, since ns-3 keeps a cancelled one in its queue all the same.
+    uint64_t deadline = std::max(host.deadline(now), now);
+    constexpr uint64_t NEVER = std::numeric_limits<int64_t>::max();
+    if (deadline < (m_wakeUps.empty() ? NEVER : m_wakeUps.back()))
+    {
+        m_wakeUps.push_back(deadline);
+        Simulator::ScheduleWithContext(m_id, NanoSeconds(deadline - now), &Station::Wake, this);
+    }
+}
+
+void
+Station::Wake()
+{
+    m_wakeUps.pop_back();
+    Tell([](ffi::Host& host, uint64_t now) { host.handle_timeout(now); });
+}
+
+void
+Station::Execute(const ffi::Step& step)
+{
+    using Kind = ffi::StepKind;
+    ffi::Host& host = **m_host;
+    switch (step.kind)
+    {
+    case Kind::Idle:
+        return;
+    case Kind::Transmit:
+        return m_radio->Transmit(step.peer, host.bytes().data(), host.bytes().size(), step.stamp);
+    case Kind::Backhaul:
+    case Kind::IpOpen:
+    case Kind::IpSend:
+    case Kind::IpClose:
+        return m_network.Carry(m_id, step, host.bytes());
+    case Kind::FindRoute:
+        return host.set_next_hop(CoreNow(),
+                                 step.peer,
+                                 m_aodv->NextHop(step.peer).value_or(BROADCAST));
+    case Kind::Deliver:
+        return Deliver(step);
+    case Kind::Generated:
+        m_stack->m_send(step.count);
+        return NotifySocket(step);
+    case Kind::Closed:
+        return NotifySocket(step);
+    case Kind::Rate:
+        m_stack->m_rate(step.peer, step.value);
+        return NotifySocket(step);
+    case Kind::Congestion:
+        return m_stack->m_congestion(step.peer, step.value);
+    case Kind::Queue:
+        return m_stack->m_queue(step.count);
+    case Kind::Parent:
+        m_network.Carry(m_id, step, {});
+        return m_stack->m_parent(step.peer, step.count);
+    case Kind::Drop:
+        return m_stack->m_drop(DropCause(step.cause));
+    }
+}
+
+void
+Station::Deliver(const ffi::Step& step)
+{
+    rust::Slice<const uint8_t> bytes = (*m_host)->bytes();
+    if (!m_stack->m_deliver.IsEmpty())
+    {
+        m_stack->m_deliver(step.peer, bytes.size(), Seconds(step.value));
+    }
+    if (auto listener = listeners.find(step.port); listener != listeners.end())
+    {
+        listener->second->HandleDelivery(step.peer, Create<Packet>(bytes.data(), bytes.size()));
+    }
+}
+
+void
+Station::NotifySocket(const ffi::Step& step)
+{
+    auto outflow = outflows.find({step.peer, step.port});
+    if (outflow == outflows.end())
+    {
+        return;
+    }
+    Socket* socket = outflow->second.socket;
+    if (!socket && step.kind == ffi::StepKind::Closed)
+    {
+        outflows.erase(outflow);
+    }
+    else if (socket && step.kind == ffi::StepKind::Generated)
+    {
+        socket->HandleSent(step.count);
+    }
+    else if (socket && step.kind == ffi::StepKind::Rate)
+    {
+        socket->HandleRate(step.value);
+    }
+}
+
+} // namespace ns3::wsn
