@@ -7,6 +7,7 @@
 #include "wsn-transport-helper.h"
 #include "wsn-transport/rust/sim/mod.rs.h"
 
+#include "ns3/constant-position-mobility-model.h"
 #include "ns3/csma-helper.h"
 #include "ns3/node-list.h"
 #include "ns3/rng-seed-manager.h"
@@ -40,28 +41,21 @@ Nodes(const rust::Vec<uint16_t>& ids)
     return nodes;
 }
 
-DevicePlan
-PlanDevices(const Job& job)
+NetDeviceContainer
+BuildDevices(const Job& job)
 {
-    DevicePlan plan{};
-    plan.radio = job.radio == Radio::Wifi    ? RadioKind::WIFI
-                 : job.radio == Radio::Tmote ? RadioKind::TMOTE
-                                             : RadioKind::LR_WPAN;
-    plan.nodes = job.nodes;
-    for (const Position& position : job.positions)
+    NodeContainer nodes(job.nodes);
+    for (uint32_t id = 0; id < job.nodes; ++id)
     {
-        plan.positions.emplace_back(position.x, position.y, 0);
+        // Listed links need no positions, but ns-3's loss models know a node by its mobility model.
+        auto place = CreateObject<ConstantPositionMobilityModel>();
+        if (!job.positions.empty())
+        {
+            place->SetPosition({job.positions[id].x, job.positions[id].y, 0});
+        }
+        nodes.Get(id)->AggregateObject(place);
     }
-    for (const Link& link : job.links)
-    {
-        plan.links.push_back({link.from, link.to, link.snr_db, link.ratio});
-    }
-    plan.fastMedium = job.fast;
-    plan.cutoffMarginDb = job.cutoff_db;
-    plan.macRetries = job.mac_retries;
-    plan.wifiRateMbps = job.wifi_rate_mbps;
-    plan.wifiRts = job.wifi_rts;
-    return plan;
+    return job.radio == Radio::Wifi ? BuildWifi(job, nodes) : BuildLrWpan(job, nodes);
 }
 
 void
@@ -125,7 +119,7 @@ Run(const Job& job, const Progress& progress)
     {
         UseFastEngine();
     }
-    NetDeviceContainer devices = BuildDevices(PlanDevices(job));
+    NetDeviceContainer devices = BuildDevices(job);
     TransportHelper helper;
     Configure(helper, job);
     helper.Install(devices, Nodes(job.sinks));

@@ -23,7 +23,8 @@ WHEEL_VERSION = "3.44.post0"
 WHEEL_SHA256 = "2a98479a4a3a1bb819b95ce061871a9d068268b42351b8f0ef598160939ba7ce"
 SYSTEM_PREFIXES = ("/usr/local", "/usr")
 MODULES = (
-    "aodv", "applications", "internet", "sixlowpan", "csma", "wifi", "lr-wpan",
+    "aodv", "applications", "internet", "sixlowpan", "csma", "virtual-net-device",
+    "wifi", "lr-wpan",
     "spectrum", "antenna", "propagation", "mobility", "network", "core",
 )  # fmt: skip
 CORE_LIBRARY = re.compile(r"lib(ns3(?:\.\d+(?:\.\d+)?|-dev)?)-core(-\w+)?\.so")

@@ -6,6 +6,7 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <iterator>
 
 namespace ns3::wsn
 {
@@ -30,23 +31,27 @@ ParseNumber(const std::string& option, const std::string& text, bool whole)
     return value;
 }
 
-bool
-CallHandler(std::function<void(const std::string&)>* handler, std::string text)
+} // namespace
+
+std::istream&
+operator>>(std::istream& is, OptionHandler& handler)
 {
-    (*handler)(text);
-    return true;
+    handler.take({std::istreambuf_iterator<char>(is), {}});
+    return is;
 }
 
-} // namespace
+std::ostream&
+operator<<(std::ostream& os, const OptionHandler&)
+{
+    return os << "as the script sets it";
+}
 
 void
 TransportHelper::Options::AddTo(CommandLine& commandLine)
 {
     // SEM reads --PrintHelp with a regular expression: each help is one line, without two dashes.
     auto add = [&](const std::string& name, const std::string& help, auto handler) {
-        commandLine.AddValue(name,
-                             help,
-                             MakeBoundCallback(&CallHandler, &m_handlers.emplace_back(handler)));
+        commandLine.AddValue(name, help, m_handlers.emplace_back(OptionHandler{handler}));
     };
     auto addNumber = [&](const std::string& name,
                          const std::string& help,

@@ -10,6 +10,15 @@
 namespace ns3::wsn
 {
 
+/// An option that CommandLine reads by calling a function. Its own callbacks differ by version.
+struct OptionHandler
+{
+    std::function<void(const std::string&)> take;
+};
+
+std::istream& operator>>(std::istream& is, OptionHandler& handler);
+std::ostream& operator<<(std::ostream& os, const OptionHandler& handler);
+
 /// What the helper's options on a script's command line said.
 struct TransportHelper::Options
 {
@@ -37,8 +46,7 @@ struct TransportHelper::Options
     bool pcap = false;
 
   private:
-    /// ns-3 3.37 makes no Callback of a lambda, so each is kept here and called through a pointer.
-    std::list<std::function<void(const std::string&)>> m_handlers;
+    std::list<OptionHandler> m_handlers;
 };
 
 } // namespace ns3::wsn

@@ -268,7 +268,7 @@ TransportHelper::EnablePcap(const std::string& prefix)
     {
         Refuse("each node's capture is an open file, and there are too many; raise ulimit -n");
     }
-    Radio::EnablePcap(m_devices, prefix);
+    m_network->EnablePcap(prefix);
 }
 
 void

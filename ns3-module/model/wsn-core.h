@@ -5,6 +5,7 @@
 
 // The way into the Rust core. It names a generated header, so no public header may include it.
 
+#include "rust/cxx.h"
 #include "wsn-transport/rust/bridge/mod.rs.h"
 
 #include <string>

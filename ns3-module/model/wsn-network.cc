@@ -183,7 +183,7 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
     }
     if (needs.ip)
     {
-        m_ip = std::make_unique<IpCarrier>(*this, devices);
+        m_ip = std::make_unique<IpCarrier>(*this, devices, radios[0]->GetMaxFrameSize());
     }
     Simulator::ScheduleNow(&Network::Start, this);
     Simulator::ScheduleDestroy([self = shared_from_this()] { self->Destroy(); });
@@ -194,6 +194,12 @@ Network::SetPolicy(NodeId sink, Policy policy)
 {
     WsnPolicy adapted = AdaptPolicy(m_policies.emplace_back(std::move(policy)));
     Checked([&] { m_experiment->set_policy(sink, adapted); });
+}
+
+void
+Network::EnablePcap(const std::string& prefix)
+{
+    ForEachStation([&](Station& station) { station.GetRadio()->EnablePcap(prefix); });
 }
 
 int64_t
@@ -211,18 +217,18 @@ Network::Carry(NodeId node, const ffi::Step& step, rust::Slice<const uint8_t> by
     {
         m_backhaul->Send(node, step.peer, bytes.data(), bytes.size(), step.stamp);
     }
-    else if (m_ip)
+    else
     {
         m_ip->Execute(node, step, bytes);
     }
 }
 
 void
-Network::SetIpUp(NodeId node, bool up)
+Network::NotifyFailure(NodeId node)
 {
     if (m_ip)
     {
-        m_ip->SetUp(node, up);
+        m_ip->Fail(node);
     }
 }
 

@@ -55,11 +55,12 @@ class Network : public std::enable_shared_from_this<Network>
 
     void Install(const NetDeviceContainer& devices, const NodeContainer& sinks);
     void SetPolicy(NodeId sink, Policy policy);
+    void EnablePcap(const std::string& prefix);
     int64_t AssignStreams(int64_t stream);
 
     /// Does a step that lies outside the station's own radio: on the backhaul, or in the IP stack.
     void Carry(NodeId node, const ffi::Step& step, rust::Slice<const uint8_t> bytes);
-    void SetIpUp(NodeId node, bool up);
+    void NotifyFailure(NodeId node);
 
     /// @return the results so far, or those at the end of the run if that has come.
     ffi::Report GetReport() const;

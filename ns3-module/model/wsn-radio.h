@@ -5,12 +5,15 @@
 
 #include "wsn-stamp.h"
 
+#include "ns3/event-id.h"
 #include "ns3/net-device-container.h"
 #include "ns3/nstime.h"
 #include "ns3/object.h"
+#include "ns3/packet.h"
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -78,23 +81,53 @@ class Radio : public Object
                                         const RadioOptions& options);
 
     /// Neither handler is ever called from within Transmit(). Both may call it.
-    virtual void SetHandlers(ReceiveHandler receive, TxDoneHandler txDone) = 0;
+    void SetHandlers(ReceiveHandler receive, TxDoneHandler txDone);
 
     /// Sends a frame. The TxDoneHandler is called once for it, and no other may be sent till then.
-    virtual void Transmit(NodeId to, const uint8_t* bytes, size_t size, const Stamp& stamp) = 0;
+    void Transmit(NodeId to, const uint8_t* bytes, size_t size, const Stamp& stamp);
 
     /// A radio that is down neither sends, receives nor acknowledges. It forgets the frame it held.
-    virtual void SetUp(bool up) = 0;
+    void SetUp(bool up);
 
-    virtual Ptr<NetDevice> GetDevice() const = 0;
+    Ptr<NetDevice> GetDevice() const;
+    RadioUsage GetUsage() const;
 
     /// @return the most bytes that Transmit() takes.
     virtual size_t GetMaxFrameSize() const = 0;
-
-    virtual RadioUsage GetUsage() const = 0;
-
+    virtual void EnablePcap(const std::string& prefix) = 0;
     /// Fixes the random streams of the radio and its device. @return how many it used.
     virtual int64_t AssignStreams(int64_t stream) = 0;
+
+  protected:
+    Radio(Ptr<NetDevice> device, const RadioOptions& options);
+    void DoDispose() override;
+
+    /// Hands the MAC a frame, whose fate the subclass reports with Finish().
+    virtual void Send(NodeId to, Ptr<Packet> frame) = 0;
+    /// Cuts the device off from the air, or lets it back.
+    virtual void Isolate(bool isolated) = 0;
+    /// @return the usage so far, without the listening time, which is what is left.
+    virtual RadioUsage Measure() const = 0;
+
+    /// @return whether this is the frame whose fate is awaited.
+    bool IsPending(const Packet& frame) const;
+    /// Reports the fate of that frame, if it has not been forgotten.
+    void Finish(TxStatus status, uint32_t transmissions);
+    /// Passes a frame up, if it is for this node or the stack overhears.
+    void Deliver(const Reception& frame);
+
+    const NodeId m_id;            //!< This node.
+    const RadioOptions m_options; //!< As given to Wrap().
+    bool m_up = true;             //!< See SetUp().
+
+  private:
+    Ptr<NetDevice> m_device;
+    ReceiveHandler m_receive;
+    TxDoneHandler m_txDone;
+    std::optional<uint64_t> m_pending; //!< The uid of the frame whose fate is awaited.
+    EventId m_preparing;
+    Time m_downSince;
+    Time m_downTime;
 };
 
 } // namespace ns3::wsn

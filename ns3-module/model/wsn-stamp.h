@@ -11,8 +11,8 @@
 namespace ns3::wsn
 {
 
-/// Opaque bytes by which the metrics recognise an application's packet. All zero means none.
-using Stamp = std::array<uint8_t, 20>;
+/// Opaque bytes from the core that ride beside a frame, by which the metrics recognise its payload.
+using Stamp = std::array<uint8_t, 32>;
 
 /// Carries a Stamp beside a frame. Like every ns-3 tag it takes no airtime.
 class StampTag : public Tag

@@ -83,7 +83,10 @@ void
 Station::SetUp(bool up)
 {
     m_radio->SetUp(up);
-    m_network.SetIpUp(m_id, up);
+    if (!up)
+    {
+        m_network.NotifyFailure(m_id);
+    }
     Tell([up](ffi::Host& host, uint64_t now) { host.set_up(now, up); });
 }
 
@@ -121,7 +124,8 @@ Station::GetUsage() const
     RadioUsage now = m_radio->GetUsage();
     RadioUsage then = m_usageAtBegin.value_or(now);
     auto since = [&](Time RadioUsage::*state) -> uint64_t {
-        return (now.*state - then.*state).GetNanoSeconds();
+        // Wi-Fi books a state whole, so a short span can come out with less than no listening.
+        return std::max<int64_t>((now.*state - then.*state).GetNanoSeconds(), 0);
     };
     return {m_id,
             m_network.IsWifi(),
@@ -181,6 +185,7 @@ Station::Execute(const ffi::Step& step)
     case Kind::IpOpen:
     case Kind::IpSend:
     case Kind::IpClose:
+    case Kind::IpReceive:
         return m_network.Carry(m_id, step, host.bytes());
     case Kind::FindRoute:
         return host.set_next_hop(CoreNow(),
@@ -201,7 +206,6 @@ Station::Execute(const ffi::Step& step)
     case Kind::Queue:
         return m_stack->m_queue(step.count);
     case Kind::Parent:
-        m_network.Carry(m_id, step, {});
         return m_stack->m_parent(step.peer, step.count);
     case Kind::Drop:
         return m_stack->m_drop(DropCause(step.cause));

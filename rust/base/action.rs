@@ -37,6 +37,8 @@ pub enum IpRequest {
     Open,
     Send(Payload),
     Close,
+    /// An IP packet for this node has arrived. The flow names only its origin, as the sink.
+    Receive(Payload),
 }
 
 /// Why a packet was lost.
@@ -102,6 +104,4 @@ pub enum Event {
     Released(PacketId, Option<Cause>),
     /// A data packet reached the end of its journey.
     Arrived(PacketId),
-    /// ns-3's IP stack lost a data packet.
-    Lost(Cause),
 }

@@ -212,6 +212,7 @@ macro_rules! parameters {
                 $crate::base::Group { name: $prefix, specs, check }
             }
 
+            #[allow(dead_code, reason = "some groups are read by the host alone")]
             pub fn read(settings: &$crate::base::Settings) -> Self {
                 Self { $($field: settings.get(concat!($prefix, ".", stringify!($field))),)+ }
             }

@@ -7,6 +7,7 @@ use crate::experiment::{Failure, Plan, Route, Run};
 use crate::metrics::{Document, RadioUsage, Traces, write_whole};
 use crate::net::RoutingMode;
 use crate::node::{all_groups, max_payload};
+use crate::transport::stock::TCP;
 use crate::transport::{PROTOCOLS, Policy, Protocol};
 use cxx::CxxString;
 use std::cell::RefCell;
@@ -142,6 +143,7 @@ impl Experiment {
             overhearing: needs.overhearing,
             channel_busy_time: needs.channel_busy_time,
             ip: needs.ip,
+            tcp: self.plan.protocol.name == TCP.name,
             aodv: self.plan.routing == RoutingMode::Aodv,
             link_loss: self.plan.link_loss,
             payload: self.plan.payload,

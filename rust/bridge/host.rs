@@ -1,31 +1,34 @@
 //! One node, as its C++ stack drives it.
 
 use super::ffi::{self, Step, StepKind};
+use super::rider::{self, Rider};
 use crate::base::{
-    Action, Cause, Duration, Event, FlowId, FlowKey, IpRequest, NodeId, Payload, Stamp, Time,
+    Action, Cause, Duration, Event, FlowId, FlowKey, IpRequest, NodeId, Payload, Time,
 };
 use crate::experiment::Run;
-use crate::net::{TxOutcome, TxStatus};
+use crate::net::{Direction, TxOutcome, TxStatus};
 use crate::node::Station;
 use crate::transport::Rx;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-type PackedStamp = [u8; Stamp::BYTES];
-
 pub struct Host {
     pub(super) station: Station,
     run: Rc<RefCell<Run>>,
+    /// The transport is one that IP carries.
+    ip: bool,
     bytes: Vec<u8>,
 }
 
-const CAUSES: [(Cause, ffi::Cause); 5] = [
-    (Cause::Queue, ffi::Cause::Queue),
-    (Cause::Link, ffi::Cause::Link),
-    (Cause::NoRoute, ffi::Cause::NoRoute),
-    (Cause::Policy, ffi::Cause::Policy),
-    (Cause::NodeDown, ffi::Cause::NodeDown),
-];
+fn cause_for_cpp(cause: Cause) -> ffi::Cause {
+    match cause {
+        Cause::Queue => ffi::Cause::Queue,
+        Cause::Link => ffi::Cause::Link,
+        Cause::NoRoute => ffi::Cause::NoRoute,
+        Cause::Policy => ffi::Cause::Policy,
+        Cause::NodeDown => ffi::Cause::NodeDown,
+    }
+}
 
 fn step(kind: StepKind, peer: NodeId) -> Step {
     Step {
@@ -35,7 +38,7 @@ fn step(kind: StepKind, peer: NodeId) -> Step {
         port: 0,
         count: 0,
         value: 0.0,
-        stamp: [0; Stamp::BYTES],
+        stamp: Rider::default(),
     }
 }
 
@@ -63,8 +66,8 @@ fn event_step(event: Event) -> Option<Step> {
         Event::Parent { sink, parent } => {
             Step { count: NodeId::field(parent).into(), ..step(StepKind::Parent, sink) }
         }
-        Event::Released(_, Some(cause)) | Event::Lost(cause) => {
-            Step { cause: CAUSES.iter().find(|pair| pair.0 == cause)?.1, ..bare(StepKind::Drop) }
+        Event::Released(_, Some(cause)) => {
+            Step { cause: cause_for_cpp(cause), ..bare(StepKind::Drop) }
         }
         _ => return None,
     })
@@ -72,7 +75,7 @@ fn event_step(event: Event) -> Option<Step> {
 
 impl Host {
     pub(super) fn new(station: Station, run: Rc<RefCell<Run>>) -> Host {
-        Host { station, run, bytes: Vec::new() }
+        Host { ip: station.protocol().needs.ip, station, run, bytes: Vec::new() }
     }
 
     pub fn set_up(&mut self, now: u64, up: bool) {
@@ -99,15 +102,15 @@ impl Host {
         &mut self,
         now: u64,
         bytes: &[u8],
-        stamp: &PackedStamp,
+        stamp: &Rider,
         from: u16,
         to: u16,
         quality: u8,
     ) {
+        let bytes = &rider::restore_header(bytes, stamp);
         let rx = Rx { from: NodeId(from), to: NodeId(to), quality };
-        self.station.handle(Time(now), |node| {
-            node.handle_frame(Time(now), bytes, Stamp::unpack(stamp), rx)
-        });
+        self.station
+            .handle(Time(now), |node| node.handle_frame(Time(now), bytes, rider::stamp(stamp), rx));
     }
 
     pub fn handle_tx_done(&mut self, now: u64, status: ffi::TxStatus, transmissions: u8) {
@@ -173,13 +176,20 @@ impl Host {
             Action::Ip { flow, request: IpRequest::Close } => {
                 return Some(flow_step(StepKind::IpClose, flow));
             }
+            Action::Ip { flow, request: IpRequest::Receive(packet) } => {
+                (flow_step(StepKind::IpReceive, flow), packet)
+            }
             Action::FindRoute { destination } => {
                 return Some(step(StepKind::FindRoute, destination));
             }
             Action::Report(event) => return event_step(event),
         };
         self.bytes = payload.bytes;
-        Some(Step { stamp: Stamp::pack(payload.stamp), ..step })
+        let mut stamp = rider::pack(payload.stamp);
+        if self.ip && matches!(step.kind, StepKind::Transmit | StepKind::Backhaul) {
+            rider::lift_header(&mut self.bytes, &mut stamp);
+        }
+        Some(Step { stamp, ..step })
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -194,8 +204,8 @@ impl Host {
         self.station.handle(Time(now), |node| node.set_writable(flow_key(sink, port), writable));
     }
 
-    pub fn ip_deliver(&mut self, source: u16, port: u16, bytes: &[u8], stamp: &PackedStamp) {
-        let payload = Payload { bytes: bytes.to_vec(), stamp: Stamp::unpack(stamp) };
+    pub fn ip_deliver(&mut self, source: u16, port: u16, bytes: &[u8], stamp: &Rider) {
+        let payload = Payload { bytes: bytes.to_vec(), stamp: rider::stamp(stamp) };
         self.station.inject(Action::Deliver { source: NodeId(source), port, payload });
     }
 
@@ -203,17 +213,9 @@ impl Host {
         self.station.report(Event::Closed { flow: flow_key(sink, port), orderly });
     }
 
-    pub fn ip_lost(&mut self, cause: ffi::Cause) {
-        if let Some(&(cause, _)) = CAUSES.iter().find(|pair| pair.1 == cause) {
-            self.station.report(Event::Lost(cause));
-        }
-    }
-
-    pub fn ip_control(&mut self) {
-        self.station.report(Event::Control);
-    }
-
-    pub fn ip_queue(&mut self, length: usize) {
-        self.station.report(Event::Queue { length });
+    pub fn ip_send(&mut self, now: u64, up: bool, to: u16, bytes: &[u8], stamp: &Rider) {
+        let direction = if up { Direction::Up } else { Direction::Down };
+        let packet = Payload { bytes: bytes.to_vec(), stamp: rider::stamp(stamp) };
+        self.station.handle(Time(now), |node| node.carry(Time(now), direction, NodeId(to), packet));
     }
 }

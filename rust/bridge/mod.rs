@@ -8,6 +8,7 @@ mod experiment;
 #[cfg(all(test, feature = "bindings"))]
 mod freshness;
 mod host;
+mod rider;
 
 use callbacks::set_logger;
 use experiment::{Experiment, figure, new_experiment, parameters, transports};
@@ -61,6 +62,7 @@ mod ffi {
         overhearing: bool,
         channel_busy_time: bool,
         ip: bool,
+        tcp: bool,
         aodv: bool,
         link_loss: f64,
         payload: usize,
@@ -112,6 +114,8 @@ mod ffi {
         IpSend,
         /// peer and port.
         IpClose,
+        /// stamp and the bytes.
+        IpReceive,
         /// peer, port, the bytes, and the latency in seconds as value.
         Deliver,
         /// peer, port, and the size as count.
@@ -137,7 +141,7 @@ mod ffi {
         port: u16,
         count: u32,
         value: f64,
-        stamp: [u8; 20],
+        stamp: [u8; 32],
     }
 
     extern "Rust" {
@@ -212,7 +216,7 @@ mod ffi {
             self: &mut Host,
             now: u64,
             bytes: &[u8],
-            stamp: &[u8; 20],
+            stamp: &[u8; 32],
             from: u16,
             to: u16,
             quality: u8,
@@ -230,10 +234,8 @@ mod ffi {
 
         // What ns-3's IP stack did on this node.
         fn ip_writable(self: &mut Host, now: u64, sink: u16, port: u16, writable: bool);
-        fn ip_deliver(self: &mut Host, source: u16, port: u16, bytes: &[u8], stamp: &[u8; 20]);
+        fn ip_deliver(self: &mut Host, source: u16, port: u16, bytes: &[u8], stamp: &[u8; 32]);
         fn ip_closed(self: &mut Host, sink: u16, port: u16, orderly: bool);
-        fn ip_lost(self: &mut Host, cause: Cause);
-        fn ip_control(self: &mut Host);
-        fn ip_queue(self: &mut Host, length: usize);
+        fn ip_send(self: &mut Host, now: u64, up: bool, to: u16, bytes: &[u8], stamp: &[u8; 32]);
     }
 }

@@ -156,9 +156,9 @@ impl Plan {
                 "the backhaul joins {sinks} sinks; it has to join from 1 to {MAX_SINKS}"
             ));
         }
-        if self.protocol.needs.ip || self.routing == RoutingMode::Aodv {
+        if self.routing == RoutingMode::Aodv {
             return Err(bad_input!(
-                "a backhaul does not work with udp, tcp or AODV; leave the gateways out, or make them sinks"
+                "AODV knows nothing of a backhaul; use tree routing, or leave the gateways out"
             ));
         }
         Ok(())

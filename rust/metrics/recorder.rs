@@ -144,10 +144,6 @@ impl Recorder {
                 self.last_movement = now;
             }
             Event::Arrived(packet) => self.ledger.arrived(packet),
-            Event::Lost(cause) => {
-                self.ledger.drops.count(cause);
-                self.last_movement = now;
-            }
             Event::Rate { .. } | Event::Congestion { .. } | Event::Parent { .. } => {}
         }
         if let Some(traces) = &mut self.traces {

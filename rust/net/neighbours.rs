@@ -1,8 +1,11 @@
 //! The neighbour table, and link estimates from delivery counts.
 //!
 //! LQI cannot rank good links, so it is not used. Beacons that were heard and missed give the
-//! inbound delivery ratio, the neighbour's own count gives the outbound one, and acknowledgements
-//! of real traffic outweigh both once there are any.
+//! inbound delivery ratio, and the neighbour's own count gives the outbound one.
+//!
+//! Acknowledgements of real traffic count only when they show a link to be far worse than that.
+//! Collisions make the link in use look worse than idle ones, and a tree that heeds them changes
+//! just when the network is busiest, which turns a short congestion into a long one.
 
 use super::beacon::{Advert, Beacon, MAX_REPORTS, Report};
 use crate::base::{Duration, NodeId, Time};
@@ -15,8 +18,14 @@ const TRAFFIC_MEMORY: f32 = 0.995;
 const TRAFFIC_FADING: f32 = 0.9;
 /// The estimate from beacons weighs as much as this many transmissions.
 const BEACON_WEIGHT: f32 = 10.0;
-/// After this many transmissions in a row without an acknowledgement, earlier ones count no more.
+/// Traffic may take this many times the transmissions that beacons predict before it is believed.
+const COLLISION_ALLOWANCE: f32 = 4.0;
+/// A link is broken after this many transmissions in a row without an acknowledgement,
 const BROKEN_AFTER: u32 = 40;
+/// if for this long nothing at all has been heard from the neighbour.
+const BROKEN_SILENCE: Duration = Duration::from_secs(5);
+/// The ETX of a broken link: any other way is better, but no route at all is worse.
+pub const BROKEN_ETX: f32 = 30.0;
 /// A longer gap in beacon numbers is taken as a restart.
 const LONGEST_GAP: u8 = 32;
 
@@ -33,6 +42,7 @@ pub struct Neighbour {
     transmissions: f32,
     acknowledged: f32,
     failures_in_a_row: u32,
+    broken: bool,
 }
 
 impl Neighbour {
@@ -50,6 +60,7 @@ impl Neighbour {
             transmissions: 0.0,
             acknowledged: 0.0,
             failures_in_a_row: 0,
+            broken: false,
         }
     }
 
@@ -59,7 +70,7 @@ impl Neighbour {
             *self = Neighbour::new(self.id, beacon.sequence);
             gap = 1;
         }
-        self.last_heard = now;
+        (self.last_heard, self.broken) = (now, false);
         self.last_sequence = beacon.sequence;
         self.beacons_heard = self.beacons_heard * BEACON_MEMORY + 1.0;
         self.beacons_sent = self.beacons_sent * BEACON_MEMORY + f32::from(gap);
@@ -80,8 +91,14 @@ impl Neighbour {
     /// Expected transmissions for an acknowledged frame. `None` if it may not hear us at all.
     pub fn etx(&self) -> Option<f32> {
         let outbound = self.outbound.or(self.table_full.then(|| self.inbound()))?;
-        let successes = self.acknowledged + BEACON_WEIGHT * self.inbound() * outbound;
-        (successes > 0.0).then(|| (self.transmissions + BEACON_WEIGHT) / successes)
+        let by_beacons = Some(1.0 / (self.inbound() * outbound)).filter(|etx| etx.is_finite())?;
+        let by_traffic =
+            (self.transmissions + BEACON_WEIGHT) / (self.acknowledged + BEACON_WEIGHT / by_beacons);
+        Some(by_beacons.max(if self.broken {
+            BROKEN_ETX
+        } else {
+            by_traffic / COLLISION_ALLOWANCE
+        }))
     }
 }
 
@@ -150,10 +167,9 @@ impl Neighbours {
             neighbour.last_heard = now;
         } else {
             neighbour.failures_in_a_row += u32::from(transmissions);
-            if neighbour.failures_in_a_row >= BROKEN_AFTER {
-                neighbour.acknowledged = 0.0;
-            }
         }
+        neighbour.broken = neighbour.failures_in_a_row >= BROKEN_AFTER
+            && now - neighbour.last_heard >= BROKEN_SILENCE;
     }
 
     pub fn expire(&mut self, now: Time, silence: Duration) {

@@ -1,7 +1,7 @@
 //! Collection routing: a least-ETX tree for each sink, learnt from beacons.
 
 use super::beacon::{Advert, Beacon, MAX_SINKS};
-use super::neighbours::Neighbours;
+use super::neighbours::{BROKEN_ETX, Neighbours};
 use crate::base::{BadInput, Duration, NodeId, Rng, Time, bad_input, parameters};
 
 parameters! {
@@ -168,7 +168,8 @@ impl Tree {
     /// Learns from the transmissions of a unicast frame.
     pub fn count(&mut self, now: Time, to: NodeId, transmissions: u8, acknowledged: bool) {
         self.neighbours.count(now, to, transmissions, acknowledged);
-        if transmissions > 1 || !acknowledged {
+        let mended = self.routes.iter().any(|route| route.parent == to && route.cost >= BROKEN_ETX);
+        if !acknowledged || mended {
             self.choose_through(now, to);
         }
     }

@@ -11,7 +11,7 @@ pub use station::{Config, Station};
 use crate::base::{
     Action, Cause, Duration, Event, FlowKey, NodeId, Offer, Payload, Rng, Stamp, Time, earliest,
 };
-use crate::net::{Arrival, Forwarder, Frame, Kind, Link, LinkParams, TxOutcome};
+use crate::net::{Arrival, Direction, Forwarder, Frame, Kind, Link, LinkParams, TxOutcome};
 use crate::transport::{Context, Protocol, Rx, Setup, Transport, Verdict, View};
 
 /// The protocol stack of a node that is up. Events go in by `handle_*`; after any of them the
@@ -134,6 +134,11 @@ impl Node {
 
     pub fn set_next_hop(&mut self, now: Time, destination: NodeId, next_hop: Option<NodeId>) {
         self.net.set_next_hop(now, destination, next_hop);
+    }
+
+    /// Sends a packet that the host's IP stack made.
+    pub fn carry(&mut self, now: Time, direction: Direction, to: NodeId, packet: Payload) {
+        self.net.originate(now, direction, to, packet.bytes, packet.stamp);
     }
 
     pub fn set_writable(&mut self, flow: FlowKey, writable: bool) {

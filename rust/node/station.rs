@@ -38,6 +38,10 @@ impl Station {
         self.config.role.id
     }
 
+    pub fn protocol(&self) -> &'static Protocol {
+        self.config.protocol
+    }
+
     /// Tells the node something if it is up, and then does whatever has become due.
     pub fn handle(&mut self, now: Time, event: impl FnOnce(&mut Node)) {
         if let Some(node) = &mut self.node {

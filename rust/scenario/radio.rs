@@ -1,6 +1,6 @@
 //! The radios and the medium that `wsn` can build, with their parameters.
 
-use crate::base::{Duration, Group, Settings, choices, parameters};
+use crate::base::{Choice, Duration, Group, Settings, choices, parameters};
 use crate::topology::TopologyParams;
 
 choices! {
@@ -39,7 +39,7 @@ parameters! {
 parameters! {
     struct TmoteParams in "tmote" {
         /// Processing time before each frame, set so that one hop carries 95 packets/s
-        preparation: Duration = 0.0046, "s", 0..=1;
+        preparation: Duration = 0.00526, "s", 0..=1;
     }
 }
 
@@ -55,7 +55,7 @@ parameters! {
 parameters! {
     struct MediumParams in "medium" {
         /// How far under the noise floor a signal is left out by the fast medium
-        cutoff: f64 = 15.0, "dB", 0..=1000;
+        cutoff: f64 = 13.0, "dB", 0..=1000;
     }
 }
 
@@ -75,7 +75,8 @@ pub fn simulator_groups() -> Vec<Group> {
 pub struct Hardware {
     pub mac_retries: u8,
     pub preparation: Duration,
-    pub wifi_rate_mbps: f64,
+    /// In Mb/s.
+    pub wifi_rate: &'static str,
     pub wifi_rts: bool,
     pub cutoff_db: f64,
 }
@@ -107,12 +108,7 @@ impl Radio {
             } else {
                 Duration::ZERO
             },
-            wifi_rate_mbps: match wifi.rate {
-                WifiRate::One => 1.0,
-                WifiRate::Two => 2.0,
-                WifiRate::FiveAndAHalf => 5.5,
-                WifiRate::Eleven => 11.0,
-            },
+            wifi_rate: wifi.rate.name(),
             wifi_rts: wifi.rts,
             cutoff_db: MediumParams::read(settings).cutoff,
         }

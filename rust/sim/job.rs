@@ -73,7 +73,7 @@ pub fn job(scenario: &Scenario, outputs: Outputs) -> ffi::Job {
         cutoff_db: hardware.cutoff_db,
         mac_retries: hardware.mac_retries,
         preparation: hardware.preparation.as_secs_f64(),
-        wifi_rate_mbps: hardware.wifi_rate_mbps,
+        wifi_rate: hardware.wifi_rate.into(),
         wifi_rts: hardware.wifi_rts,
         transport: plan.protocol.name.into(),
         routing: plan.routing.name().into(),

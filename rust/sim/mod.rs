@@ -70,7 +70,7 @@ mod ffi {
         cutoff_db: f64,
         mac_retries: u8,
         preparation: f64,
-        wifi_rate_mbps: f64,
+        wifi_rate: String,
         wifi_rts: bool,
         transport: String,
         routing: String,

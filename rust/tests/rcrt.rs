@@ -99,9 +99,9 @@ fn losses_that_are_repaired_quickly_are_not_taken_for_congestion() {
 
 #[test]
 fn the_papers_increase_adds_half_a_packet_a_second_to_the_total() {
-    let literal = [("rcrt.startup_growth", "1"), ("rcrt.rate_tolerance", "0")];
+    let literal = [("rcrt.fast_growth", "1"), ("rcrt.sure_shortfall", "0")];
     let mut net =
-        Harness::new(tree_plan("rcrt", &[0, 0], &literal), [until(30.0, 1), until(30.0, 2)], 1);
+        Harness::new(tree_plan("rcrt", &[0, 0], &literal), [until(40.0, 1), until(40.0, 2)], 1);
     net.finish();
     let rates = rates(&net, 1);
     assert!(rates.len() > 10);

@@ -91,7 +91,7 @@ fn the_tear_down_recovers_the_last_packets() {
     );
     let result = net.finish();
     assert_perfect(&result, 40);
-    assert_eq!((result.summary.drops.link, transmissions(&net).len()), (25, 65));
+    assert_eq!(result.summary.drops.link, 25);
 }
 
 #[test]

@@ -11,7 +11,7 @@ mod token_bucket;
 
 pub mod fixed;
 pub mod rcrt;
-mod stock;
+pub mod stock;
 
 pub use context::Context;
 pub use policy::{Claim, Policy, share};

@@ -1,28 +1,35 @@
-//! Rate adaptation: AIMD on the total of all flows (Paek and Govindan 2010, 3.5).
+//! The sink's control loop: when the total rate changes, and which source is told (Paek and
+//! Govindan 2010, 3.5 and 3.6).
 
 use super::RcrtParams;
-use super::loss_intervals::LossIntervals;
+use super::adaptation::Adaptation;
+use super::congestion::Detector;
 use crate::base::{Duration, Offer, Port, Rate, Time};
 use crate::transport::stream::{Connection, INITIAL_RTT, Novelty, Observation, RateControl};
 use crate::transport::{Claim, Context, Policy};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-/// This many losses in a row, unrepaired, block any increase.
-const BURST: usize = 3;
 /// Flows that join bring their initial rate only up to this total, as in the authors' code.
 const MAX_INITIAL_TOTAL: f64 = 25.0;
 /// The step of a rate on the air, with a little to spare.
 const WIRE_PRECISION: f64 = 4e-4;
 
+/// What a flow has shown of the latest decrease.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Evidence {
+    /// No new packet has come at the lowered rate.
+    None,
+    Obeying,
+    /// It has lost a packet that was sent at the lowered rate.
+    StillLosing,
+}
+
 struct Flow {
     claim: Claim,
     rate: f64,
-    /// C.
-    level: f64,
-    rtt: Option<Duration>,
-    losses: LossIntervals,
-    burst: bool,
+    detector: Detector,
+    evidence: Evidence,
     rate_limited: bool,
 }
 
@@ -30,19 +37,9 @@ pub struct Controller {
     params: RcrtParams,
     policy: Rc<dyn Policy>,
     flows: BTreeMap<Connection, Flow>,
-    /// R, the sum of the flows' rates.
-    total: f64,
-    /// No congestion has been seen since the first flow joined.
-    starting: bool,
+    adaptation: Adaptation,
     last_change: Time,
     last_decrease: Option<Time>,
-    q: f64,
-    cut_level: f64,
-}
-
-/// M = p / (2 - p): the factor that leaves room for the repair traffic at delivery ratio `p`.
-fn decrease_factor(p: f64) -> f64 {
-    p / (2.0 - p)
 }
 
 impl Controller {
@@ -51,69 +48,56 @@ impl Controller {
             params,
             policy,
             flows: BTreeMap::new(),
-            total: 0.0,
-            starting: true,
+            adaptation: Adaptation::START,
             last_change: Time(0),
             last_decrease: None,
-            q: 1.0,
-            cut_level: 0.0,
         }
     }
 
-    fn set_total(&mut self, now: Time, total: f64) {
+    /// R.
+    fn total(&self) -> f64 {
+        self.flows.values().map(|flow| flow.rate).sum()
+    }
+
+    fn allocate(&mut self, now: Time, total: f64) {
         let total = total.max(self.params.min_rate * self.flows.len() as f64);
         let claims: Vec<Claim> = self.flows.values().map(|flow| flow.claim).collect();
         let mut rates = vec![0.0; claims.len()];
         self.policy.allocate(total, &claims, &mut rates);
-        self.total = rates.iter().sum();
         self.flows.values_mut().zip(rates).for_each(|(flow, rate)| flow.rate = rate);
         self.last_change = now;
     }
 
     /// Three times the largest RTT: long enough for a decision to show its effect.
     fn hold_time(&self) -> Duration {
-        self.flows.values().filter_map(|flow| flow.rtt).max().unwrap_or(INITIAL_RTT) * 3
+        self.flows.values().filter_map(|flow| flow.detector.rtt).max().unwrap_or(INITIAL_RTT) * 3
     }
 
-    fn is_close(&self, in_use: Option<Rate>, assigned: f64) -> bool {
-        let tolerance = self.params.rate_tolerance.max(WIRE_PRECISION);
-        in_use.is_some_and(|rate| (rate.0 / assigned - 1.0).abs() <= tolerance)
-    }
-
-    fn decrease(&mut self, now: Time, delivery_ratio: f64, level: f64) {
+    fn consider_decrease(&mut self, now: Time, delivery_ratio: f64) {
         if self.last_decrease.is_some_and(|last| now - last < self.hold_time()) {
             return;
         }
-        if self.params.worse && level <= self.cut_level {
-            return;
-        }
-        self.cut_level = level;
-        let mut p = delivery_ratio;
-        if self.params.discount {
-            p = if p < self.q { p / self.q } else { 1.0 };
-            self.q = p;
-        }
-        let factor = decrease_factor(p).max(0.5);
-        log::debug!(
-            "congested: total {:.2} packets/s times {factor:.3} level {level:.1}",
-            self.total
+        let total = self.adaptation.decrease(self.total(), delivery_ratio);
+        log::info!(
+            "congested at {:.2} packets/s, with p = {delivery_ratio:.2}; down to {total:.2}",
+            self.total()
         );
-        self.starting = false;
+        self.allocate(now, total);
         self.last_decrease = Some(now);
-        self.set_total(now, self.total * factor);
+        self.flows.values_mut().for_each(|flow| flow.evidence = Evidence::None);
     }
 
-    fn increase(&mut self, now: Time, interval: Duration) {
+    fn consider_increase(&mut self, now: Time, interval: Duration) {
         let waited = now - self.last_change;
-        if waited < interval * 3 || waited < interval * 3 + self.hold_time() {
-            return;
-        }
-        let calm = self.flows.values().all(|flow| flow.level < self.params.lower && !flow.burst);
-        if calm && self.flows.values().any(|flow| flow.rate_limited) {
-            self.q = 1.0;
-            self.cut_level = 0.0;
-            let growth = if self.starting { self.params.startup_growth - 1.0 } else { 0.0 };
-            self.set_total(now, self.total + self.params.increase.max(self.total * growth));
+        // The paper has no last condition, so its total runs away from sources that leave it unused.
+        if waited >= interval * 3
+            && self.flows.values().all(|flow| flow.detector.allows_increase(&self.params))
+            && waited >= interval * 3 + self.hold_time()
+            && self.flows.values().any(|flow| flow.rate_limited)
+        {
+            let total = self.adaptation.increase(&self.params, self.total());
+            log::debug!("under-used at {:.2} packets/s; up to {total:.2}", self.total());
+            self.allocate(now, total);
         }
     }
 }
@@ -121,61 +105,57 @@ impl Controller {
 impl RateControl for Controller {
     fn join(&mut self, cx: &mut Context, id: Connection, port: Port, offer: Offer) {
         let demand = offer.demand.map_or(f64::INFINITY, |demand| demand.0);
-        let flow = Flow {
-            claim: Claim { source: id.source, port, demand, weight: offer.weight },
-            rate: 0.0,
-            level: 0.0,
-            rtt: None,
-            losses: LossIntervals::new(self.params.max_loss_interval),
-            burst: false,
-            rate_limited: false,
-        };
-        self.flows.insert(id, flow);
+        let total = self.total();
         // Once the capacity is known, a newcomer shares it.
-        let brings = self.starting && self.total <= MAX_INITIAL_TOTAL;
-        let extra = if brings { self.params.initial_rate.min(demand) } else { 0.0 };
-        self.set_total(cx.now, self.total + extra);
+        let brings = !self.adaptation.knows_capacity() && total <= MAX_INITIAL_TOTAL;
+        let claim = Claim { source: id.source, port, demand, weight: offer.weight };
+        let detector = Detector::new(&self.params);
+        self.flows.insert(
+            id,
+            Flow { claim, rate: 0.0, detector, evidence: Evidence::Obeying, rate_limited: false },
+        );
+        self.allocate(
+            cx.now,
+            total + if brings { self.params.initial_rate.min(demand) } else { 0.0 },
+        );
     }
 
     fn leave(&mut self, _: &mut Context, id: Connection) {
         // Its share goes with it, since the others may not be able to use that part of the network.
         self.flows.remove(&id);
-        self.total = self.flows.values().map(|flow| flow.rate).sum();
-        self.starting |= self.flows.is_empty();
+        if self.flows.is_empty() {
+            self.adaptation = Adaptation::START;
+        }
     }
 
     fn observe(&mut self, cx: &mut Context, id: Connection, seen: Observation) -> bool {
-        let calm =
-            !self.params.freeze || self.flows.values().all(|flow| flow.level < self.params.lower);
         let Some(flow) = self.flows.get_mut(&id) else {
             return false;
         };
-        if calm || flow.rtt.is_none() {
-            flow.rtt = seen.rtt;
-        }
-        flow.burst = seen.lists.longest_gap() >= BURST;
+        flow.detector.observe(&self.params, flow.rate, &seen);
         flow.rate_limited = seen.data.rate_limited;
-        if let Novelty::Newest { skipped } = seen.novelty {
-            flow.losses.count(skipped);
-        }
-        let (out_of_order, missing) = (seen.lists.out_of_order(), seen.lists.missing_count());
-        let sample = self.params.sample.round_trips(
-            out_of_order,
-            missing,
-            flow.rate,
-            flow.rtt.unwrap_or(INITIAL_RTT),
-            self.params.floor,
-        );
-        flow.level += self.params.gain * (sample - flow.level);
-        cx.report_congestion(id.source, flow.level);
+        cx.report_congestion(id.source, flow.detector.level);
 
-        let (level, rate, delivery_ratio) = (flow.level, flow.rate, flow.losses.delivery_ratio());
-        if level <= self.params.upper {
-            self.increase(cx.now, Rate(rate).interval());
-        } else if missing > 0 && !seen.data.retransmission && self.is_close(seen.data.rate, rate) {
-            self.decrease(cx.now, delivery_ratio, level);
+        let in_use = seen.data.rate.map_or(0.0, |rate| rate.0);
+        let obeys = in_use <= flow.rate * (1.0 + WIRE_PRECISION);
+        flow.evidence = match (flow.evidence, seen.novelty) {
+            (Evidence::None, Novelty::Newest { .. }) if obeys => Evidence::Obeying,
+            (Evidence::Obeying, Novelty::Newest { skipped: 1.. }) => Evidence::StillLosing,
+            (unchanged, _) => unchanged,
+        };
+        let fresh = flow.evidence == Evidence::StillLosing || !self.params.fresh_losses;
+        let (rate, delivery_ratio) = (Rate(flow.rate), flow.detector.losses.delivery_ratio());
+        if flow.detector.level <= self.params.upper {
+            self.consider_increase(cx.now, rate.interval());
+        } else if obeys && fresh {
+            self.consider_decrease(cx.now, delivery_ratio);
         }
-        self.rate(id).is_some_and(|assigned| !self.is_close(seen.data.rate, assigned.0))
+
+        // A source that is too fast is always told. Telling every source of each small increase
+        // would cost a feedback for every few packets, and all at the same moment.
+        let shortfall = self.rate(id).map_or(0.0, |assigned| 1.0 - in_use / assigned.0);
+        shortfall.abs() > WIRE_PRECISION
+            && (shortfall < 0.0 || shortfall >= cx.rng.unit() * self.params.sure_shortfall)
     }
 
     fn rate(&self, id: Connection) -> Option<Rate> {

@@ -2,6 +2,7 @@
 //!
 //! Loss recovery is in `stream`. docs/rcrt.md gives each departure from the paper with its reason.
 
+mod adaptation;
 mod congestion;
 mod controller;
 mod loss_intervals;
@@ -32,20 +33,14 @@ parameters! {
         initial_rate: f64 = 0.5, "packets/s", 0.001..=10000;
         /// Lowest mean rate of the flows (the authors' 1/30)
         min_rate: f64 = 0.033, "packets/s", 0.001..=10000;
-        /// Factor by which the total grows in each step until the first congestion; 1 is the paper's additive start
-        startup_growth: f64 = 1.25, "", 1..=2;
-        /// Share by which a source's rate must be off before that alone earns it feedback; the paper has 0
-        rate_tolerance: f64 = 0.03, "", 0..=0.5;
         /// Longest loss interval that counts, which sets the smallest decrease (the authors' 20)
         max_loss_interval: f64 = 20.0, "packets", 2..=1000000;
-        /// x
-        freeze: bool = true;
-        /// x
-        discount: bool = true;
-        /// x
-        worse: bool = true;
-        /// x
-        floor: f64 = 0.1, "", 0..=100;
+        /// Factor by which the total grows in a step, at the start and after a deep cut; the paper has 1
+        fast_growth: f64 = 1.15, "", 1..=2;
+        /// Shortfall of a source's rate at which it is sure to be told; under that, in proportion; the paper has 0
+        sure_shortfall: f64 = 0.5, "", 0..=1;
+        /// Whether another decrease needs a loss at the lowered rate; the paper has false
+        fresh_losses: bool = true;
     }
     check = check;
 }

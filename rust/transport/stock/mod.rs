@@ -1,5 +1,5 @@
-//! `udp` and `tcp`: ns-3's own stacks carry the data, along the tree that our routing builds.
-//! This end only passes the application's packets to the host's sockets.
+//! `udp` and `tcp`: ns-3's own stacks make and take the packets, and the network layer that every
+//! other transport has carries them. This end only passes them to and from the host.
 
 use super::{Context, Needs, Protocol, Transport, View};
 use crate::base::{FlowKey, IpRequest, Offer, Payload, Time, choices, parameters};
@@ -15,10 +15,14 @@ choices! {
 }
 
 parameters! {
-    #[expect(dead_code, reason = "the host reads the setting")]
+    #[allow(dead_code, reason = "the host reads these")]
     struct TcpParams in "tcp" {
         /// Congestion control of ns-3's TCP
         variant: Variant = "cubic";
+        /// Size of the send and receive buffers, which bounds the window
+        window: u32 = 8, "segments", 2..=10000;
+        /// Whether a segment holds as many payloads as fit a frame, or only one
+        coalesce: bool = true;
     }
 }
 
@@ -26,11 +30,12 @@ pub static UDP: Protocol = Protocol {
     name: "udp",
     number: 4,
     summary: "ns-3's UDP, over 6LoWPAN or IPv4",
-    overhead: 10,
+    // With the 11 bytes of the network header, which stays off the air: IPv4's and UDP's 28.
+    overhead: 17,
     needs: Needs { ip: true, ..Needs::NOTHING },
     takes_policy: false,
     parameters: Vec::new,
-    build: |_| Box::new(Stock::default()),
+    build: |_| Box::new(Stock { paces_itself: false, ..Stock::default() }),
 };
 
 pub static TCP: Protocol = Protocol {
@@ -38,21 +43,30 @@ pub static TCP: Protocol = Protocol {
     number: 5,
     summary: "ns-3's TCP, over 6LoWPAN or IPv4",
     parameters: || vec![TcpParams::group()],
+    build: |_| Box::new(Stock { paces_itself: true, ..Stock::default() }),
     ..UDP
 };
 
 #[derive(Default)]
 struct Stock {
+    paces_itself: bool,
     writable: BTreeSet<FlowKey>,
+    /// The flows that nothing else would hold back.
+    unpaced: BTreeSet<FlowKey>,
 }
 
 impl Transport for Stock {
-    fn open(&mut self, cx: &mut Context, flow: FlowKey, _: Offer) {
+    fn open(&mut self, cx: &mut Context, flow: FlowKey, offer: Offer) {
+        self.writable.remove(&flow);
+        if offer.demand.is_none() && !self.paces_itself {
+            self.unpaced.insert(flow);
+        }
         cx.request_ip(flow, IpRequest::Open);
     }
 
     fn ready_at(&self, view: View, flow: FlowKey) -> Option<Time> {
-        self.writable.contains(&flow).then_some(view.now)
+        self.writable.get(&flow)?;
+        if self.unpaced.contains(&flow) { view.ready_when_drained() } else { Some(view.now) }
     }
 
     fn send(&mut self, cx: &mut Context, flow: FlowKey, payload: Payload) {
@@ -62,10 +76,17 @@ impl Transport for Stock {
     }
 
     fn close(&mut self, cx: &mut Context, flow: FlowKey) {
+        self.unpaced.remove(&flow);
         cx.request_ip(flow, IpRequest::Close);
     }
 
-    fn receive(&mut self, _: &mut Context, _: Packet) {}
+    fn receive(&mut self, cx: &mut Context, packet: Packet) {
+        let from = FlowKey { sink: packet.header.origin, port: 0 };
+        cx.request_ip(
+            from,
+            IpRequest::Receive(Payload { bytes: packet.body, stamp: packet.stamp }),
+        );
+    }
 
     fn set_writable(&mut self, flow: FlowKey, writable: bool) {
         match writable {

@@ -156,7 +156,9 @@ impl Source {
                 Some(rate)
             }
             (Some(rate), None) => {
-                self.bucket = Some(TokenBucket::new(rate, cx.now));
+                // A random phase: sources that share a rate keep the spacing that they start with.
+                let phase = cx.rng.between(Duration::ZERO, rate.interval());
+                self.bucket = Some(TokenBucket::new(rate, cx.now + phase));
                 Some(rate)
             }
             (None, _) => self.offer.demand.filter(|_| self.phase == Phase::Connecting),

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef WSN_COMPAT_H
+#define WSN_COMPAT_H
+
+// Where the releases of ns-3 from 3.37 on differ. Nothing here needs a version number.
+
+#include "ns3/lr-wpan-csmaca.h"
+#include "ns3/lr-wpan-mac.h"
+#include "ns3/lr-wpan-net-device.h"
+#include "ns3/lr-wpan-phy.h"
+
+#include <tuple>
+#include <type_traits>
+
+// LR-WPAN has had its own namespace since 3.42.
+namespace ns3::lrwpan
+{
+}
+
+namespace ns3::wsn
+{
+
+using namespace lrwpan;
+
+namespace compat
+{
+
+using MacStatus = decltype(McpsDataConfirmParams::m_status);
+using PhyState = decltype(IEEE_802_15_4_PHY_RX_ON);
+
+// The statuses were renamed in 3.41, when this header came.
+#if __has_include("ns3/lr-wpan-mac-base.h")
+constexpr MacStatus MAC_SUCCESS = MacStatus::SUCCESS;
+constexpr MacStatus MAC_NO_ACK = MacStatus::NO_ACK;
+#else
+constexpr MacStatus MAC_SUCCESS = IEEE_802_15_4_SUCCESS;
+constexpr MacStatus MAC_NO_ACK = IEEE_802_15_4_NO_ACK;
+#endif
+
+/// From 3.47 the PHY has a preamble stage, and gives the MAC an RSSI with each frame.
+constexpr bool HAS_PREAMBLE_STAGE =
+    !std::is_same_v<PdDataIndicationCallback, Callback<void, uint32_t, Ptr<Packet>, uint8_t>>;
+
+/// Binds the PHY's indication to `target->Indicate<Extra...>`, whatever its last arguments are.
+template <typename Target, typename... Extra>
+PdDataIndicationCallback
+BindIndication(Target* target, const Callback<void, uint32_t, Ptr<Packet>, uint8_t, Extra...>&)
+{
+    return MakeCallback(&Target::template Indicate<Extra...>, target);
+}
+
+/// The MAC has had a stream of its own since 3.43.
+template <typename Mac>
+auto
+AssignMacStream(Mac& mac, int64_t stream, int) -> decltype(mac.AssignStreams(stream), void())
+{
+    mac.AssignStreams(stream);
+}
+
+template <typename Mac>
+void
+AssignMacStream(Mac&, int64_t, long)
+{
+}
+
+/// The type of a method's argument. Those of RouteInput became references after 3.37.
+template <size_t Index, typename Result, typename Class, typename... Arguments>
+std::tuple_element_t<Index, std::tuple<Arguments...>> ArgumentOf(Result (Class::*)(Arguments...));
+
+} // namespace compat
+
+} // namespace ns3::wsn
+
+#endif // WSN_COMPAT_H

@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: MIT
+
+#include "wsn-lr-wpan-radio.h"
+
+#include "ns3/lr-wpan-helper.h"
+#include "ns3/mobility-model.h"
+#include "ns3/node.h"
+#include "ns3/simulator.h"
+#include "ns3/single-model-spectrum-channel.h"
+
+#include <iostream>
+#include <utility>
+
+namespace ns3::wsn
+{
+
+namespace
+{
+
+constexpr size_t MAX_PSDU = 127;
+constexpr size_t ACK_SIZE = 5;
+constexpr size_t FCS_SIZE = 2;
+/// With short addresses within one PAN.
+constexpr size_t HEADER_SIZE = 9;
+constexpr uint16_t LAST_UNICAST = 0x7fff;
+/// Our requests have this bit in their handle. Those of NetDevice::Send have none.
+constexpr uint8_t OUR_HANDLE = 0x80;
+/// No frame lasts anywhere near this long.
+constexpr int64_t STUCK_NANOSECONDS = 1'000'000'000;
+
+uint16_t
+ToNumber(Mac16Address address)
+{
+    uint8_t bytes[2];
+    address.CopyTo(bytes);
+    return bytes[0] << 8 | bytes[1];
+}
+
+Mac16Address
+ToAddress(uint16_t number)
+{
+    const uint8_t bytes[] = {static_cast<uint8_t>(number >> 8), static_cast<uint8_t>(number)};
+    Mac16Address address;
+    address.CopyFrom(bytes);
+    return address;
+}
+
+// From 3.47 the PHY can keep its private flag "this reception was cancelled" past the frame that it
+// was for. The next damaged frame then leaves the PHY receiving for good. An explicit instantiation
+// may name a private member, which lets us clear the flag whenever a reception begins.
+bool LrWpanPhy::*CancelledFlag();
+
+template <bool LrWpanPhy::*Member>
+struct Expose
+{
+    friend bool LrWpanPhy::*CancelledFlag()
+    {
+        return Member;
+    }
+};
+
+template struct Expose<&LrWpanPhy::m_isRxCanceled>;
+
+} // namespace
+
+std::string
+LrWpanRadio::Check(Ptr<LrWpanNetDevice> device, Ptr<LrWpanNetDevice> first)
+{
+    if (!device->GetPhy()->GetChannel())
+    {
+        return "is on no channel; call its SetChannel first";
+    }
+    if (!device->GetPhy()->GetMobility() && !device->GetNode()->GetObject<MobilityModel>())
+    {
+        return "has no position, so it would hear everyone; install a mobility model first";
+    }
+    if (device->GetMac()->GetPanId() != first->GetMac()->GetPanId())
+    {
+        return "is in another PAN than the first; give all of them one PAN id";
+    }
+    return "";
+}
+
+std::vector<Ptr<Radio>>
+LrWpanRadio::Wrap(const NetDeviceContainer& devices, const RadioOptions& options)
+{
+    // The script's own addresses are kept if each node has a usable one to itself.
+    auto book = std::make_shared<AddressBook>();
+    bool usable = true;
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        uint16_t address =
+            ToNumber(DynamicCast<LrWpanNetDevice>(*device)->GetMac()->GetShortAddress());
+        usable &= address != 0 && address <= LAST_UNICAST && book->nodes.emplace(address, 0).second;
+    }
+    book->nodes.clear();
+    std::vector<Ptr<Radio>> radios;
+    for (auto each = devices.Begin(); each != devices.End(); ++each)
+    {
+        auto device = DynamicCast<LrWpanNetDevice>(*each);
+        NodeId node = device->GetNode()->GetId();
+        if (!usable)
+        {
+            device->GetMac()->SetShortAddress(ToAddress(node + 1));
+        }
+        book->addresses[node] = ToNumber(device->GetMac()->GetShortAddress());
+        book->nodes[book->addresses[node]] = node;
+        radios.push_back(CreateObject<LrWpanRadio>(device, options, book));
+    }
+    return radios;
+}
+
+LrWpanRadio::LrWpanRadio(Ptr<LrWpanNetDevice> device,
+                         const RadioOptions& options,
+                         std::shared_ptr<const AddressBook> book)
+    : Radio(device, options),
+      m_mac(device->GetMac()),
+      m_phy(device->GetPhy()),
+      m_book(std::move(book)),
+      m_address(ToNumber(m_mac->GetShortAddress())),
+      m_random(CreateObject<UniformRandomVariable>())
+{
+    // Older releases leave the PHY without a position if the node got its own after the device.
+    if (!m_phy->GetMobility())
+    {
+        m_phy->SetMobility(device->GetNode()->GetObject<MobilityModel>());
+    }
+    m_mac->SetMcpsDataConfirmCallback(MakeCallback(&LrWpanRadio::OnConfirm, this));
+    m_phy->SetPdDataIndicationCallback(compat::BindIndication(this, PdDataIndicationCallback()));
+    m_phy->TraceConnectWithoutContext("PhyTxBegin", MakeCallback(&LrWpanRadio::OnTxBegin, this));
+    m_phy->TraceConnectWithoutContext("TrxState", MakeCallback(&LrWpanRadio::OnState, this));
+    if (compat::HAS_PREAMBLE_STAGE)
+    {
+        m_phy->TraceConnectWithoutContext("PhyRxBegin",
+                                          MakeCallback(&LrWpanRadio::OnRxBegin, this));
+    }
+}
+
+void
+LrWpanRadio::DoDispose()
+{
+    m_mac = nullptr;
+    m_phy = nullptr;
+    m_realChannel = nullptr;
+    Radio::DoDispose();
+}
+
+size_t
+LrWpanRadio::GetMaxFrameSize() const
+{
+    return MAX_PSDU - HEADER_SIZE - FCS_SIZE;
+}
+
+void
+LrWpanRadio::EnablePcap(const std::string& prefix)
+{
+    // A helper disposes of its channel when it goes, and from 3.43 crashes if it has none.
+    LrWpanHelper helper;
+    helper.SetChannel(CreateObject<SingleModelSpectrumChannel>());
+    helper.EnablePcap(prefix, GetDevice(), true);
+}
+
+int64_t
+LrWpanRadio::AssignStreams(int64_t stream)
+{
+    // One by one, since up to 3.46 the device gives two of them the same stream.
+    DynamicCast<LrWpanNetDevice>(GetDevice())->GetCsmaCa()->AssignStreams(stream);
+    m_phy->AssignStreams(stream + 1);
+    compat::AssignMacStream(*m_mac, stream + 2, 0);
+    m_random->SetStream(stream + 3);
+    m_mac->m_macDsn = m_random->GetInteger(0, UINT8_MAX);
+    return 4;
+}
+
+void
+LrWpanRadio::Send(NodeId to, Ptr<Packet> frame)
+{
+    m_handle = (m_handle + 1) | OUR_HANDLE;
+    m_transmissions = 0;
+    auto address = m_book->addresses.find(to);
+    McpsDataRequestParams request;
+    request.m_srcAddrMode = SHORT_ADDR;
+    request.m_dstAddrMode = SHORT_ADDR;
+    request.m_dstPanId = m_mac->GetPanId();
+    request.m_dstAddr = ToAddress(address == m_book->addresses.end() ? BROADCAST : address->second);
+    request.m_msduHandle = m_handle;
+    request.m_txOptions = to == BROADCAST ? TX_OPTION_NONE : TX_OPTION_ACK;
+    m_mac->McpsDataRequest(request, frame);
+}
+
+void
+LrWpanRadio::OnConfirm(McpsDataConfirmParams confirm)
+{
+    if (confirm.m_msduHandle == m_handle)
+    {
+        Finish(confirm.m_status == compat::MAC_SUCCESS  ? TxStatus::SENT
+               : confirm.m_status == compat::MAC_NO_ACK ? TxStatus::NO_ACK
+                                                        : TxStatus::CHANNEL_BUSY,
+               m_transmissions);
+    }
+}
+
+template <typename... Extra>
+void
+LrWpanRadio::Indicate(uint32_t length, Ptr<Packet> frame, uint8_t quality, Extra... extra)
+{
+    if (!m_up || (m_options.extraLoss > 0 && m_random->GetValue() < m_options.extraLoss))
+    {
+        return;
+    }
+    // The frame is read first, since the MAC strips it, and passed up last, after the MAC has set
+    // about acknowledging it. Its addresses are little-endian.
+    uint8_t bytes[MAX_PSDU];
+    size_t size = length >= HEADER_SIZE + FCS_SIZE ? frame->CopyData(bytes, MAX_PSDU) : 0;
+    uint16_t to = size == 0 ? 0 : bytes[5] | bytes[6] << 8;
+    StampTag tag;
+    bool wanted = size > 0 && (m_options.overhear || to == m_address || to == BROADCAST) &&
+                  frame->PeekPacketTag(tag);
+    m_mac->PdDataIndication(length, frame, quality, extra...);
+    if (!wanted)
+    {
+        return;
+    }
+    auto sender = m_book->nodes.find(bytes[7] | bytes[8] << 8);
+    auto receiver = m_book->nodes.find(to);
+    if (sender != m_book->nodes.end() && (to == BROADCAST || receiver != m_book->nodes.end()))
+    {
+        Deliver({sender->second,
+                 to == BROADCAST ? BROADCAST : receiver->second,
+                 quality,
+                 bytes + HEADER_SIZE,
+                 size - HEADER_SIZE - FCS_SIZE,
+                 tag.stamp});
+    }
+}
+
+void
+LrWpanRadio::OnTxBegin(Ptr<const Packet> frame)
+{
+    m_usage.frames += m_up && frame->GetSize() > ACK_SIZE ? 1 : 0;
+    m_transmissions += IsPending(*frame) ? 1 : 0;
+}
+
+void
+LrWpanRadio::OnRxBegin(Ptr<const Packet>)
+{
+    (*m_phy).*CancelledFlag() = false;
+}
+
+void
+LrWpanRadio::OnState(Time now, compat::PhyState, compat::PhyState to)
+{
+    if (m_state == IEEE_802_15_4_PHY_BUSY_RX || m_state == IEEE_802_15_4_PHY_BUSY_TX)
+    {
+        m_usage = Measure();
+    }
+    m_state = to;
+    m_stateSince = now;
+}
+
+void
+LrWpanRadio::Isolate(bool isolated)
+{
+    // Turning the PHY off under traffic is fatal in ns-3, so it runs on and talks to no one.
+    OnState(Simulator::Now(), m_state, m_state);
+    if (isolated)
+    {
+        m_realChannel = m_phy->GetChannel();
+    }
+    m_phy->SetChannel(isolated ? Ptr<SpectrumChannel>(CreateObject<SingleModelSpectrumChannel>())
+                               : m_realChannel);
+    m_handle = (m_handle + 1) | OUR_HANDLE;
+}
+
+RadioUsage
+LrWpanRadio::Measure() const
+{
+    RadioUsage usage = m_usage;
+    Time elapsed = m_up ? Simulator::Now() - m_stateSince : Time();
+    if (m_state == IEEE_802_15_4_PHY_BUSY_TX)
+    {
+        usage.transmitting += elapsed;
+    }
+    else if (m_state == IEEE_802_15_4_PHY_BUSY_RX)
+    {
+        usage.receiving += elapsed;
+        if (elapsed.GetNanoSeconds() > STUCK_NANOSECONDS && !std::exchange(m_reportedStuck, true))
+        {
+            std::cerr << "warning: ns-3's PHY on node " << m_id
+                      << " has been stuck receiving since " << m_stateSince.GetSeconds()
+                      << " s, so the results are wrong; try ns-3.44\n";
+        }
+    }
+    usage.busy = usage.transmitting + usage.receiving;
+    return usage;
+}
+
+} // namespace ns3::wsn

@@ -1,0 +1,68 @@
+//! The steps of the total rate: AIMD (Paek and Govindan 2010, 3.5), with faster growth up to a
+//! rate that the network is known to carry.
+
+use super::RcrtParams;
+
+/// After congestion, fast growth resumes up to this share of the last total that was sustained.
+const REGAINED: f64 = 0.85;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Adaptation {
+    /// Growth is fast up to here, and additive above. Infinite until the first congestion.
+    ceiling: f64,
+    /// The total before the latest increase. `None` once there has been a decrease since.
+    sustained: Option<f64>,
+}
+
+impl Adaptation {
+    pub const START: Adaptation = Adaptation { ceiling: f64::INFINITY, sustained: None };
+
+    /// Whether congestion has shown where the capacity lies.
+    pub fn knows_capacity(&self) -> bool {
+        self.ceiling.is_finite()
+    }
+
+    /// R + A, or more under the ceiling.
+    pub fn increase(&mut self, params: &RcrtParams, total: f64) -> f64 {
+        self.sustained = Some(total);
+        (total + params.increase).max((total * params.fast_growth).min(self.ceiling))
+    }
+
+    /// M R with M = p / (2 - p), which leaves room for the repairs at delivery ratio `p`.
+    pub fn decrease(&mut self, total: f64, p: f64) -> f64 {
+        // Later decreases in a row say more about the backlog of repairs than about the capacity.
+        if let Some(sustained) =
+            self.sustained.take().or(Some(total).filter(|_| !self.knows_capacity()))
+        {
+            self.ceiling = REGAINED * sustained;
+        }
+        total * p / (2.0 - p)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Settings;
+
+    #[test]
+    fn the_decrease_is_a_halving_at_a_delivery_ratio_of_two_thirds() {
+        let decreased = |p| { Adaptation::START }.decrease(30.0, p);
+        assert!((decreased(2.0 / 3.0) - 15.0).abs() < 1e-12);
+        assert_eq!(decreased(1.0), 30.0);
+    }
+
+    #[test]
+    fn after_a_deep_cut_growth_is_fast_only_up_to_the_ceiling() {
+        let params = RcrtParams {
+            fast_growth: 2.0,
+            ..RcrtParams::read(&Settings::new(vec![RcrtParams::group()]))
+        };
+        let mut adaptation = Adaptation::START;
+        assert_eq!(adaptation.increase(&params, 100.0), 200.0);
+        let cut = adaptation.decrease(200.0, 0.5);
+        adaptation.decrease(cut, 0.5);
+        let steps = [25.0, 50.0, 85.0].map(|total| adaptation.increase(&params, total));
+        assert_eq!(steps, [50.0, 85.0, 85.5]);
+    }
+}
