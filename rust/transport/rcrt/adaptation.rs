@@ -4,14 +4,15 @@
 use super::RcrtParams;
 
 /// After congestion, fast growth resumes up to this share of the last total that was sustained.
-const REGAINED: f64 = 0.85;
+const REGAINED: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Adaptation {
     /// Growth is fast up to here, and additive above. Infinite until the first congestion.
     ceiling: f64,
-    /// The total before the latest increase. `None` once there has been a decrease since.
-    sustained: Option<f64>,
+    /// The total before the latest increase, and whether that was a fast one. `None` once there
+    /// has been a decrease since.
+    sustained: Option<(f64, bool)>,
 }
 
 impl Adaptation {
@@ -24,19 +25,25 @@ impl Adaptation {
 
     /// R + A, or more under the ceiling.
     pub fn increase(&mut self, params: &RcrtParams, total: f64) -> f64 {
-        self.sustained = Some(total);
-        (total + params.increase).max((total * params.fast_growth).min(self.ceiling))
+        let (additive, fast) =
+            (total + params.increase, (total * params.fast_growth).min(self.ceiling));
+        self.sustained = Some((total, fast > additive));
+        additive.max(fast)
     }
 
     /// M R with M = p / (2 - p), which leaves room for the repairs at delivery ratio `p`.
+    ///
+    /// The paper takes R to have been sustainable. After a fast step it may be far from that, so
+    /// the step is taken back first.
     pub fn decrease(&mut self, total: f64, p: f64) -> f64 {
         // Later decreases in a row say more about the backlog of repairs than about the capacity.
-        if let Some(sustained) =
-            self.sustained.take().or(Some(total).filter(|_| !self.knows_capacity()))
-        {
+        let first = self.sustained.take().or((!self.knows_capacity()).then_some((total, false)));
+        if let Some((sustained, _)) = first {
             self.ceiling = REGAINED * sustained;
         }
-        total * p / (2.0 - p)
+        let base =
+            first.filter(|&(_, fast)| fast).map_or(total, |(sustained, _)| sustained.min(total));
+        base * p / (2.0 - p)
     }
 }
 
@@ -60,9 +67,9 @@ mod tests {
         };
         let mut adaptation = Adaptation::START;
         assert_eq!(adaptation.increase(&params, 100.0), 200.0);
-        let cut = adaptation.decrease(200.0, 0.5);
-        adaptation.decrease(cut, 0.5);
-        let steps = [25.0, 50.0, 85.0].map(|total| adaptation.increase(&params, total));
-        assert_eq!(steps, [50.0, 85.0, 85.5]);
+        assert!((adaptation.decrease(200.0, 0.75) - 60.0).abs() < 1e-12);
+        adaptation.decrease(60.0, 0.5);
+        let steps = [25.0, 50.0, 90.0].map(|total| adaptation.increase(&params, total));
+        assert_eq!(steps, [50.0, 90.0, 90.5]);
     }
 }

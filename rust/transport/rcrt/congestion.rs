@@ -57,17 +57,20 @@ impl Detector {
         }
     }
 
-    /// Takes in a packet of a flow that is assigned `rate`.
-    pub fn observe(&mut self, params: &RcrtParams, rate: f64, seen: &Observation) {
+    /// Takes in a packet of a flow that is assigned `rate`. `calm` if every level is under L.
+    pub fn observe(&mut self, params: &RcrtParams, rate: f64, seen: &Observation, calm: bool) {
         if let Novelty::Newest { skipped } = seen.novelty {
             self.losses.count(skipped);
         }
-        self.rtt = seen.rtt;
+        // Queues lengthen the RTT, which would hide the congestion and delay the next decrease.
+        if calm || !params.freeze_rtt || self.rtt.is_none() {
+            self.rtt = seen.rtt;
+        }
         self.burst = seen.lists.longest_gap() >= BURST;
         let (out_of_order, missing) = (seen.lists.out_of_order(), seen.lists.missing_count());
         let sample =
             params.sample.round_trips(out_of_order, missing, rate, self.rtt.unwrap_or(INITIAL_RTT));
-        self.level += params.gain * (sample - self.level);
+        self.level += params.gain * (sample.min(params.max_sample) - self.level);
     }
 
     pub fn allows_increase(&self, params: &RcrtParams) -> bool {

@@ -129,10 +129,11 @@ impl RateControl for Controller {
     }
 
     fn observe(&mut self, cx: &mut Context, id: Connection, seen: Observation) -> bool {
+        let calm = self.flows.values().all(|flow| flow.detector.level < self.params.lower);
         let Some(flow) = self.flows.get_mut(&id) else {
             return false;
         };
-        flow.detector.observe(&self.params, flow.rate, &seen);
+        flow.detector.observe(&self.params, flow.rate, &seen, calm);
         flow.rate_limited = seen.data.rate_limited;
         cx.report_congestion(id.source, flow.detector.level);
 

@@ -33,14 +33,18 @@ parameters! {
         initial_rate: f64 = 0.5, "packets/s", 0.001..=10000;
         /// Lowest mean rate of the flows (the authors' 1/30)
         min_rate: f64 = 0.033, "packets/s", 0.001..=10000;
-        /// Longest loss interval that counts, which sets the smallest decrease (the authors' 20)
-        max_loss_interval: f64 = 20.0, "packets", 2..=1000000;
+        /// Longest loss interval that counts, which sets the smallest decrease (the authors' cap on a first interval); the paper has none
+        max_loss_interval: f64 = 10.0, "packets", 2..=1000000;
         /// Factor by which the total grows in a step, at the start and after a deep cut; the paper has 1
-        fast_growth: f64 = 1.15, "", 1..=2;
+        fast_growth: f64 = 1.25, "", 1..=2;
         /// Shortfall of a source's rate at which it is sure to be told; under that, in proportion; the paper has 0
         sure_shortfall: f64 = 0.5, "", 0..=1;
         /// Whether another decrease needs a loss at the lowered rate; the paper has false
         fresh_losses: bool = true;
+        /// Whether detection keeps the RTTs from before a congestion, as the authors' code does; the paper has false
+        freeze_rtt: bool = true;
+        /// Largest sample of the congestion level, so that the level soon falls again; the paper has none
+        max_sample: f64 = 8.0, "RTTs", 0.001..=1000000;
     }
     check = check;
 }
@@ -48,6 +52,11 @@ parameters! {
 fn check(params: &RcrtParams) -> Result<(), BadInput> {
     if params.lower > params.upper {
         return Err(bad_input!("rcrt.lower is above rcrt.upper; lower it, or raise the other"));
+    }
+    if params.max_sample <= params.upper {
+        return Err(bad_input!(
+            "rcrt.max_sample is not above rcrt.upper, so congestion could never be seen; raise it"
+        ));
     }
     Ok(())
 }
