@@ -62,10 +62,8 @@ mod with_ns3 {
         build.includes(FOLDERS).files(sources()).opt_level(2).debug(false);
         build.link_lib_modifier("+whole-archive").compile("wsn-module");
 
-        values("libdir").for_each(|folder| {
-            println!("cargo::rustc-link-search=native={folder}");
-            println!("cargo::rerun-if-changed={folder}");
-        });
+        values("libdir").for_each(|folder| println!("cargo::rustc-link-search=native={folder}"));
+        values("core").for_each(|library| println!("cargo::rerun-if-changed={library}"));
         values("library").for_each(|name| println!("cargo::rustc-link-lib=dylib={name}"));
         values("link").for_each(|flag| println!("cargo::rustc-link-arg={flag}"));
         for path in FOLDERS.iter().chain(&[RUNNER_BRIDGE, FINDER]) {

@@ -53,18 +53,19 @@ class Install:
         minor = int(match[1]) if match else sys.maxsize  # the development version
         return 23 if minor >= 46 else 20 if minor >= 41 else 17
 
+    def library(self, module: str) -> Path:
+        return self.libdir / f"lib{self.stem}-{module}{self.suffix}.so"
+
     def version(self) -> str:
         if self.stem != "ns3":
             return self.stem.removeprefix("ns")
         # Debian's libraries carry it only in the name that the link leads to.
-        core = (self.libdir / f"lib{self.stem}-core{self.suffix}.so").resolve()
-        minor = core.suffix.removeprefix(".")
+        minor = self.library("core").resolve().suffix.removeprefix(".")
         return f"3.{minor}" if minor.isdigit() else "3"
 
     def logs(self) -> bool:
         """Whether ns-3 was built with logging, which leaves its messages in the libraries."""
-        library = self.libdir / f"lib{self.stem}-network{self.suffix}.so"
-        return b"ReceiveFromDevice:  dev" in library.read_bytes()
+        return b"ReceiveFromDevice:  dev" in self.library("network").read_bytes()
 
     def cflags(self) -> list[str]:
         flags = [f"-std=c++{self.standard()}"]
@@ -93,9 +94,11 @@ def inspect(prefix: Path) -> Install:
         for core in sorted(libdir.glob("libns3*-core*.so")):
             if match := CORE_LIBRARY.fullmatch(core.name):
                 install = Install(include, libdir, match[1], match[2] or "")
-                missing = [n for n in install.libraries() if not (libdir / f"lib{n}.so").exists()]
+                missing = [name for name in MODULES if not install.library(name).exists()]
                 if missing:
-                    raise NotFoundError(f"the ns-3 in {prefix} lacks {', '.join(missing)}")
+                    raise NotFoundError(f"the ns-3 in {prefix} lacks the modules {missing}")
+                if re.match(r"3\.([12]?\d|3[0-6])\b", install.version()):
+                    raise NotFoundError(f"{prefix} has ns-{install.version()}, not 3.37 or later")
                 return install
     raise NotFoundError(f"{prefix} has ns-3's headers but not its shared libraries")
 
@@ -123,6 +126,9 @@ def fetch_wheel(target: Path) -> None:
         with zipfile.ZipFile(wheels[0]) as wheel:
             wanted = ("ns3/include/", "ns3/lib64/")
             wheel.extractall(work, [n for n in wheel.namelist() if n.startswith(wanted)])
+        # Cargo would take a library that is newer than the build's start for a changed one.
+        for library in Path(work).glob("ns3/lib64/*.so"):
+            os.utime(library, (0, 0))
         try:
             (Path(work) / "ns3").rename(target)
         except OSError:
@@ -183,6 +189,7 @@ def main() -> int:
         print(" ".join(flags))
         return 0
     print(f"version={install.version()}")
+    print(f"core={install.library('core')}")
     print(f"libdir={install.libdir}")
     for key, values in (
         ("cflag", install.cflags()),

@@ -2,11 +2,11 @@
 
 #include "wsn-lr-wpan-radio.h"
 
-#include "ns3/lr-wpan-helper.h"
 #include "ns3/mobility-model.h"
 #include "ns3/node.h"
 #include "ns3/simulator.h"
 #include "ns3/single-model-spectrum-channel.h"
+#include "ns3/trace-helper.h"
 
 #include <iostream>
 #include <utility>
@@ -23,6 +23,8 @@ constexpr size_t FCS_SIZE = 2;
 /// With short addresses within one PAN.
 constexpr size_t HEADER_SIZE = 9;
 constexpr uint16_t LAST_UNICAST = 0x7fff;
+/// libpcap's LINKTYPE_IEEE802_15_4_NOFCS.
+constexpr int LINKTYPE_WITHOUT_FCS = 230;
 /// Our requests have this bit in their handle. Those of NetDevice::Send have none.
 constexpr uint8_t OUR_HANDLE = 0x80;
 /// No frame lasts anywhere near this long.
@@ -142,6 +144,7 @@ LrWpanRadio::DoDispose()
     m_mac = nullptr;
     m_phy = nullptr;
     m_realChannel = nullptr;
+    m_capture = nullptr;
     Radio::DoDispose();
 }
 
@@ -154,10 +157,18 @@ LrWpanRadio::GetMaxFrameSize() const
 void
 LrWpanRadio::EnablePcap(const std::string& prefix)
 {
-    // A helper disposes of its channel when it goes, and from 3.43 crashes if it has none.
-    LrWpanHelper helper;
-    helper.SetChannel(CreateObject<SingleModelSpectrumChannel>());
-    helper.EnablePcap(prefix, GetDevice(), true);
+    // Without the check sequence: ns-3 leaves that at zero, and Wireshark would discard the frame.
+    PcapHelper helper;
+    m_capture = helper.CreateFile(helper.GetFilenameFromDevice(prefix, GetDevice()), std::ios::out, PcapHelper::DataLinkType(LINKTYPE_WITHOUT_FCS));
+}
+
+void
+LrWpanRadio::Capture(const Packet& frame) const
+{
+    if (m_capture && m_up)
+    {
+        m_capture->Write(Simulator::Now(), frame.CreateFragment(0, frame.GetSize() - FCS_SIZE));
+    }
 }
 
 int64_t
@@ -208,6 +219,7 @@ LrWpanRadio::Indicate(uint32_t length, Ptr<Packet> frame, uint8_t quality, Extra
     {
         return;
     }
+    Capture(*frame);
     // The frame is read first, since the MAC strips it, and passed up last, after the MAC has set
     // about acknowledging it. Its addresses are little-endian.
     uint8_t bytes[MAX_PSDU];
@@ -237,6 +249,7 @@ LrWpanRadio::Indicate(uint32_t length, Ptr<Packet> frame, uint8_t quality, Extra
 void
 LrWpanRadio::OnTxBegin(Ptr<const Packet> frame)
 {
+    Capture(*frame);
     m_usage.frames += m_up && frame->GetSize() > ACK_SIZE ? 1 : 0;
     m_transmissions += IsPending(*frame) ? 1 : 0;
 }

@@ -6,6 +6,7 @@
 #include "wsn-compat.h"
 #include "wsn-radio.h"
 
+#include "ns3/pcap-file-wrapper.h"
 #include "ns3/random-variable-stream.h"
 #include "ns3/spectrum-channel.h"
 
@@ -54,6 +55,7 @@ class LrWpanRadio : public Radio
     void Isolate(bool isolated) override;
     RadioUsage Measure() const override;
 
+    void Capture(const Packet& frame) const;
     void OnConfirm(McpsDataConfirmParams confirm);
     void OnTxBegin(Ptr<const Packet> frame);
     void OnRxBegin(Ptr<const Packet> frame);
@@ -65,6 +67,7 @@ class LrWpanRadio : public Radio
     uint16_t m_address;
     Ptr<UniformRandomVariable> m_random;
     Ptr<SpectrumChannel> m_realChannel; //!< Set while the PHY sends into an empty one.
+    Ptr<PcapFileWrapper> m_capture;
     uint8_t m_handle = 0;
     uint32_t m_transmissions = 0;
     RadioUsage m_usage;

@@ -1,0 +1,78 @@
+# Makes a clone in ns-3's contrib/wsn-transport a module. See docs/ns3.md.
+
+if(NOT COMMAND build_lib)
+  message(FATAL_ERROR "wsn-transport is built by ns-3's own CMake. Clone it to contrib/wsn-transport "
+                      "in an ns-3 source tree, or run scripts/install for an installed ns-3.")
+endif()
+
+get_filename_component(wsn_folder "${CMAKE_CURRENT_SOURCE_DIR}" NAME)
+if(NOT wsn_folder STREQUAL "wsn-transport")
+  message(FATAL_ERROR "ns-3 needs a module's folder to bear its name. Rename contrib/${wsn_folder} "
+                      "to contrib/wsn-transport.")
+endif()
+
+file(STRINGS "${PROJECT_SOURCE_DIR}/VERSION" wsn_ns3_version LIMIT_COUNT 1)
+if(wsn_ns3_version MATCHES "^3\\.[0-9]" AND wsn_ns3_version VERSION_LESS 3.37)
+  message(FATAL_ERROR "wsn-transport does not support ns-${wsn_ns3_version}. Use ns-3.37 or later.")
+endif()
+
+find_program(WSN_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin")
+if(NOT WSN_CARGO)
+  message(FATAL_ERROR "wsn-transport needs cargo, which is not on the PATH. Install Rust 1.88 or "
+                      "later, for instance with rustup, and configure again.")
+endif()
+
+set(wsn_cargo_out "${CMAKE_CURRENT_BINARY_DIR}/cargo")
+set(wsn_archive "${wsn_cargo_out}/release/libwsn_transport.a")
+add_custom_target(
+  wsn-transport-core
+  COMMAND "${WSN_CARGO}" build --locked --release --lib --no-default-features
+          --target-dir "${wsn_cargo_out}"
+  WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
+  BYPRODUCTS "${wsn_archive}" "${wsn_cargo_out}/cxxbridge/wsn-transport/rust/bridge/mod.rs.h"
+  COMMENT "Building the core of wsn-transport with cargo"
+)
+
+include_directories(ns3-module/model ns3-module/helper cpp)
+include_directories(SYSTEM "${wsn_cargo_out}/cxxbridge")
+add_compile_definitions(WSN_NS3_VERSION="${wsn_ns3_version}")
+
+file(GLOB wsn_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
+     ns3-module/model/*.cc ns3-module/helper/*.cc)
+file(GLOB wsn_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" ns3-module/test/*.cc)
+foreach(role public needed)
+  file(STRINGS ns3-module/headers.txt wsn_${role}_headers REGEX "^${role} ")
+  list(TRANSFORM wsn_${role}_headers REPLACE "^${role} " "")
+endforeach()
+
+# ns-3 finds a module's dependencies by scanning this file's text, so they have to stand here.
+build_lib(
+  LIBNAME wsn-transport
+  SOURCE_FILES ${wsn_sources}
+  HEADER_FILES ${wsn_public_headers}
+  PRIVATE_HEADER_FILES ${wsn_needed_headers}
+  LIBRARIES_TO_LINK
+    ${libaodv}
+    ${libapplications}
+    ${libcsma}
+    ${libinternet}
+    ${liblr-wpan}
+    ${libmobility}
+    ${libsixlowpan}
+    ${libspectrum}
+    ${libvirtual-net-device}
+    ${libwifi}
+  TEST_SOURCES ${wsn_tests}
+)
+
+# The targets' names, and whether objects have one of their own, differ between releases.
+foreach(target wsn-transport libwsn-transport)
+  if(TARGET ${target})
+    target_link_libraries(${target} PRIVATE "${wsn_archive}" ${CMAKE_DL_LIBS})
+  endif()
+  foreach(part ${target} ${target}-obj ${target}-test)
+    if(TARGET ${part})
+      add_dependencies(${part} wsn-transport-core)
+    endif()
+  endforeach()
+endforeach()

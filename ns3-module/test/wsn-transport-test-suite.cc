@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: MIT
+
+#include "wsn-socket.h"
+#include "wsn-stack.h"
+#include "wsn-test-network.h"
+#include "wsn-transport-helper.h"
+
+#include "ns3/config.h"
+#include "ns3/csma-helper.h"
+#include "ns3/random-variable-stream.h"
+
+#include <map>
+#include <numeric>
+
+namespace ns3::wsn::tests
+{
+
+namespace
+{
+
+Traffic
+Packets(uint64_t count, double rate)
+{
+    Traffic traffic;
+    traffic.packets = count;
+    traffic.rate = rate;
+    return traffic;
+}
+
+class DeliveryTestCase : public RadioTestCase
+{
+  public:
+    explicit DeliveryTestCase(bool wifi)
+        : RadioTestCase("RCRT delivers everything through loss and a relay's failure, and traces it", wifi)
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        wsn.SetLinkLoss(0.2);
+        NetDeviceContainer devices = Build(4);
+        wsn.Install(devices, m_nodes.Get(0));
+        wsn.AddFlow(m_nodes.Get(3), nullptr, Packets(100, 2));
+        wsn.Fail(m_nodes.Get(1), Seconds(20), Seconds(25));
+        Count<uint32_t, double>("Rate");
+        Count<uint32_t>("Queue");
+        Count<uint32_t, double>("Congestion");
+        Count<uint32_t, uint32_t>("Parent");
+        Count<uint32_t>("Send");
+        Count<uint32_t, uint32_t, Time>("Deliver");
+        Count<DropCause>("Drop");
+        Simulator::Run();
+
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("delivered"), 100, "every packet");
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("duplicates") + wsn.GetResult("out_of_order"), 0, "in order");
+        NS_TEST_EXPECT_MSG_GT(wsn.GetResult("drops.link"), 0, "the failure cost packets");
+        NS_TEST_EXPECT_MSG_EQ(m_counts["Send"], 100, "a trace for each packet sent");
+        NS_TEST_EXPECT_MSG_EQ(m_counts["Deliver"], 100, "and for each one delivered");
+        NS_TEST_EXPECT_MSG_GT_OR_EQ(m_counts["Drop"], wsn.GetResult("drops.link"), "and dropped");
+        NS_TEST_EXPECT_MSG_GT_OR_EQ(m_counts["Congestion"], 100, "a level for each arrival");
+        NS_TEST_EXPECT_MSG_GT_OR_EQ(m_counts["Queue"], 2 * 300, "in and out at three nodes");
+        NS_TEST_EXPECT_MSG_GT_OR_EQ(m_counts["Parent"], 3 + 2, "one each, then lost and regained");
+        NS_TEST_EXPECT_MSG_GT(m_counts["Rate"], 1, "the rate rose");
+
+        // Listening takes nearly all of it: four radios at 3 V, one of them off for 5 s.
+        double joules = (4 * wsn.GetResult("elapsed") - 5) * 3 * (m_wifi ? 0.273 : 0.0188);
+        NS_TEST_EXPECT_MSG_EQ_TOL(wsn.GetResult("energy"), joules, 0.005 * joules, "energy");
+    }
+
+  private:
+    template <typename... Arguments>
+    static void Increment(double* count, Arguments...)
+    {
+        ++*count;
+    }
+
+    template <typename... Arguments>
+    void Count(const std::string& source)
+    {
+        void (*increment)(double*, Arguments...) = &Increment<Arguments...>;
+        Config::ConnectWithoutContext("/NodeList/*/$ns3::wsn::Stack/" + source, MakeBoundCallback(increment, &m_counts[source]));
+    }
+
+    std::map<std::string, double> m_counts;
+};
+
+class StreamsTestCase : public RadioTestCase
+{
+  public:
+    StreamsTestCase(const std::string& transport, const std::string& routing, bool wifi)
+        : RadioTestCase("AssignStreams fixes the result of " + transport + " with " + routing, wifi),
+          m_transport(transport),
+          m_routing(routing)
+    {
+    }
+
+    void DoRun() override
+    {
+        // Later runs draw other automatic streams, so they agree only if none is in use.
+        std::string first = Run(0);
+        NS_TEST_EXPECT_MSG_EQ(Run(0), first, "the same streams");
+        NS_TEST_EXPECT_MSG_NE(Run(1000), first, "other streams");
+    }
+
+  private:
+    std::string Run(int64_t stream)
+    {
+        TransportHelper wsn;
+        wsn.SetTransport(m_transport);
+        wsn.SetRouting(m_routing);
+        wsn.Set("tcp.variant", "bbr");
+        wsn.SetLinkLoss(0.1);
+        NetDeviceContainer devices = Build(3);
+        wsn.Install(devices, m_nodes.Get(0));
+        wsn.AddFlows(Packets(30, 10));
+        wsn.AssignStreams(stream);
+        Simulator::Run();
+        std::string result = wsn.GetResultsJson();
+        DoTeardown();
+        return result;
+    }
+
+    std::string m_transport;
+    std::string m_routing;
+};
+
+class BackhaulTestCase : public RadioTestCase
+{
+  public:
+    BackhaulTestCase()
+        : RadioTestCase("A flow reaches its sink through the nearer gateway", false)
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        NetDeviceContainer devices = Build(6);
+        wsn.SetBackhaul(CsmaHelper().Install(NodeContainer(m_nodes.Get(0), m_nodes.Get(4))));
+        wsn.Install(devices, m_nodes.Get(0));
+        wsn.AddFlow(m_nodes.Get(5), nullptr, Packets(200, 10));
+        Simulator::Run();
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("delivered"), 200, "every packet");
+        NS_TEST_EXPECT_MSG_LT(wsn.GetResult("tx_per_delivered"), 2, "one radio hop, not five");
+    }
+};
+
+class SocketTestCase : public RadioTestCase
+{
+  public:
+    SocketTestCase(const std::string& transport, bool wifi)
+        : RadioTestCase("A socket carries its bytes unchanged over " + transport, wifi),
+          m_transport(transport),
+          m_sent(6000)
+    {
+        std::generate(m_sent.begin(), m_sent.end(), [i = 0]() mutable { return ++i % 251; });
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        wsn.SetTransport(m_transport);
+        NetDeviceContainer devices = Build(3);
+        wsn.Install(devices, m_nodes.Get(0));
+        Address address = TransportHelper::GetAddress(m_nodes.Get(0), 5000);
+        auto sink = ns3::Socket::CreateSocket(m_nodes.Get(0), SocketFactory::GetTypeId());
+        sink->Bind(address);
+        sink->SetRecvCallback(MakeCallback(&SocketTestCase::Read, this));
+        auto source = ns3::Socket::CreateSocket(m_nodes.Get(2), SocketFactory::GetTypeId());
+        NS_TEST_EXPECT_MSG_EQ(source->Send(Create<Packet>(1)), -1, "it is not connected yet");
+        source->SetSendCallback(MakeCallback(&SocketTestCase::Write, this));
+        source->Connect(address);
+        Simulator::Stop(Seconds(90));
+        Simulator::Run();
+
+        NS_TEST_EXPECT_MSG_EQ((m_received == m_sent), true, "the bytes, in order");
+        NS_TEST_EXPECT_MSG_GT(m_refusals, 0, "the application had to wait");
+        bool hasRate = DynamicCast<Socket>(source)->GetRate() > 0;
+        NS_TEST_EXPECT_MSG_EQ(hasRate, (m_transport == "rcrt"), "the rate is reported");
+    }
+
+  private:
+    void Write(Ptr<ns3::Socket> socket, uint32_t)
+    {
+        constexpr uint32_t CHUNK = 300;
+        for (; m_written < m_sent.size(); m_written += CHUNK)
+        {
+            if (socket->Send(Create<Packet>(&m_sent[m_written], CHUNK)) < 0)
+            {
+                ++m_refusals;
+                return;
+            }
+        }
+        socket->Close();
+    }
+
+    void Read(Ptr<ns3::Socket> socket)
+    {
+        while (Ptr<Packet> packet = socket->Recv())
+        {
+            size_t before = m_received.size();
+            m_received.resize(before + packet->GetSize());
+            packet->CopyData(&m_received[before], packet->GetSize());
+        }
+    }
+
+    std::string m_transport;
+    std::vector<uint8_t> m_sent;
+    std::vector<uint8_t> m_received;
+    size_t m_written = 0;
+    int m_refusals = 0;
+};
+
+class TransportTestSuite : public TestSuite
+{
+  public:
+    TransportTestSuite()
+        : TestSuite("wsn-transport")
+    {
+        for (bool wifi : {false, true})
+        {
+            AddTestCase(new DeliveryTestCase(wifi));
+            for (const char* transport : {"rcrt", "tcp"})
+            {
+                AddTestCase(new StreamsTestCase(transport, "tree", wifi));
+                AddTestCase(new SocketTestCase(transport, wifi));
+            }
+        }
+        AddTestCase(new StreamsTestCase("rcrt", "aodv", true));
+        AddTestCase(new BackhaulTestCase);
+    }
+};
+
+TransportTestSuite g_transportTestSuite;
+
+} // namespace
+
+} // namespace ns3::wsn::tests

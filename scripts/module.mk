@@ -1,0 +1,33 @@
+# The ns-3 module as a shared library, with its examples and tests, against an installed ns-3.
+# scripts/install and scripts/test-module give the variables.
+
+FOLDERS := ns3-module/model ns3-module/helper
+OBJECTS := $(patsubst %.cc,$(OUT)/%.o,$(wildcard $(FOLDERS:=/*.cc)))
+TESTS := $(patsubst %.cc,$(OUT)/%.o,$(wildcard ns3-module/test/*.cc) tests/module/runner.cc)
+EXAMPLES := $(patsubst examples/%.cc,$(OUT)/%,$(wildcard examples/*.cc))
+FLAGS := -O2 -fPIC -Wall -Wextra $(NS3_CFLAGS) -DWSN_NS3_VERSION='"$(NS3_VERSION)"' \
+         $(FOLDERS:%=-I%) -Icpp -isystem $(CARGO_OUT)/cxxbridge
+
+$(OUT)/libwsn-transport.so: $(OBJECTS) $(CARGO_OUT)/release/libwsn_transport.a
+	$(CXX) -shared -o $@ $^ -Wl,--exclude-libs,ALL -Wl,--strip-debug $(NS3_LIBS) -lpthread -ldl
+
+$(OUT)/%.o: %.cc
+	@mkdir -p $(@D)
+	@echo "Compiling $<"
+	$(CXX) $(FLAGS) -MD -MP -c $< -o $@
+
+.PHONY: programs
+programs: $(OUT)/test-runner $(EXAMPLES)
+
+# With the generated header, which the module's private ones name, but not the core's symbols.
+$(TESTS): FLAGS += -O0
+$(OUT)/test-runner: $(TESTS) $(CONFIG)
+	$(CXX) -o $@ $(TESTS) $$($(CONFIG))
+
+# Each is built as a user's own program would be: outside the checkout, with wsn-config alone.
+$(EXAMPLES): $(OUT)/%: examples/%.cc $(CONFIG)
+	@echo "Compiling $<"
+	cp $< $@.cc
+	cd $(OUT) && $(CXX) -Wall -Wextra -c $*.cc $$($(CONFIG) | sed 's/ -L.*//') && $(CXX) -o $* $*.o $$($(CONFIG))
+
+-include $(OBJECTS:.o=.d) $(TESTS:.o=.d)

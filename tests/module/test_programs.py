@@ -1,0 +1,160 @@
+"""Runs the module's examples and test suites, which WSN_PROGRAMS holds, and checks their outcome."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+PROGRAMS = Path(os.environ["WSN_PROGRAMS"])
+RELIABLE = ("rcrt", "reliable", "tcp")
+
+
+def run(program, *arguments, under=(), **environment):
+    command = [*under, PROGRAMS / program, *arguments]
+    env = {**os.environ, **environment}
+    return subprocess.run(command, capture_output=True, text=True, env=env, timeout=900)
+
+
+def transports():
+    return re.search(r"--transport: +One of ([^[]*)", run("wsn-minimal", "--PrintHelp").stdout)[1].strip().split(", ")
+
+
+class ProgramTest(unittest.TestCase):
+    def result(self, program, *arguments):
+        done = run(program, "--wsn-json", *arguments)
+        self.assertEqual(done.returncode, 0, done.stderr)
+        return {**json.loads(done.stdout), "stderr": done.stderr}
+
+    def assert_perfect(self, result):
+        summary = result["summary"]
+        self.assertGreater(summary["generated"], 0)
+        self.assertEqual(summary["delivered"], summary["generated"])
+        self.assertEqual([summary[key] for key in ("duplicates", "out_of_order", "corrupted")], [0] * 3)
+
+    def assert_refused(self, program, argument, words):
+        done = run(program, argument)
+        self.assertEqual((done.returncode, done.stdout), (2, ""), done.stderr)
+        self.assertIn(words, done.stderr)
+
+
+class Suites(ProgramTest):
+    def test_each_suite_passes(self):
+        suites = re.findall(r"wsn-[\w-]+", run("test-runner", "--print-test-name-list").stdout)
+        self.assertGreaterEqual(len(suites), 3)
+        for suite in suites:
+            with self.subTest(suite), tempfile.TemporaryDirectory() as folder:
+                done = run("test-runner", f"--suite={suite}", "--verbose", f"--tempdir={folder}")
+                self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+
+
+class Examples(ProgramTest):
+    def test_the_minimal_script_prints_a_table(self):
+        self.assertRegex(run("wsn-minimal").stdout, r"Delivered +400 +packets")
+
+    def test_every_transport_works_through_the_helper_on_both_radios(self):
+        for program in ("wsn-minimal", "wsn-wifi-aodv"):
+            for transport in transports():
+                with self.subTest(program=program, transport=transport):
+                    result = self.result(program, f"--transport={transport}", "--wsn-rate=2", "--wsn-packets=20")
+                    self.assertEqual(result["scenario"]["transport"], transport)
+                    self.assertEqual(result["summary"]["generated"], 80)
+                    self.assertGreaterEqual(result["summary"]["delivered"], 72)
+                    if transport in RELIABLE:
+                        self.assert_perfect(result)
+
+    def test_the_scripts_own_mobility_moves_the_walker_to_another_parent(self):
+        for channel in ("--cached=false", "--cached=true"):
+            result = self.result("wsn-lr-wpan", channel)
+            self.assert_perfect(result)
+            parents = re.findall(r"parent is (\d+)", result["stderr"])
+            self.assertEqual(parents[0], "0")
+            self.assertIn(parents[-1], ("1", "2"))
+
+    def test_aodv_leads_over_four_hops(self):
+        result = self.result("wsn-wifi-aodv")
+        self.assert_perfect(result)
+        self.assertGreaterEqual(result["summary"]["tx_per_delivered"], (1 + 2 + 3 + 4) / 4)
+
+    def test_stock_applications_get_every_byte(self):
+        for transport in RELIABLE:
+            result = self.result("wsn-sockets", f"--transport={transport}")
+            self.assert_perfect(result)
+            # Two samples of 40 bytes a second for a minute.
+            self.assertIn("Samples: 4800 bytes\nFile: 10000 bytes", result["stderr"])
+
+    def test_the_scripts_policy_gives_the_camera_three_times_the_rate_of_the_others(self):
+        result = self.result("wsn-custom-policy")
+        self.assert_perfect(result)
+        camera, *others = (flow["goodput"] for flow in result["flows"])
+        for other in others:
+            self.assertAlmostEqual(camera / other, 3, delta=0.3)
+
+
+class Conventions(ProgramTest):
+    def test_parameters_are_attributes(self):
+        self.assertIn("ns3::wsn::Rcrt::InitialRate=[0.5]", run("wsn-minimal", "--PrintAttributes=ns3::wsn::Rcrt").stdout)
+        arguments = ("--ns3::wsn::Rcrt::Increase=1.23456789", "--ns3::wsn::Routing::Formation=12s")
+        result = self.result("wsn-minimal", *arguments)
+        self.assertEqual(result["scenario"]["parameters"]["rcrt.increase"], 1.23456789)
+        self.assertEqual(result["summary"]["formation_time"], 12)
+
+    def test_rng_run_decides_the_result(self):
+        first, again, other = (self.result("wsn-minimal", f"--RngRun={n}") for n in (1, 1, 2))
+        self.assertEqual(first, again)
+        self.assertNotEqual(first["summary"], other["summary"])
+
+    def test_output_and_captures_change_no_result(self):
+        for program in ("wsn-minimal", "wsn-wifi-aodv"):
+            with tempfile.TemporaryDirectory() as folder:
+                captured = self.result(program, f"--wsn-out={folder}", "--wsn-pcap")
+                self.assertEqual(captured, self.result(program))
+                self.assertEqual(len(list(Path(folder).glob("*.pcap"))), 5)
+                stored = json.loads((Path(folder) / "result.json").read_text())
+                self.assertEqual(stored["summary"], captured["summary"])
+
+    def test_the_cores_log_shows_through_ns_log(self):
+        logged = run("wsn-minimal", NS_LOG="WsnTransport=level_debug|prefix_node").stderr
+        self.assertRegex(logged, r"(?m)^0 .*rcrt.*up to")
+        self.assertEqual(run("wsn-minimal").stderr, "")
+
+    def test_mistakes_are_explained_without_an_abort(self):
+        for argument, words in (
+            ("--transport=rcrp", "did you mean 'rcrt'"),
+            ("--ns3::wsn::Link::Queue=0", "ns3::wsn::Link::Queue: link.queue cannot be 0"),
+            ("--ns3::wsn::Rcrt::Policy=fare", "did you mean 'fair'"),
+            ("--wsn-set=rcrt.polcy=fair", "did you mean 'rcrt.policy'"),
+            ("--wsn-rate=0", "demand cannot be 0"),
+            ("--wsn-packets=many", "cannot be 'many'"),
+            ("--wsn-payload=200", "holds 1 to 95"),
+            ("--wsn-routing=aodv", "Wi-Fi only"),
+            ("--wsn-routing=static", "has no parents"),
+            ("--wsn-fail=9@1", "node 9 is not in the network"),
+            ("--wsn-out=/dev/null/x", "choose another folder"),
+        ):
+            with self.subTest(argument):
+                self.assert_refused("wsn-minimal", argument, words)
+        self.assert_refused("wsn-custom-policy", "--cameraShare=1", "not above zero")
+        self.assert_refused("wsn-custom-policy", "--transport=udp", "would ignore the policy")
+
+    def test_disposal_is_clean(self):
+        if os.environ.get("WSN_UNOPTIMISED"):
+            self.skipTest("valgrind is too slow on an unoptimised ns-3")
+        if not shutil.which("valgrind") and not os.environ.get("WSN_NO_SKIPS"):
+            self.skipTest("valgrind is not installed")
+        valgrind = ("valgrind", "-q", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect")
+        for program, *arguments in (
+            ("wsn-minimal", "--wsn-packets=5", "--wsn-fail=2@1-2"),
+            ("wsn-wifi-aodv", "--wsn-packets=5", "--transport=udp"),
+            ("wsn-sockets", "--transport=tcp"),
+        ):
+            with self.subTest(program):
+                done = run(program, *arguments, under=valgrind)
+                self.assertEqual(done.returncode, 0, done.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main(verbosity=2)
