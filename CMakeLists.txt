@@ -33,8 +33,11 @@ add_custom_target(
   COMMENT "Building the core of wsn-transport with cargo"
 )
 
-include_directories(ns3-module/model ns3-module/helper cpp)
-include_directories(SYSTEM "${wsn_cargo_out}/cxxbridge")
+# As options, since ns-3 would export include directories to every script.
+foreach(folder ns3-module/model ns3-module/helper cpp)
+  add_compile_options("-I${CMAKE_CURRENT_SOURCE_DIR}/${folder}")
+endforeach()
+add_compile_options("-isystem${wsn_cargo_out}/cxxbridge")
 add_compile_definitions(WSN_NS3_VERSION="${wsn_ns3_version}")
 
 file(GLOB wsn_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"

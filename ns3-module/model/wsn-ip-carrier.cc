@@ -26,8 +26,8 @@ namespace
 /// 6LoWPAN compresses this port, and the 15 after it, to four bits.
 constexpr uint16_t SINK_PORT = 0xf0b0;
 constexpr uint16_t SOURCE_PORTS = UINT16_MAX - SINK_PORT;
-/// What fits a frame after the compressed IPv6 header and TCP's own.
-constexpr uint32_t LR_WPAN_TCP_OVERHEAD = 9 + 20;
+/// The compressed IPv6 header at its longest, with ns-3's flow label, and TCP's own.
+constexpr uint32_t LR_WPAN_TCP_OVERHEAD = 12 + 20;
 constexpr uint32_t ETHERNET_SEGMENT = 1460;
 /// Enough that a connection never gives up, like the other reliable transports.
 constexpr uint32_t RETRIES = 30;

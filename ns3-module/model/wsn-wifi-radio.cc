@@ -118,7 +118,10 @@ WifiRadio::GetMaxFrameSize() const
 void
 WifiRadio::EnablePcap(const std::string& prefix)
 {
-    YansWifiPhyHelper().EnablePcap(prefix, GetDevice());
+    // Radiotap tells Wireshark that frames end in a check sequence.
+    YansWifiPhyHelper helper;
+    helper.SetPcapDataLinkType(WifiPhyHelper::DLT_IEEE802_11_RADIO);
+    helper.EnablePcap(prefix, GetDevice());
 }
 
 int64_t

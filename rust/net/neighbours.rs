@@ -33,10 +33,14 @@ const LONGEST_GAP: u8 = 32;
 pub struct Neighbour {
     pub id: NodeId,
     pub adverts: Vec<Advert>,
+    /// By a beacon or an acknowledgement.
     last_heard: Time,
+    last_beacon: Time,
     last_sequence: u8,
     beacons_heard: f32,
     beacons_sent: f32,
+    /// Beacons that it must have sent since the last that was heard.
+    overdue: f32,
     outbound: Option<f32>,
     table_full: bool,
     transmissions: f32,
@@ -51,10 +55,12 @@ impl Neighbour {
             id,
             adverts: Vec::new(),
             last_heard: Time(0),
+            last_beacon: Time(0),
             last_sequence: sequence.wrapping_sub(1),
             beacons_heard: 0.0,
             // One miss in advance, so that a single lucky beacon does not look like a perfect link.
             beacons_sent: 1.0,
+            overdue: 0.0,
             outbound: None,
             table_full: false,
             transmissions: 0.0,
@@ -71,7 +77,7 @@ impl Neighbour {
             gap = 1;
         }
         (self.last_heard, self.broken) = (now, false);
-        self.last_sequence = beacon.sequence;
+        (self.last_beacon, self.last_sequence, self.overdue) = (now, beacon.sequence, 0.0);
         self.beacons_heard = self.beacons_heard * BEACON_MEMORY + 1.0;
         self.beacons_sent = self.beacons_sent * BEACON_MEMORY + f32::from(gap);
         self.transmissions *= TRAFFIC_FADING;
@@ -85,7 +91,7 @@ impl Neighbour {
     }
 
     fn inbound(&self) -> f32 {
-        self.beacons_heard / self.beacons_sent
+        self.beacons_heard / (self.beacons_sent + self.overdue)
     }
 
     /// Expected transmissions for an acknowledged frame. `None` if it may not hear us at all.
@@ -138,7 +144,7 @@ impl Neighbours {
         }
         if self.is_full() {
             let weakest = (self.table.iter().enumerate())
-                .filter(|(_, known)| known.beacons_sent >= 4.0 && !pinned(known.id))
+                .filter(|(_, known)| known.beacons_sent + known.overdue >= 4.0 && !pinned(known.id))
                 .min_by(|(_, a), (_, b)| a.inbound().total_cmp(&b.inbound()));
             match weakest {
                 Some((index, known)) if known.inbound() < 0.4 || promising() => {
@@ -170,6 +176,14 @@ impl Neighbours {
         }
         neighbour.broken = neighbour.failures_in_a_row >= BROKEN_AFTER
             && now - neighbour.last_heard >= BROKEN_SILENCE;
+    }
+
+    /// Counts silence against each neighbour, or one that was heard once would look good for ever.
+    /// `surely_sent` gives the beacons that are due by now from one last heard at a given time.
+    pub fn count_overdue(&mut self, surely_sent: impl Fn(Time) -> usize) {
+        for neighbour in &mut self.table {
+            neighbour.overdue = surely_sent(neighbour.last_beacon) as f32;
+        }
     }
 
     pub fn expire(&mut self, now: Time, silence: Duration) {

@@ -3,6 +3,7 @@
 use super::beacon::{Advert, Beacon, MAX_SINKS};
 use super::neighbours::{BROKEN_ETX, Neighbours};
 use crate::base::{BadInput, Duration, NodeId, Rng, Time, bad_input, parameters};
+use std::iter::successors;
 
 parameters! {
     pub struct RoutingParams in "routing" {
@@ -35,6 +36,8 @@ fn check(params: &RoutingParams) -> Result<(), BadInput> {
 const SILENT_INTERVALS: u32 = 8;
 /// After a route is given up, it stays so for this many short intervals, while the news spreads.
 const HOLD_DOWN_INTERVALS: u32 = 5;
+/// Silence counts as at most this many missed beacons.
+const MOST_OVERDUE: usize = 16;
 /// The most that the cost field can say.
 const HIGHEST_COST: f32 = 4000.0;
 
@@ -127,6 +130,18 @@ impl Tree {
     /// Makes the beacon that is due, and sets the time of the next.
     pub fn beacon(&mut self, now: Time) -> Vec<u8> {
         self.neighbours.expire(now, self.params.beacon_max * SILENT_INTERVALS);
+        let (params, formed_at) = (self.params, self.formed_at);
+        self.neighbours.count_overdue(|heard| {
+            // The latest that each later beacon can come, with intervals that double all the while.
+            let first = if heard < formed_at { params.beacon_min } else { params.beacon_max };
+            let intervals =
+                successors(Some(first), |&last| Some((last * 2).min(params.beacon_max)));
+            let latest = intervals.scan(heard, |time, interval| {
+                *time = *time + interval * 3 / 2;
+                Some(*time)
+            });
+            latest.take(MOST_OVERDUE).take_while(|&time| time < now).count()
+        });
         self.choose_all(now);
         if now >= self.formed_at {
             self.interval = (self.interval * 2).min(self.params.beacon_max);

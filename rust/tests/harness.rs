@@ -192,7 +192,8 @@ impl Harness {
         self.agenda.insert((time, self.steps), (node, happening));
     }
 
-    fn advance(&mut self, until: Time) {
+    /// Runs until a time since the simulation began, without starting the sources.
+    pub fn advance(&mut self, until: Time) {
         while let Some(entry) = self.agenda.first_entry().filter(|entry| entry.key().0 <= until) {
             let ((now, _), (id, happening)) = entry.remove_entry();
             self.now = now;

@@ -1,1 +1,53 @@
+//! The manual's tables of parameters, which are made from their declarations.
 
+use crate::base::{Group, Spec};
+use crate::scenario::all_settings;
+use std::path::Path;
+
+const OPENING: &str = "<!-- parameters: ";
+const CLOSING: &str = "<!-- end -->";
+
+fn table(group: &Group) -> String {
+    let row = |Spec { key, help, unit, default, kind }: &Spec| {
+        format!("| `{key}` | {} | {kind} | {help} |\n", format!("{default} {unit}").trim_end())
+    };
+    format!(
+        "| Key | Default | Values | Meaning |\n|---|---|---|---|\n{}",
+        group.specs.iter().map(row).collect::<String>()
+    )
+}
+
+#[test]
+fn every_parameter_is_in_the_manual_as_it_is_declared() {
+    let mut groups = all_settings().groups().to_vec();
+    for page in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs")).unwrap() {
+        let path = page.unwrap().path();
+        let written = std::fs::read_to_string(&path).unwrap();
+        let mut parts = written.split(OPENING);
+        let mut fresh = parts.next().unwrap().to_owned();
+        for part in parts {
+            let name = part.split(' ').next().unwrap();
+            let group =
+                groups.remove(groups.iter().position(|group| group.name == name).expect(name));
+            fresh += &format!(
+                "{OPENING}{name} -->\n{}{CLOSING}{}",
+                table(&group),
+                part.split_once(CLOSING).unwrap().1
+            );
+        }
+        if std::env::var_os("WSN_UPDATE").is_some() {
+            std::fs::write(&path, &fresh).unwrap();
+        } else {
+            assert!(
+                fresh == written,
+                "{} is out of date: run this test with WSN_UPDATE=1",
+                path.display()
+            );
+        }
+    }
+    assert_eq!(
+        groups.iter().map(|group| group.name).collect::<Vec<_>>(),
+        [""; 0],
+        "groups that no page lists"
+    );
+}

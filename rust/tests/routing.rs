@@ -2,7 +2,7 @@
 
 use super::Harness;
 use super::harness::{flow, plan};
-use crate::base::{FlowPlan, NodeId};
+use crate::base::{FlowPlan, NodeId, Time};
 use crate::experiment::{Failure, Plan};
 use crate::net::RoutingMode;
 
@@ -44,6 +44,20 @@ fn two_good_hops_beat_one_poor_one() {
 fn a_neighbour_that_cannot_hear_us_is_never_the_parent() {
     let mut net = network(plan("best-effort", 3, &[]), [steady(2)], &[(0, 1, 1.0), (1, 2, 1.0)], 1);
     net.links.insert((0, 2), 1.0);
+    assert_eq!(net.finish().summary.delivery_ratio, Some(1.0));
+    assert_eq!(net.parents(2, 0), [Some(1)]);
+}
+
+#[test]
+fn a_link_that_worked_only_at_first_is_not_trusted() {
+    let mut net = network(
+        plan("best-effort", 3, &[]),
+        [steady(2)],
+        &[(0, 1, 1.0), (1, 2, 1.0), (0, 2, 1.0)],
+        1,
+    );
+    net.advance(Time(1_000_000_000));
+    net.links.insert((2, 0), 0.0);
     assert_eq!(net.finish().summary.delivery_ratio, Some(1.0));
     assert_eq!(net.parents(2, 0), [Some(1)]);
 }

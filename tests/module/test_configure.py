@@ -43,8 +43,13 @@ class Configure(unittest.TestCase):
         self.assert_stops("does not support ns-3.36.1", version="3.36.1")
 
     def test_a_missing_cargo(self):
-        nowhere = ("-DCMAKE_FIND_ROOT_PATH=/nonexistent", "-DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=ONLY")
-        self.assert_stops("needs cargo", options=(*nowhere, f"-DCMAKE_MAKE_PROGRAM={shutil.which('make')}"))
+        nowhere = (
+            "-DCMAKE_FIND_ROOT_PATH=/nonexistent",
+            "-DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=ONLY",
+        )
+        self.assert_stops(
+            "needs cargo", options=(*nowhere, f"-DCMAKE_MAKE_PROGRAM={shutil.which('make')}")
+        )
 
 
 if __name__ == "__main__":

@@ -17,7 +17,12 @@ class Find(unittest.TestCase):
         self.addCleanup(work.cleanup)
         self.work = Path(work.name).resolve()
         (self.work / "wheels").mkdir()
-        offline = {"XDG_CACHE_HOME": work.name, "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": f"{work.name}/wheels", "NS3_PREFIX": ""}
+        offline = {
+            "XDG_CACHE_HOME": work.name,
+            "PIP_NO_INDEX": "1",
+            "PIP_FIND_LINKS": f"{work.name}/wheels",
+            "NS3_PREFIX": "",
+        }
         for patch in (
             mock.patch.dict(os.environ, offline),
             mock.patch.object(find_ns3, "SYSTEM_PREFIXES", (f"{work.name}/system",)),
@@ -27,7 +32,10 @@ class Find(unittest.TestCase):
 
     def install(self, folder, version):
         prefix = self.work / folder
-        for file in ("include/ns3/simulator.h", *(f"lib/libns{version}-{name}.so" for name in find_ns3.MODULES)):
+        for file in (
+            "include/ns3/simulator.h",
+            *(f"lib/libns{version}-{name}.so" for name in find_ns3.MODULES),
+        ):
             (prefix / file).parent.mkdir(parents=True, exist_ok=True)
             (prefix / file).touch()
         return prefix
@@ -53,11 +61,16 @@ class Find(unittest.TestCase):
 
     def test_a_wheel_with_another_hash_is_not_kept(self):
         def download(command, **_):
-            folder = next(word for word in command if word.startswith("--dest=")).removeprefix("--dest=")
+            folder = next(word for word in command if word.startswith("--dest=")).removeprefix(
+                "--dest="
+            )
             (Path(folder) / "ns3.whl").write_bytes(b"not the official one")
             return mock.Mock(returncode=0)
 
-        with mock.patch("subprocess.run", download), mock.patch("platform.machine", lambda: "x86_64"):
+        with (
+            mock.patch("subprocess.run", download),
+            mock.patch("platform.machine", lambda: "x86_64"),
+        ):
             self.assertRaisesRegex(find_ns3.NotFoundError, "SHA-256", find_ns3.find)
         self.assertEqual(list((self.work / "wsn-transport").iterdir()), [])
 

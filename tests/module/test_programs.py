@@ -20,7 +20,11 @@ def run(program, *arguments, under=(), **environment):
 
 
 def transports():
-    return re.search(r"--transport: +One of ([^[]*)", run("wsn-minimal", "--PrintHelp").stdout)[1].strip().split(", ")
+    return (
+        re.search(r"--transport: +One of ([^[]*)", run("wsn-minimal", "--PrintHelp").stdout)[1]
+        .strip()
+        .split(", ")
+    )
 
 
 class ProgramTest(unittest.TestCase):
@@ -33,7 +37,9 @@ class ProgramTest(unittest.TestCase):
         summary = result["summary"]
         self.assertGreater(summary["generated"], 0)
         self.assertEqual(summary["delivered"], summary["generated"])
-        self.assertEqual([summary[key] for key in ("duplicates", "out_of_order", "corrupted")], [0] * 3)
+        self.assertEqual(
+            [summary[key] for key in ("duplicates", "out_of_order", "corrupted")], [0] * 3
+        )
 
     def assert_refused(self, program, argument, words):
         done = run(program, argument)
@@ -59,7 +65,9 @@ class Examples(ProgramTest):
         for program in ("wsn-minimal", "wsn-wifi-aodv"):
             for transport in transports():
                 with self.subTest(program=program, transport=transport):
-                    result = self.result(program, f"--transport={transport}", "--wsn-rate=2", "--wsn-packets=20")
+                    result = self.result(
+                        program, f"--transport={transport}", "--wsn-rate=2", "--wsn-packets=20"
+                    )
                     self.assertEqual(result["scenario"]["transport"], transport)
                     self.assertEqual(result["summary"]["generated"], 80)
                     self.assertGreaterEqual(result["summary"]["delivered"], 72)
@@ -96,7 +104,10 @@ class Examples(ProgramTest):
 
 class Conventions(ProgramTest):
     def test_parameters_are_attributes(self):
-        self.assertIn("ns3::wsn::Rcrt::InitialRate=[0.5]", run("wsn-minimal", "--PrintAttributes=ns3::wsn::Rcrt").stdout)
+        self.assertIn(
+            "ns3::wsn::Rcrt::InitialRate=[0.5]",
+            run("wsn-minimal", "--PrintAttributes=ns3::wsn::Rcrt").stdout,
+        )
         arguments = ("--ns3::wsn::Rcrt::Increase=1.23456789", "--ns3::wsn::Routing::Formation=12s")
         result = self.result("wsn-minimal", *arguments)
         self.assertEqual(result["scenario"]["parameters"]["rcrt.increase"], 1.23456789)
@@ -145,7 +156,13 @@ class Conventions(ProgramTest):
             self.skipTest("valgrind is too slow on an unoptimised ns-3")
         if not shutil.which("valgrind") and not os.environ.get("WSN_NO_SKIPS"):
             self.skipTest("valgrind is not installed")
-        valgrind = ("valgrind", "-q", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect")
+        valgrind = (
+            "valgrind",
+            "-q",
+            "--error-exitcode=9",
+            "--leak-check=full",
+            "--errors-for-leak-kinds=definite,indirect",
+        )
         for program, *arguments in (
             ("wsn-minimal", "--wsn-packets=5", "--wsn-fail=2@1-2"),
             ("wsn-wifi-aodv", "--wsn-packets=5", "--transport=udp"),

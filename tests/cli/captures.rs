@@ -1,0 +1,97 @@
+//! Captures, read back by tshark with our dissector.
+
+use super::*;
+
+/// The values of `fields` in the frames that `filter` picks from node 0's capture of a run.
+/// `None` if tshark is missing.
+fn dissect(arguments: &str, queries: &[(&str, &str)]) -> Option<Vec<Vec<String>>> {
+    if Command::new("tshark").arg("--version").output().is_err() {
+        skip("tshark is not installed");
+        return None;
+    }
+    let out = folder(&[("wsn.lua", include_str!("../../wireshark/wsn.lua"))]);
+    parse(&wsn_in(out.path(), &format!("run --json --out . --pcap {arguments}")));
+    let query = |&(filter, fields): &(&str, &str)| {
+        let mut tshark = Command::new("tshark");
+        tshark.current_dir(out.path()).args([
+            "-r",
+            "node-0-0.pcap",
+            "-X",
+            "lua_script:wsn.lua",
+            "-T",
+            "fields",
+            "-Y",
+            filter,
+        ]);
+        let output =
+            tshark.args(fields.split(' ').flat_map(|field| ["-e", field])).output().unwrap();
+        assert!(output.status.success(), "{}", text(&output.stderr));
+        text(&output.stdout).lines().map(|line| line.replace('\t', " ")).collect()
+    };
+    Some(queries.iter().map(query).collect())
+}
+
+/// Wireshark may guess a protocol for the random payloads of UDP and TCP, and find it malformed.
+const BROKEN: (&str, &str) = ("(_ws.malformed && !udp && !tcp) || _ws.lua.error", "frame.number");
+
+#[test]
+fn a_connection_reads_as_it_ran_on_both_radios() {
+    for radio in ["lr-wpan", "wifi"] {
+        let queries = [
+            BROKEN,
+            (
+                "wsn.stream.type == 1",
+                "wsn.origin wsn.destination wsn.stream.demand wsn.stream.weight",
+            ),
+            ("wsn.stream.type == 2", "wsn.stream.rate wsn.stream.sequence wsn.payload"),
+            ("wsn.stream.type >= 4", "wsn.stream.type"),
+            ("wsn.beacon.parent == 0", "wsn.beacon.sink wsn.beacon.neighbour"),
+        ];
+        let Some(found) = dissect(
+            &format!("--topology line:2 --packets 3 --rate 2 --payload 5 --radio {radio}"),
+            &queries,
+        ) else {
+            return;
+        };
+        assert_eq!(
+            (found[0].len(), &found[1][..], &found[3][..]),
+            (0, &["1 0 2 1".into()][..], &["4".into(), "5".into()][..])
+        );
+        let data: Vec<Vec<&str>> = found[2].iter().map(|line| line.split(' ').collect()).collect();
+        let first: u16 = data[0][1].parse().unwrap();
+        assert_eq!((data.len(), data[0][0], data[0][2].len()), (3, "0.5", 10));
+        assert_eq!(data[2][1], first.wrapping_add(2).to_string());
+        assert_eq!(found[4].last().unwrap(), "0 0");
+    }
+}
+
+#[test]
+fn every_frame_of_every_transport_is_understood() {
+    for transport in transports() {
+        let queries = [
+            BROKEN,
+            ("wpan.frame_type == 1 && !wsn && !udp && !tcp", "frame.number"),
+            ("wsn.payload || udp || tcp", "frame.number"),
+        ];
+        let arguments = format!(
+            "--topology line:4 --duration 25 --rate 60 --set link.queue=8 --transport {transport}"
+        );
+        let Some(found) = dissect(&arguments, &queries) else { return };
+        assert!(
+            found[0].is_empty() && found[1].is_empty() && found[2].len() > 20,
+            "{transport}: {:?}",
+            &found[..2]
+        );
+    }
+}
+
+#[test]
+fn tcp_on_wifi_is_real_ipv4() {
+    let Some(found) = dissect(
+        "--topology line:2 --packets 3 --transport tcp --radio wifi",
+        &[("tcp.flags == 2", "ip.src ip.dst")],
+    ) else {
+        return;
+    };
+    assert_eq!(found[0], ["198.18.0.2 198.18.0.1"]);
+}

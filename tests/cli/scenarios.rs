@@ -1,0 +1,81 @@
+//! Scenario files.
+
+use super::*;
+
+fn goodputs(result: &Value) -> Vec<f64> {
+    result["flows"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|flow| flow["goodput"].as_f64().unwrap())
+        .collect()
+}
+
+#[test]
+fn groups_have_their_own_start_stop_demand_and_packets() {
+    let scenario = "transport = 'best-effort'\ntopology = 'star:4'\nrate = 2\n\
+        [[flows]]\nsources = [1]\nstart = 10\nstop = 30\n\
+        [[flows]]\nsources = [2, 3]\ndemand = 5\npackets = 7\n";
+    let files = folder(&[("s.toml", scenario)]);
+    let result = parse(&wsn_in(files.path(), "run s.toml --json --out ."));
+    assert_eq!(
+        [0, 1, 2].map(|flow| result["flows"][flow]["generated"].as_u64().unwrap()),
+        [40, 7, 7]
+    );
+    assert!(
+        rows(files.path().join("delivery.csv"))
+            .iter()
+            .all(|row| (row[2] == 1.0) == (10.0..30.1).contains(&row[0]))
+    );
+
+    let overridden = parse(&wsn_in(
+        files.path(),
+        "run s.toml --json --rate 1 --sources 1,2 --transport reliable",
+    ));
+    assert_eq!(overridden["scenario"]["transport"], "reliable");
+    assert_eq!(
+        overridden["scenario"]["flows"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|flow| flow["demand"].as_f64())
+            .collect::<Vec<_>>(),
+        [Some(1.0); 2]
+    );
+}
+
+#[test]
+fn weights_are_followed_on_a_congested_line() {
+    let scenario = "topology = 'line:4'\nduration = 120\nwarmup = 40\nset.rcrt.policy = 'weighted'\n\
+        flows = [{ sources = [1, 2] }, { sources = [3], weight = 2 }]";
+    let goodputs =
+        goodputs(&parse(&wsn_in(folder(&[("s.toml", scenario)]).path(), "run s.toml --json")));
+    assert_near(goodputs[2] / goodputs[0], 2.0, 0.1);
+}
+
+#[test]
+fn each_sink_of_the_tiered_example_has_its_own_policy() {
+    let result = run("examples/scenarios/two-sinks.toml");
+    assert_perfect(&result);
+    // The four groups of seven flows demand 40, 20, 40 and 20.
+    let means: Vec<f64> =
+        goodputs(&result).chunks(7).map(|group| group.iter().sum::<f64>() / 7.0).collect();
+    assert_near(means[0] / means[1], 2.0, 0.15);
+    assert_near(means[2] / means[3], 1.0, 0.15);
+}
+
+#[test]
+fn the_example_of_joining_and_leaving_opens() {
+    assert_eq!(
+        figure(&run("examples/scenarios/join-and-leave.toml --packets 3"), "delivered"),
+        39.0 * 3.0
+    );
+}
+
+#[test]
+fn a_parent_list_is_followed_and_paths_are_relative_to_the_file() {
+    let links = "n=3\nl0,15=0,100,100\nl1,15=100,0,100\nl2,15=100,100,0\n";
+    let scenario = "\u{feff}topology = 'links.dat'\r\ntransport = 'best-effort'\r\nsources = [2]\r\nrate = 1\r\npackets = 10\r\n[parents]\r\n1 = 0\r\n2 = 1\r\n";
+    let files = folder(&[("links.dat", links), ("s.toml", scenario)]);
+    assert_eq!(figure(&run(&files.path().join("s.toml").to_string_lossy()), "frames_sent"), 20.0);
+}
