@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 
 #include "devices.h"
+#include "wsn-spatial-index.h"
 #include "wsn-transport/rust/sim/mod.rs.h"
 
 #include "ns3/double.h"
@@ -9,8 +10,10 @@
 #include "ns3/propagation-loss-model.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
+#include "ns3/wifi-net-device.h"
 #include "ns3/yans-wifi-channel.h"
 #include "ns3/yans-wifi-helper.h"
+#include "ns3/yans-wifi-phy.h"
 
 #include <algorithm>
 #include <map>
@@ -27,6 +30,8 @@ constexpr double DECODE_DBM = -64.38;
 constexpr double SENSE_DBM = -78.08;
 constexpr double FREQUENCY_HZ = 914e6;
 constexpr double ANTENNA_HEIGHT = 1.5;
+/// There the signal is 1 dB under the -101 dBm below which ns-3's channel discards it.
+constexpr double HORIZON_METRES = 2180;
 
 /// Gives each listed link its delivery ratio: a frame is strong, or else faded to where it is
 /// sensed but not decoded. 802.11b's own error curve is too steep, and differs by rate.
@@ -93,17 +98,72 @@ BuildLoss(const Job& job, const NodeContainer& nodes)
         DoubleValue(ANTENNA_HEIGHT));
 }
 
+/// The nodes that each node's signal may reach, in the order in which one channel would serve them.
+std::vector<std::vector<uint32_t>>
+FindReceivers(const Job& job)
+{
+    std::vector<std::vector<uint32_t>> receivers(job.nodes);
+    std::vector<SpatialIndex::Point> points;
+    for (const Position& position : job.positions)
+    {
+        points.push_back({{position.x, position.y, 0}, static_cast<uint32_t>(points.size())});
+    }
+    SpatialIndex index(points);
+    for (const auto& [position, id] : points)
+    {
+        receivers[id] = index.FindWithin(position, HORIZON_METRES);
+    }
+    for (const Link& link : job.links)
+    {
+        receivers[link.from].push_back(link.to);
+    }
+    std::for_each(receivers.begin(), receivers.end(), [](auto& ids) {
+        std::sort(ids.begin(), ids.end());
+    });
+    return receivers;
+}
+
+/// Gives each sender a channel of its own, without the receivers that would discard its signal
+/// unseen. Nothing moves in a job, so no result changes.
+void
+SplitChannel(const Job& job,
+             const NetDeviceContainer& devices,
+             const std::function<Ptr<YansWifiChannel>()>& makeChannel)
+{
+    std::vector<Ptr<YansWifiPhy>> phys;
+    std::transform(devices.Begin(), devices.End(), std::back_inserter(phys), [](auto device) {
+        return DynamicCast<YansWifiPhy>(DynamicCast<WifiNetDevice>(device)->GetPhy());
+    });
+    auto receivers = FindReceivers(job);
+    for (uint32_t sender = 0; sender < job.nodes; ++sender)
+    {
+        Ptr<YansWifiChannel> channel = makeChannel();
+        phys[sender]->SetChannel(channel);
+        for (uint32_t receiver : receivers[sender])
+        {
+            if (receiver != sender)
+            {
+                channel->Add(phys[receiver]);
+            }
+        }
+    }
+}
+
 } // namespace
 
 NetDeviceContainer
 BuildWifi(const Job& job, const NodeContainer& nodes)
 {
-    auto channel = CreateObject<YansWifiChannel>();
-    channel->SetPropagationLossModel(BuildLoss(job, nodes));
-    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+    auto makeChannel = [loss = BuildLoss(job, nodes),
+                        delay = CreateObject<ConstantSpeedPropagationDelayModel>()] {
+        auto channel = CreateObject<YansWifiChannel>();
+        channel->SetPropagationLossModel(loss);
+        channel->SetPropagationDelayModel(delay);
+        return channel;
+    };
 
     YansWifiPhyHelper phy;
-    phy.SetChannel(channel);
+    phy.SetChannel(makeChannel());
     phy.Set("TxPowerStart", DoubleValue(TX_POWER_DBM));
     phy.Set("TxPowerEnd", DoubleValue(TX_POWER_DBM));
     phy.Set("CcaSensitivity", DoubleValue(SENSE_DBM));
@@ -125,7 +185,12 @@ BuildWifi(const Job& job, const NodeContainer& nodes)
                                  UintegerValue(job.wifi_rts ? 0 : UINT16_MAX));
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
-    return wifi.Install(phy, mac, nodes);
+    NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
+    if (job.fast)
+    {
+        SplitChannel(job, devices, makeChannel);
+    }
+    return devices;
 }
 
 } // namespace ns3::wsn::job

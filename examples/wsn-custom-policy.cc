@@ -31,7 +31,9 @@ main(int argc, char* argv[])
     wsn.Install(lrWpan.Install(nodes), nodes.Get(0));
 
     wsn.SetPolicy(nodes.Get(0), [&](double total, const std::vector<wsn::Claim>& claims) {
-        auto isCamera = [&](const wsn::Claim& claim) { return claim.source == nodes.Get(1)->GetId(); };
+        auto isCamera = [&](const wsn::Claim& claim) {
+            return claim.source == nodes.Get(1)->GetId();
+        };
         auto cameras = static_cast<double>(std::count_if(claims.begin(), claims.end(), isCamera));
         double others = static_cast<double>(claims.size()) - cameras;
         // Flows join one by one, so either kind may be alone for a while.

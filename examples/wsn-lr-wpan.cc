@@ -42,7 +42,13 @@ main(int argc, char* argv[])
 
     NodeContainer field(side * side);
     MobilityHelper mobility;
-    mobility.SetPositionAllocator("ns3::GridPositionAllocator", "DeltaX", DoubleValue(spacing), "DeltaY", DoubleValue(spacing), "GridWidth", UintegerValue(side));
+    mobility.SetPositionAllocator("ns3::GridPositionAllocator",
+                                  "DeltaX",
+                                  DoubleValue(spacing),
+                                  "DeltaY",
+                                  DoubleValue(spacing),
+                                  "GridWidth",
+                                  UintegerValue(side));
     mobility.Install(field);
     auto walker = CreateObject<Node>();
     auto walk = CreateObject<ConstantVelocityMobilityModel>();
@@ -56,7 +62,12 @@ main(int argc, char* argv[])
         channel = CreateObject<wsn::CachedSpectrumChannel>();
     }
     auto loss = CreateObject<LogDistancePropagationLossModel>();
-    loss->SetNext(CreateObjectWithAttributes<NakagamiPropagationLossModel>("m0", DoubleValue(8), "m1", DoubleValue(8), "m2", DoubleValue(8)));
+    loss->SetNext(CreateObjectWithAttributes<NakagamiPropagationLossModel>("m0",
+                                                                           DoubleValue(8),
+                                                                           "m1",
+                                                                           DoubleValue(8),
+                                                                           "m2",
+                                                                           DoubleValue(8)));
     channel->AddPropagationLossModel(loss);
     channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
     LrWpanHelper lrWpan;
@@ -75,7 +86,8 @@ main(int argc, char* argv[])
     traffic.rate = 1;                   // added
     traffic.stop = Seconds(100);        // added
     wsn.AddFlows(traffic);              // added
-    walker->GetObject<wsn::Stack>()->TraceConnectWithoutContext("Parent", MakeCallback(&ReportParent));
+    walker->GetObject<wsn::Stack>()->TraceConnectWithoutContext("Parent",
+                                                                MakeCallback(&ReportParent));
 
     Simulator::Run();
     wsn.PrintResults(); // added

@@ -27,7 +27,11 @@ main(int argc, char* argv[])
 
     WifiHelper wifi;
     wifi.SetStandard(WIFI_STANDARD_80211b);
-    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "DataMode", StringValue("DsssRate1Mbps"), "ControlMode", StringValue("DsssRate1Mbps"));
+    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
+                                 "DataMode",
+                                 StringValue("DsssRate1Mbps"),
+                                 "ControlMode",
+                                 StringValue("DsssRate1Mbps"));
     YansWifiPhyHelper phy;
     phy.SetChannel(YansWifiChannelHelper::Default().Create());
     WifiMacHelper mac;
@@ -37,7 +41,8 @@ main(int argc, char* argv[])
     InternetStackHelper internet;
     internet.SetRoutingHelper(AodvHelper());
     internet.Install(nodes);
-    Ipv4InterfaceContainer interfaces = Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign(devices);
+    Ipv4InterfaceContainer interfaces =
+        Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign(devices);
     NeighborCacheHelper().PopulateNeighborCache(interfaces);
 
     wsn.SetRouting("aodv");

@@ -64,6 +64,33 @@ AssignMacStream(Mac&, int64_t, long)
 {
 }
 
+/// A frame has carried the length of its preamble since 3.47.
+template <typename Signal>
+auto
+CopyPreamble(const Signal* from, Signal* to) -> decltype(void(to->preambleDuration))
+{
+    to->preambleDuration = from->preambleDuration;
+}
+
+inline void
+CopyPreamble(const void*, void*)
+{
+}
+
+/// A channel can have a transmit filter from 3.39.
+template <typename Channel>
+auto
+HasFilter(const Channel* channel) -> decltype(bool(channel->GetSpectrumTransmitFilter()))
+{
+    return bool(channel->GetSpectrumTransmitFilter());
+}
+
+inline bool
+HasFilter(const void*)
+{
+    return false;
+}
+
 /// The type of a method's argument. Those of RouteInput became references after 3.37.
 template <size_t Index, typename Result, typename Class, typename... Arguments>
 std::tuple_element_t<Index, std::tuple<Arguments...>> ArgumentOf(Result (Class::*)(Arguments...));

@@ -8,6 +8,7 @@
 #include "ns3/node.h"
 #include "ns3/simulator.h"
 
+#include <algorithm>
 #include <typeinfo>
 
 namespace ns3::wsn
@@ -59,26 +60,10 @@ Listener::IsAsSurveyed() const
 }
 
 void
-Listener::WatchLocks()
-{
-    if (!m_watchingLocks)
-    {
-        phy->TraceConnectWithoutContext("PhyRxBegin", MakeCallback(&Listener::OnRxBegin, this));
-        phy->TraceConnectWithoutContext("PhyRxEnd", MakeCallback(&Listener::OnRxEnd, this));
-        m_watchingLocks = true;
-    }
-}
-
-void
 Listener::Disconnect()
 {
     StopWatchingMoves();
-    if (m_watchingLocks)
-    {
-        phy->TraceDisconnectWithoutContext("PhyRxBegin", MakeCallback(&Listener::OnRxBegin, this));
-        phy->TraceDisconnectWithoutContext("PhyRxEnd", MakeCallback(&Listener::OnRxEnd, this));
-        m_watchingLocks = false;
-    }
+    m_deferred.clear();
 }
 
 void
@@ -92,15 +77,30 @@ Listener::StopWatchingMoves()
 }
 
 void
-Listener::OnRxBegin(Ptr<const Packet> packet)
+Listener::Defer(const Ptr<const LrWpanSpectrumSignalParameters>& sent,
+                double gain,
+                int64_t now,
+                int64_t end)
 {
-    lockedOn = PeekPointer(packet);
+    const auto over = [now](const Deferred& signal) { return signal.end <= now; };
+    m_deferred.erase(std::remove_if(m_deferred.begin(), m_deferred.end(), over), m_deferred.end());
+    m_deferred.push_back({sent, gain, end});
 }
 
 void
-Listener::OnRxEnd(Ptr<const Packet> /* packet */, double /* quality */)
+Listener::Attend(SignalPool& pool, const Time& duration)
 {
-    lockedOn = nullptr;
+    const int64_t now = Simulator::Now().GetTimeStep();
+    ++attended;
+    m_attentiveUntil = std::max(m_attentiveUntil, now + duration.GetTimeStep());
+    for (const Deferred& signal : m_deferred)
+    {
+        if (signal.end > now)
+        {
+            phy->StartRx(pool.CopyEnergy(*signal.sent, signal.gain, TimeStep(signal.end - now)));
+        }
+    }
+    m_deferred.clear();
 }
 
 void

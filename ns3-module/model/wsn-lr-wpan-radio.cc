@@ -159,7 +159,9 @@ LrWpanRadio::EnablePcap(const std::string& prefix)
 {
     // Without the check sequence: ns-3 leaves that at zero, and Wireshark would discard the frame.
     PcapHelper helper;
-    m_capture = helper.CreateFile(helper.GetFilenameFromDevice(prefix, GetDevice()), std::ios::out, PcapHelper::DataLinkType(LINKTYPE_WITHOUT_FCS));
+    m_capture = helper.CreateFile(helper.GetFilenameFromDevice(prefix, GetDevice()),
+                                  std::ios::out,
+                                  PcapHelper::DataLinkType(LINKTYPE_WITHOUT_FCS));
 }
 
 void

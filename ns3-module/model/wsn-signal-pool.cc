@@ -10,67 +10,59 @@
 namespace ns3::wsn
 {
 
-namespace
+/// A copy that hands its spectrum back when the receiver lets go of it.
+template <typename Base>
+struct SignalPool::Recycled : Base
 {
-
-// Differs between ns-3 versions: a frame carries the length of its preamble from 3.47.
-template <typename T>
-auto
-CopyPreamble(const T* from, T* to) -> decltype(void(to->preambleDuration))
-{
-    to->preambleDuration = from->preambleDuration;
-}
-
-[[maybe_unused]] void
-CopyPreamble(const void* /* from */, void* /* to */)
-{
-}
-
-} // namespace
-
-/// A copy that hands its parts back when the receiver lets go of it.
-struct SignalPool::Signal : LrWpanSpectrumSignalParameters
-{
-    ~Signal() override
+    Recycled(SignalPool* owner, const SpectrumSignalParameters& sent, double gain)
+        : pool(owner)
     {
-        if (psd && psd->GetReferenceCount() == 1)
+        this->txPhy = sent.txPhy;
+        this->txAntenna = sent.txAntenna;
+        this->psd = owner->CopySpectrum(*sent.psd, gain);
+    }
+
+    ~Recycled() override
+    {
+        if (this->psd && this->psd->GetReferenceCount() == 1)
         {
-            pool->m_spectra.push_back(psd);
-        }
-        if (packetBurst && packetBurst->GetReferenceCount() == 1 &&
-            packetBurst->GetNPackets() == 1 && (*packetBurst->Begin())->GetReferenceCount() == 1)
-        {
-            pool->m_bursts.push_back(packetBurst);
+            pool->m_spectra.push_back(this->psd);
         }
     }
 
     Ptr<SignalPool> pool; //!< Where the parts came from.
 };
 
+/// One that hands back its packet too.
+struct SignalPool::Frame : Recycled<LrWpanSpectrumSignalParameters>
+{
+    using Recycled::Recycled;
+
+    ~Frame() override
+    {
+        if (packetBurst && packetBurst->GetReferenceCount() == 1 &&
+            packetBurst->GetNPackets() == 1 && (*packetBurst->Begin())->GetReferenceCount() == 1)
+        {
+            pool->m_bursts.push_back(packetBurst);
+        }
+    }
+};
+
 Ptr<LrWpanSpectrumSignalParameters>
 SignalPool::Copy(const LrWpanSpectrumSignalParameters& sent, double gain)
 {
-    auto copy = Assemble(sent, gain);
+    auto copy = Create<Frame>(this, sent, gain);
+    copy->packetBurst = CopyBurst(*sent.packetBurst);
     copy->duration = sent.duration;
-    CopyPreamble(&sent, PeekPointer(copy));
+    compat::CopyPreamble(&sent, PeekPointer(copy));
     return copy;
 }
 
-Ptr<LrWpanSpectrumSignalParameters>
-SignalPool::CopyEmpty(const LrWpanSpectrumSignalParameters& sent)
+Ptr<SpectrumSignalParameters>
+SignalPool::CopyEnergy(const SpectrumSignalParameters& sent, double gain, const Time& duration)
 {
-    return Assemble(sent, 0);
-}
-
-Ptr<LrWpanSpectrumSignalParameters>
-SignalPool::Assemble(const LrWpanSpectrumSignalParameters& sent, double gain)
-{
-    auto copy = Create<Signal>();
-    copy->pool = this;
-    copy->txPhy = sent.txPhy;
-    copy->txAntenna = sent.txAntenna;
-    copy->psd = CopySpectrum(*sent.psd, gain);
-    copy->packetBurst = CopyBurst(*sent.packetBurst);
+    auto copy = Create<Recycled<SpectrumSignalParameters>>(this, sent, gain);
+    copy->duration = duration;
     return copy;
 }
 

@@ -3,6 +3,8 @@
 #ifndef WSN_SIGNAL_POOL_H
 #define WSN_SIGNAL_POOL_H
 
+#include "wsn-compat.h"
+
 #include "ns3/lr-wpan-spectrum-signal-parameters.h"
 #include "ns3/packet-burst.h"
 #include "ns3/packet.h"
@@ -10,15 +12,8 @@
 
 #include <vector>
 
-// Differs between ns-3 versions: the lr-wpan classes have their own namespace from 3.42.
-namespace ns3::lrwpan
-{
-}
-
 namespace ns3::wsn
 {
-
-using namespace lrwpan;
 
 /**
  * Makes each receiver's copy of a frame out of the spectra and packets of earlier copies.
@@ -31,15 +26,16 @@ class SignalPool : public SimpleRefCount<SignalPool>
     Ptr<LrWpanSpectrumSignalParameters> Copy(const LrWpanSpectrumSignalParameters& sent,
                                              double gain);
 
-    /// The same with no power and no length.
-    Ptr<LrWpanSpectrumSignalParameters> CopyEmpty(const LrWpanSpectrumSignalParameters& sent);
+    /// Its power alone, for @p duration. To the PHY that is interference, which costs less.
+    Ptr<SpectrumSignalParameters> CopyEnergy(const SpectrumSignalParameters& sent,
+                                             double gain,
+                                             const Time& duration);
 
   private:
-    struct Signal;
+    template <typename Base>
+    struct Recycled;
+    struct Frame;
 
-    /// A copy of no length.
-    Ptr<LrWpanSpectrumSignalParameters> Assemble(const LrWpanSpectrumSignalParameters& sent,
-                                                 double gain);
     Ptr<SpectrumValue> CopySpectrum(const SpectrumValue& sent, double gain);
     Ptr<PacketBurst> CopyBurst(const PacketBurst& sent);
 

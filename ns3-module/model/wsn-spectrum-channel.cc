@@ -25,22 +25,10 @@ namespace
 
 /// LrWpanPhy locks on to frames down to 5 dB under the noise, so none of those may be left out.
 constexpr double LEAST_MARGIN_DB = 5;
+/// The same with some to spare, since the PHY counts only the power within its band.
+constexpr double FAINT_DB = LEAST_MARGIN_DB + 0.2;
 /// How late the starts of distant frames are replayed. The longest frame lasts 4.3 ms.
 constexpr uint64_t REPLAY_LAG_MS = 5;
-
-// Differs between ns-3 versions: a channel can have a transmit filter from 3.39.
-template <typename T>
-auto
-HasFilter(const T* channel) -> decltype(bool(channel->GetSpectrumTransmitFilter()))
-{
-    return bool(channel->GetSpectrumTransmitFilter());
-}
-
-[[maybe_unused]] bool
-HasFilter(const void* /* channel */)
-{
-    return false;
-}
 
 } // namespace
 
@@ -50,7 +38,7 @@ CachedSpectrumChannel::GetTypeId()
     static TypeId tid =
         TypeId("ns3::wsn::CachedSpectrumChannel")
             .SetParent<SingleModelSpectrumChannel>()
-            .SetGroupName("Wsn")
+            .SetGroupName("WsnTransport")
             .AddConstructor<CachedSpectrumChannel>()
             .AddAttribute("CutoffMargin",
                           "Signals more than this many dB under the noise floor reach a radio "
@@ -225,7 +213,7 @@ CachedSpectrumChannel::SendExact(const Ptr<SpectrumSignalParameters>& params)
 Listener*
 CachedSpectrumChannel::FindCacheableSender(const SpectrumSignalParameters& params) const
 {
-    if (m_foreign > 0 || m_aggregated || m_spectrumPropagationLoss || HasFilter(this) ||
+    if (m_foreign > 0 || m_aggregated || m_spectrumPropagationLoss || compat::HasFilter(this) ||
         !m_gainTrace.IsEmpty() || !m_pathLossTrace.IsEmpty() ||
         typeid(params) != typeid(LrWpanSpectrumSignalParameters))
     {
@@ -287,12 +275,8 @@ CachedSpectrumChannel::Refresh()
         {
             return false;
         }
-        if (m_field)
-        {
-            listener->WatchLocks();
-            m_noiseWatts =
-                std::min(m_noiseWatts, Integral(*listener->phy->GetNoisePowerSpectralDensity()));
-        }
+        m_noiseWatts =
+            std::min(m_noiseWatts, Integral(*listener->phy->GetNoisePowerSpectralDensity()));
     }
     m_cache.emplace(m_listeners, m_chain, now.delay, m_field, m_maxLossDb);
     return true;
@@ -303,6 +287,8 @@ CachedSpectrumChannel::SendCached(const Listener& sender, const SpectrumSignalPa
 {
     const double watts = Integral(*params.psd);
     const double cutoffDb = 10 * std::log10(m_noiseWatts / watts) - m_cutoffMarginDb;
+    const double faintDb = m_settings.lifted ? -std::numeric_limits<double>::infinity()
+                                             : cutoffDb + m_cutoffMarginDb - FAINT_DB;
     double leastGainDb = std::numeric_limits<double>::lowest();
     if (m_field)
     {
@@ -355,7 +341,7 @@ CachedSpectrumChannel::SendCached(const Listener& sender, const SpectrumSignalPa
                 }
                 else
                 {
-                    transmission->Add(link.to, gain, link.delay);
+                    transmission->Add(link.to, gain, link.delay, gainDb < faintDb);
                 }
             }
         }

@@ -15,9 +15,28 @@ Transmission::Transmission(Ptr<const LrWpanSpectrumSignalParameters> signal,
                            size_t receivers)
     : m_signal(signal),
       m_pool(pool),
-      m_field(field)
+      m_field(field),
+      m_start(Simulator::Now().GetTimeStep())
 {
     m_receptions.reserve(receivers);
+    m_spared.reserve(receivers);
+}
+
+void
+Transmission::Add(const Ptr<Listener>& listener, double gain, int64_t delay, bool faint)
+{
+    if (faint && !listener->IsAttentive(m_start))
+    {
+        listener->Defer(m_signal,
+                        gain,
+                        m_start,
+                        m_start + delay + m_signal->duration.GetTimeStep());
+        m_spared.push_back(PeekPointer(listener));
+    }
+    else
+    {
+        m_receptions.push_back({listener, gain, delay, faint, 0});
+    }
 }
 
 void
@@ -41,29 +60,43 @@ void
 Transmission::Notify()
 {
     Reception& reception = m_receptions[m_served++];
+    if (reception.faint)
+    {
+        reception.listener->phy->StartRx(
+            m_pool->CopyEnergy(*m_signal, reception.gain, m_signal->duration));
+        return;
+    }
+    const bool alone = !reception.listener->IsAttentive(m_start + reception.delay);
+    reception.listener->Attend(*m_pool, m_signal->duration);
+    reception.alone = alone ? reception.listener->attended : 0;
     if (m_field)
     {
         reception.listener->Cover(*m_field, m_signal->duration, m_signal->txPhy);
     }
-    auto copy = m_pool->Copy(*m_signal, reception.gain);
-    reception.packet = PeekPointer(*copy->packetBurst->Begin());
-    reception.listener->phy->StartRx(copy);
+    reception.listener->phy->StartRx(m_pool->Copy(*m_signal, reception.gain));
 }
 
 void
 Transmission::Sample(Ptr<const LrWpanSpectrumSignalParameters> distant)
 {
-    for (size_t i = 0; i < m_served; ++i)
-    {
-        const Listener& listener = *m_receptions[i].listener;
-        if (listener.rank != 0 && listener.lockedOn && listener.lockedOn != m_receptions[i].packet)
+    const int64_t now = Simulator::Now().GetTimeStep();
+    const auto sample = [&](const Listener& listener, uint64_t alone) {
+        if (listener.rank != 0 && listener.IsAttentive(now) && listener.attended != alone)
         {
             Simulator::ScheduleWithContext(listener.node,
                                            Time(),
                                            &LrWpanPhy::StartRx,
                                            listener.phy,
-                                           m_pool->CopyEmpty(*distant));
+                                           m_pool->CopyEnergy(*distant, 0, Time()));
         }
+    };
+    for (size_t i = 0; i < m_served; ++i)
+    {
+        sample(*m_receptions[i].listener, m_receptions[i].alone);
+    }
+    for (const Listener* listener : m_spared)
+    {
+        sample(*listener, 0);
     }
 }
 

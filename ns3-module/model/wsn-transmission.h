@@ -30,18 +30,16 @@ class Transmission : public EventImpl
                  Ptr<FarField> field,
                  size_t receivers);
 
-    /// Add a receiver, with its linear gain and its delay in time steps.
-    void Add(const Ptr<Listener>& listener, double gain, int64_t delay)
-    {
-        m_receptions.push_back({listener, gain, delay, nullptr});
-    }
+    /// Add a receiver, with its linear gain and its delay in time steps. A @p faint signal is one
+    /// that it cannot lock on, and that it is spared for as long as it could make no difference.
+    void Add(const Ptr<Listener>& listener, double gain, int64_t delay, bool faint);
 
     /// Schedule the receptions.
     void Start();
 
     /**
-     * Hand @p distant, with no power and no length, to each receiver that is locked on some other
-     * frame. That makes it judge that frame's bits so far with this one as interference.
+     * Hand @p distant, with no power and no length, to each receiver that may be locked on some
+     * other frame. That makes it judge that frame's bits so far with this one as interference.
      */
     void Sample(Ptr<const LrWpanSpectrumSignalParameters> distant);
 
@@ -52,7 +50,9 @@ class Transmission : public EventImpl
         Ptr<Listener> listener;
         double gain;
         int64_t delay;
-        const Packet* packet; //!< Identifies its copy, once it has one.
+        bool faint;
+        /// Listener::attended once this frame has come, if no other was arriving then; else 0.
+        uint64_t alone;
     };
 
     void Notify() override;
@@ -61,6 +61,8 @@ class Transmission : public EventImpl
     Ptr<SignalPool> m_pool;                             //!< Makes the copies.
     Ptr<FarField> m_field;                              //!< Null if nothing is left out.
     std::vector<Reception> m_receptions;                //!< By delay, once started.
+    std::vector<const Listener*> m_spared;              //!< Those that had it kept back.
+    int64_t m_start;                                    //!< In time steps.
     size_t m_served{0};                                 //!< How many receptions have begun.
 };
 

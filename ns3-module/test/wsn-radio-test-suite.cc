@@ -73,7 +73,8 @@ class FateTestCase : public BareRadioTestCase
 {
   public:
     FateTestCase(bool wifi, bool rts)
-        : BareRadioTestCase(rts ? "Each frame has one fate with RTS" : "Each frame has one fate", wifi),
+        : BareRadioTestCase(rts ? "Each frame has one fate with RTS" : "Each frame has one fate",
+                            wifi),
           m_rts(rts)
     {
     }
@@ -89,13 +90,17 @@ class FateTestCase : public BareRadioTestCase
         const auto& fates = m_logs[1].fates;
         NS_TEST_ASSERT_MSG_EQ(fates.size(), 3, "one report for each frame");
         NS_TEST_EXPECT_MSG_EQ((fates[0] == std::pair(TxStatus::SENT, uint8_t(1))), true, "unicast");
-        NS_TEST_EXPECT_MSG_EQ((fates[1] == std::pair(TxStatus::SENT, uint8_t(1))), true, "broadcast");
+        NS_TEST_EXPECT_MSG_EQ((fates[1] == std::pair(TxStatus::SENT, uint8_t(1))),
+                              true,
+                              "broadcast");
         NS_TEST_EXPECT_MSG_EQ((fates[2].first == TxStatus::NO_ACK), true, "node 3 is out of range");
         if (!m_rts)
         {
             // The standards' limits on transmissions.
             NS_TEST_EXPECT_MSG_EQ(int(fates[2].second), (m_wifi ? 7 : 4), "the MAC's retries");
-            NS_TEST_EXPECT_MSG_EQ(m_radios[1]->GetUsage().frames, (m_wifi ? 9 : 6), "all were counted");
+            NS_TEST_EXPECT_MSG_EQ(m_radios[1]->GetUsage().frames,
+                                  (m_wifi ? 9 : 6),
+                                  "all were counted");
         }
         NS_TEST_EXPECT_MSG_EQ(m_radios[0]->GetUsage().frames, 0, "acknowledgements do not count");
 
@@ -158,7 +163,10 @@ class FailureTestCase : public BareRadioTestCase
         NS_TEST_EXPECT_MSG_EQ(m_logs[0].heard.size() + m_logs[1].heard.size(), 0, "nothing passes");
         NS_TEST_EXPECT_MSG_EQ(m_logs[0].fates.size(), 0, "its frame is forgotten");
         NS_TEST_EXPECT_MSG_EQ((m_logs[1].fates.at(0).first == TxStatus::NO_ACK), true, "no ACK");
-        NS_TEST_EXPECT_MSG_EQ_TOL(m_radios[0]->GetUsage().listening.GetSeconds(), 1, 0.01, "unpowered");
+        NS_TEST_EXPECT_MSG_EQ_TOL(m_radios[0]->GetUsage().listening.GetSeconds(),
+                                  1,
+                                  0.01,
+                                  "unpowered");
 
         m_radios[0]->SetUp(true);
         Send(0, 1);
@@ -183,7 +191,10 @@ class LossTestCase : public BareRadioTestCase
         RunFor(m_wifi ? 2.5 : 8);
         auto sent = static_cast<double>(m_logs[0].fates.size());
         NS_TEST_ASSERT_MSG_GT(sent, 1500, "enough that the deviation is about 0.01");
-        NS_TEST_EXPECT_MSG_EQ_TOL(static_cast<double>(m_logs[1].heard.size()) / sent, 0.7, 0.04, "delivery");
+        NS_TEST_EXPECT_MSG_EQ_TOL(static_cast<double>(m_logs[1].heard.size()) / sent,
+                                  0.7,
+                                  0.04,
+                                  "delivery");
     }
 };
 
@@ -202,7 +213,9 @@ class StuckReceiverTestCase : public BareRadioTestCase
         for (NodeId node = 0; node < 25; ++node)
         {
             m_logs[node].next = [this, node] {
-                Send(node, node % 5 == 4 ? node - 1 : node + 1, m_logs[node].fates.size() % 2 ? 9 : 60);
+                Send(node,
+                     node % 5 == 4 ? node - 1 : node + 1,
+                     m_logs[node].fates.size() % 2 ? 9 : 60);
             };
             m_logs[node].next();
         }

@@ -26,12 +26,21 @@ class RadioTestCase : public TestCase
     }
 
     /// Places nodes in rows. One step apart they hear each other well, and two steps not at all.
-    NetDeviceContainer Build(uint32_t count, double steps = 1, uint32_t width = 100, bool rts = false)
+    NetDeviceContainer Build(uint32_t count,
+                             double steps = 1,
+                             uint32_t width = 100,
+                             bool rts = false)
     {
         m_nodes = NodeContainer(count);
         DoubleValue spacing(steps * (m_wifi ? 40 : 70));
         MobilityHelper mobility;
-        mobility.SetPositionAllocator("ns3::GridPositionAllocator", "DeltaX", spacing, "DeltaY", spacing, "GridWidth", UintegerValue(width));
+        mobility.SetPositionAllocator("ns3::GridPositionAllocator",
+                                      "DeltaX",
+                                      spacing,
+                                      "DeltaY",
+                                      spacing,
+                                      "GridWidth",
+                                      UintegerValue(width));
         mobility.Install(m_nodes);
         if (!m_wifi)
         {
@@ -41,7 +50,13 @@ class RadioTestCase : public TestCase
         WifiHelper wifi;
         wifi.SetStandard(WIFI_STANDARD_80211b);
         StringValue rate("DsssRate1Mbps");
-        wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "DataMode", rate, "ControlMode", rate, "RtsCtsThreshold", UintegerValue(rts ? 0 : UINT16_MAX));
+        wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
+                                     "DataMode",
+                                     rate,
+                                     "ControlMode",
+                                     rate,
+                                     "RtsCtsThreshold",
+                                     UintegerValue(rts ? 0 : UINT16_MAX));
         YansWifiPhyHelper phy;
         phy.SetChannel(YansWifiChannelHelper::Default().Create());
         WifiMacHelper mac;

@@ -31,7 +31,9 @@ class DeliveryTestCase : public RadioTestCase
 {
   public:
     explicit DeliveryTestCase(bool wifi)
-        : RadioTestCase("RCRT delivers everything through loss and a relay's failure, and traces it", wifi)
+        : RadioTestCase(
+              "RCRT delivers everything through loss and a relay's failure, and traces it",
+              wifi)
     {
     }
 
@@ -53,7 +55,9 @@ class DeliveryTestCase : public RadioTestCase
         Simulator::Run();
 
         NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("delivered"), 100, "every packet");
-        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("duplicates") + wsn.GetResult("out_of_order"), 0, "in order");
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("duplicates") + wsn.GetResult("out_of_order"),
+                              0,
+                              "in order");
         NS_TEST_EXPECT_MSG_GT(wsn.GetResult("drops.link"), 0, "the failure cost packets");
         NS_TEST_EXPECT_MSG_EQ(m_counts["Send"], 100, "a trace for each packet sent");
         NS_TEST_EXPECT_MSG_EQ(m_counts["Deliver"], 100, "and for each one delivered");
@@ -79,7 +83,8 @@ class DeliveryTestCase : public RadioTestCase
     void Count(const std::string& source)
     {
         void (*increment)(double*, Arguments...) = &Increment<Arguments...>;
-        Config::ConnectWithoutContext("/NodeList/*/$ns3::wsn::Stack/" + source, MakeBoundCallback(increment, &m_counts[source]));
+        Config::ConnectWithoutContext("/NodeList/*/$ns3::wsn::Stack/" + source,
+                                      MakeBoundCallback(increment, &m_counts[source]));
     }
 
     std::map<std::string, double> m_counts;
@@ -89,7 +94,8 @@ class StreamsTestCase : public RadioTestCase
 {
   public:
     StreamsTestCase(const std::string& transport, const std::string& routing, bool wifi)
-        : RadioTestCase("AssignStreams fixes the result of " + transport + " with " + routing, wifi),
+        : RadioTestCase("AssignStreams fixes the result of " + transport + " with " + routing,
+                        wifi),
           m_transport(transport),
           m_routing(routing)
     {

@@ -55,7 +55,7 @@ parameters! {
 parameters! {
     struct MediumParams in "medium" {
         /// How far under the noise floor a signal is left out by the fast medium
-        cutoff: f64 = 13.0, "dB", 0..=1000;
+        cutoff: f64 = 13.0, "dB", 5..=1000;
     }
 }
 

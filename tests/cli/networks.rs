@@ -136,6 +136,19 @@ fn unreachable_nodes_are_named_and_the_run_ends_without_them() {
 }
 
 #[test]
+fn on_wifi_the_fast_medium_changes_no_result() {
+    for network in ["line:30 --sink 8 --sink 22", "office", "line:16 --sources 15 --routing aodv"] {
+        let scenario = format!(
+            "--radio wifi --transport best-effort --rate 3 --duration 3 --set routing.formation=3 --topology {network}"
+        );
+        assert_eq!(
+            run(&scenario)["summary"],
+            run(&format!("{scenario} --medium stock"))["summary"]
+        );
+    }
+}
+
+#[test]
 fn the_fast_medium_without_its_cut_off_gives_the_stock_result() {
     let scenario =
         "--topology grid:16 --transport best-effort --rate 15 --duration 5 --routing static";

@@ -1,4 +1,4 @@
-"""Runs the module's examples and test suites, which WSN_PROGRAMS holds, and checks their outcome."""
+"""Runs the module's examples and test suites, from WSN_PROGRAMS, and checks their outcome."""
 
 import json
 import os

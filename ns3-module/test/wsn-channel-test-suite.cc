@@ -1,0 +1,339 @@
+// SPDX-License-Identifier: MIT
+
+#include "wsn-link-table.h"
+#include "wsn-spectrum-channel.h"
+
+#include "ns3/constant-position-mobility-model.h"
+#include "ns3/constant-velocity-mobility-model.h"
+#include "ns3/double.h"
+#include "ns3/lr-wpan-spectrum-value-helper.h"
+#include "ns3/node.h"
+#include "ns3/packet-burst.h"
+#include "ns3/propagation-delay-model.h"
+#include "ns3/simulator.h"
+#include "ns3/test.h"
+
+#include <cmath>
+#include <functional>
+
+namespace ns3::wsn::tests
+{
+
+namespace
+{
+
+/// A signal as it reached a radio.
+struct Arrival
+{
+    int64_t time;
+    uint32_t node;
+    uint32_t context;
+    int64_t duration;
+    double watts;
+    bool frame; //!< It carried a packet, not just power.
+};
+
+/// A PHY that only notes what it is handed.
+class NotingPhy : public LrWpanPhy
+{
+  public:
+    void StartRx(Ptr<SpectrumSignalParameters> signal) override
+    {
+        arrivals->push_back({Simulator::Now().GetTimeStep(),
+                             GetDevice()->GetNode()->GetId(),
+                             Simulator::GetContext(),
+                             signal->duration.GetTimeStep(),
+                             Integral(*signal->psd),
+                             DynamicCast<LrWpanSpectrumSignalParameters>(signal) != nullptr});
+    }
+
+    std::vector<Arrival>* arrivals = nullptr;
+};
+
+/// A loss that grows with time, which no cache could follow.
+class DriftingLoss : public PropagationLossModel
+{
+    double DoCalcRxPower(double power, Ptr<MobilityModel>, Ptr<MobilityModel>) const override
+    {
+        return power - 100 * Simulator::Now().GetSeconds();
+    }
+
+    int64_t DoAssignStreams(int64_t) override
+    {
+        return 0;
+    }
+};
+
+/// Radios on one channel, with ns-3's log-distance loss unless `loss` is replaced.
+struct Field
+{
+    explicit Field(Ptr<SpectrumChannel> medium)
+        : channel(medium)
+    {
+        channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+    }
+
+    void Add(Ptr<MobilityModel> place, const Vector& position)
+    {
+        place->SetPosition(position);
+        auto device = CreateObject<LrWpanNetDevice>();
+        CreateObject<Node>()->AddDevice(device);
+        auto phy = phys.emplace_back(CreateObject<NotingPhy>());
+        phy->arrivals = &arrivals;
+        phy->SetDevice(device);
+        phy->SetMobility(place);
+        channel->AddRx(phy);
+    }
+
+    void Add(double x, double y = 0)
+    {
+        Add(CreateObject<ConstantPositionMobilityModel>(), {x, y, 0});
+    }
+
+    void SendAt(int64_t microseconds, uint32_t sender)
+    {
+        Simulator::ScheduleWithContext(sender, MicroSeconds(microseconds), [this, sender] {
+            auto signal = Create<LrWpanSpectrumSignalParameters>();
+            signal->duration = MilliSeconds(2);
+            signal->txPhy = phys[sender];
+            signal->psd = LrWpanSpectrumValueHelper().CreateTxPowerSpectralDensity(powerDbm, 11);
+            signal->packetBurst = CreateObject<PacketBurst>();
+            signal->packetBurst->AddPacket(Create<Packet>(40));
+            channel->StartTx(signal);
+        });
+    }
+
+    std::vector<Arrival> Run()
+    {
+        channel->AddPropagationLossModel(loss);
+        Simulator::Run();
+        Simulator::Destroy();
+        channel->Dispose();
+        std::for_each(phys.begin(), phys.end(), [](auto phy) { phy->Dispose(); });
+        std::stable_sort(arrivals.begin(), arrivals.end(), [](const auto& a, const auto& b) {
+            return std::tie(a.time, a.node) < std::tie(b.time, b.node);
+        });
+        return arrivals;
+    }
+
+    Ptr<SpectrumChannel> channel;
+    Ptr<PropagationLossModel> loss = CreateObject<LogDistancePropagationLossModel>();
+    std::vector<Ptr<NotingPhy>> phys;
+    std::vector<Arrival> arrivals;
+    double powerDbm = 0;
+};
+
+template <typename Change>
+void
+At(int64_t milliseconds, Change change)
+{
+    Simulator::Schedule(MilliSeconds(milliseconds), change);
+}
+
+/// Sends the same frames over the stock channel and the cached one, and compares what arrives.
+class SameSignalsTestCase : public TestCase
+{
+  public:
+    using Setup = std::function<void(Field&)>;
+
+    SameSignalsTestCase(const std::string& name, Setup setup, bool cacheable = true)
+        : TestCase("The same signals as on the stock channel: " + name),
+          m_setup(std::move(setup)),
+          m_cacheable(cacheable)
+    {
+    }
+
+    void DoRun() override
+    {
+        std::vector<Arrival> stock = Observe(CreateObject<SingleModelSpectrumChannel>());
+        NS_TEST_ASSERT_MSG_GT(stock.size(), 40, "there is something to compare");
+        auto lifted = CreateObject<CachedSpectrumChannel>();
+        lifted->SetAttribute("CutoffMargin", DoubleValue(CachedSpectrumChannel::NO_CUTOFF));
+        Compare(Observe(lifted), stock);
+        NS_TEST_EXPECT_MSG_EQ((lifted->GetExactCount() == 0), m_cacheable, "the path taken");
+
+        // With the cut-off, every frame that a PHY could lock on still arrives as it was.
+        std::vector<Arrival> cut = Observe(CreateObject<CachedSpectrumChannel>());
+        auto weak = [](const Arrival& signal) {
+            return !signal.frame || signal.watts < THERMAL_NOISE_WATTS * std::pow(10, -0.5);
+        };
+        for (auto* arrivals : {&cut, &stock})
+        {
+            arrivals->erase(std::remove_if(arrivals->begin(), arrivals->end(), weak),
+                            arrivals->end());
+        }
+        Compare(cut, stock);
+    }
+
+  private:
+    std::vector<Arrival> Observe(Ptr<SpectrumChannel> channel)
+    {
+        Field field(channel);
+        for (int node = 0; node < 20; ++node)
+        {
+            field.Add(60 * (node % 5), 15 * (node - node % 5));
+        }
+        m_setup(field);
+        for (int frame = 0; frame < 100; ++frame)
+        {
+            field.SendAt(1000 * frame + 500, 7 * frame % field.phys.size());
+        }
+        return field.Run();
+    }
+
+    void Compare(const std::vector<Arrival>& ours, const std::vector<Arrival>& stock)
+    {
+        NS_TEST_ASSERT_MSG_EQ(ours.size(), stock.size(), "the number of signals");
+        for (size_t i = 0; i < ours.size(); ++i)
+        {
+            NS_TEST_ASSERT_MSG_EQ(ours[i].time, stock[i].time, "the start");
+            NS_TEST_ASSERT_MSG_EQ(ours[i].duration, stock[i].duration, "the length");
+            NS_TEST_ASSERT_MSG_EQ(ours[i].node, stock[i].node, "the receiver");
+            NS_TEST_ASSERT_MSG_EQ(ours[i].context, ours[i].node, "the context");
+            NS_TEST_ASSERT_MSG_EQ_TOL(ours[i].watts / stock[i].watts, 1, 1e-9, "the power");
+        }
+    }
+
+    Setup m_setup;
+    bool m_cacheable;
+};
+
+class FaintSignalTestCase : public TestCase
+{
+  public:
+    FaintSignalTestCase()
+        : TestCase("A faint signal interferes for just as long as it overlaps a frame")
+    {
+    }
+
+    void DoRun() override
+    {
+        // Node 0 hears node 1 well and node 2, at 200 m, faintly.
+        Field field(CreateObject<CachedSpectrumChannel>());
+        field.Add(0);
+        field.Add(-20);
+        field.Add(200);
+        field.SendAt(0, 2);
+        field.SendAt(100'000, 2);
+        field.SendAt(101'500, 1);
+        field.SendAt(103'000, 2);
+        double faint = 1e-3 * std::pow(10, -4.66777) / std::pow(200, 3);
+        std::vector<std::pair<int64_t, int64_t>> heard;
+        for (const Arrival& signal : field.Run())
+        {
+            if (signal.node == 0 && std::abs(signal.watts / faint - 1) < 0.02)
+            {
+                heard.emplace_back(signal.time / 1000, signal.duration / 1000);
+            }
+        }
+        decltype(heard) expected{{101'500, 500}, {103'000, 2000}};
+        NS_TEST_EXPECT_MSG_EQ((heard == expected),
+                              true,
+                              "the rest of the second, and all the third");
+    }
+};
+
+class FarFieldTestCase : public TestCase
+{
+  public:
+    FarFieldTestCase()
+        : TestCase("Signals under the cut-off arrive as their sum")
+    {
+    }
+
+    void DoRun() override
+    {
+        // Forty senders that never pause, on a circle of 500 m round nodes 0 and 1.
+        Field field(CreateObject<CachedSpectrumChannel>());
+        field.Add(0);
+        field.Add(10);
+        for (uint32_t node = 2; node < 42; ++node)
+        {
+            field.Add(500 * std::cos(node * M_PI / 20), 500 * std::sin(node * M_PI / 20));
+            for (int64_t frame = 0; frame < 50; ++frame)
+            {
+                field.SendAt(2000 * frame + 10 * int64_t{node}, node);
+            }
+        }
+        field.SendAt(99'000, 1);
+        double sum = 0;
+        for (const Arrival& signal : field.Run())
+        {
+            sum += signal.node == 0 && !signal.frame ? signal.watts : 0;
+        }
+        double expected = 40 * 1e-3 * std::pow(10, -4.66777) / std::pow(500, 3);
+        // Forty-two radios make a coarse grid, and positions are rounded to its cells.
+        NS_TEST_EXPECT_MSG_EQ_TOL(sum / expected, 1, 0.25, "the power of all forty");
+    }
+};
+
+void
+UseTable(Field& field)
+{
+    auto table = CreateObject<LinkTableLossModel>();
+    auto link = [&field, table](size_t from, size_t to, double loss) {
+        table->SetLoss(field.phys[from]->GetMobility(), field.phys[to]->GetMobility(), loss);
+    };
+    for (size_t node = 0; node < 20; ++node)
+    {
+        link(node, (node + 1) % 20, 80);
+        link(node, (node + 3) % 20, 115);
+    }
+    At(30, [link] { link(0, 9, 70); });
+    At(50, [link] { link(7, 8, INFINITY); });
+    field.loss = table;
+}
+
+class ChannelTestSuite : public TestSuite
+{
+  public:
+    ChannelTestSuite()
+        : TestSuite("wsn-channel")
+    {
+        auto add = [this](const std::string& name,
+                          SameSignalsTestCase::Setup setup,
+                          bool cacheable = true) {
+            AddTestCase(new SameSignalsTestCase(name, std::move(setup), cacheable));
+        };
+        add("a still network", [](Field&) {});
+        add("a node is moved", [](Field& field) {
+            At(40, [&field] { field.phys[3]->GetMobility()->SetPosition({5, 900, 2}); });
+        });
+        add("a node drives past", [](Field& field) {
+            auto drive = CreateObject<ConstantVelocityMobilityModel>();
+            field.Add(drive, {-400, 10, 0});
+            field.Add(1, 1);
+            drive->SetVelocity({9000, 0, 0});
+        });
+        add("a node fails and returns", [](Field& field) {
+            At(20, [&field] { field.channel->RemoveRx(field.phys[6]); });
+            At(60, [&field] { field.channel->AddRx(field.phys[6]); });
+        });
+        add("power changes", [](Field& field) {
+            At(30, [&field] { field.powerDbm = 25; });
+            At(70, [&field] { field.powerDbm = -10; });
+        });
+        add("the loss model's exponent changes", [](Field& field) {
+            At(50, [&field] { field.loss->SetAttribute("Exponent", DoubleValue(2.2)); });
+        });
+        add("MaxLossDb",
+            [](Field& field) { field.channel->SetAttribute("MaxLossDb", DoubleValue(105)); });
+        add("fading", [](Field& field) {
+            field.loss->SetNext(CreateObject<NakagamiPropagationLossModel>());
+            field.loss->AssignStreams(1);
+        });
+        add("a link table that changes", &UseTable);
+        add(
+            "an unknown loss model",
+            [](Field& field) { field.loss->SetNext(CreateObject<DriftingLoss>()); },
+            false);
+        AddTestCase(new FaintSignalTestCase);
+        AddTestCase(new FarFieldTestCase);
+    }
+};
+
+ChannelTestSuite g_channelTestSuite;
+
+} // namespace
+
+} // namespace ns3::wsn::tests
