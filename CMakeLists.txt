@@ -1,4 +1,4 @@
-# Makes a clone in ns-3's contrib/wsn-transport a module. See docs/ns3.md.
+# Makes a clone in ns-3's contrib/wsn-transport a module. See ns3-module/doc/wsn-transport.rst.
 
 if(NOT COMMAND build_lib)
   message(FATAL_ERROR "wsn-transport is built by ns-3's own CMake. Clone it to contrib/wsn-transport "

@@ -23,7 +23,7 @@ class Transmission;
  *
  * It keeps each sender's receivers and gains. Signals more than CutoffMargin under the noise
  * floor are not handed over singly: each radio hears their mean sum instead. Whatever it cannot
- * cache safely it leaves to SingleModelSpectrumChannel. docs/channel.md has the details.
+ * cache safely it leaves to SingleModelSpectrumChannel. See docs/performance.md.
  */
 class CachedSpectrumChannel : public SingleModelSpectrumChannel
 {
