@@ -11,7 +11,6 @@
 #include "ns3/lr-wpan-phy.h"
 
 #include <tuple>
-#include <type_traits>
 
 // LR-WPAN has had its own namespace since 3.42.
 namespace ns3::lrwpan
@@ -38,11 +37,7 @@ constexpr MacStatus MAC_SUCCESS = IEEE_802_15_4_SUCCESS;
 constexpr MacStatus MAC_NO_ACK = IEEE_802_15_4_NO_ACK;
 #endif
 
-/// From 3.47 the PHY has a preamble stage, and gives the MAC an RSSI with each frame.
-constexpr bool HAS_PREAMBLE_STAGE =
-    !std::is_same_v<PdDataIndicationCallback, Callback<void, uint32_t, Ptr<Packet>, uint8_t>>;
-
-/// Binds the PHY's indication to `target->Indicate<Extra...>`, whatever its last arguments are.
+/// Binds the PHY's indication to `target->Indicate<Extra...>`, with the RSSI that 3.47 added.
 template <typename Target, typename... Extra>
 PdDataIndicationCallback
 BindIndication(Target* target, const Callback<void, uint32_t, Ptr<Packet>, uint8_t, Extra...>&)

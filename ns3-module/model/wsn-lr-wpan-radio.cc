@@ -47,9 +47,10 @@ ToAddress(uint16_t number)
     return address;
 }
 
-// From 3.47 the PHY can keep its private flag "this reception was cancelled" past the frame that it
-// was for. The next damaged frame then leaves the PHY receiving for good. An explicit instantiation
-// may name a private member, which lets us clear the flag whenever a reception begins.
+// The PHY can keep its private flag "this reception was cancelled" past the frame that it was for.
+// The next damaged frame then leaves it receiving for good: deaf from 3.47, where this is common,
+// and before that about to crash. An explicit instantiation may name a private member, which lets
+// us clear the flag whenever a reception begins.
 bool LrWpanPhy::*CancelledFlag();
 
 template <bool LrWpanPhy::*Member>
@@ -131,11 +132,6 @@ LrWpanRadio::LrWpanRadio(Ptr<LrWpanNetDevice> device,
     m_phy->SetPdDataIndicationCallback(compat::BindIndication(this, PdDataIndicationCallback()));
     m_phy->TraceConnectWithoutContext("PhyTxBegin", MakeCallback(&LrWpanRadio::OnTxBegin, this));
     m_phy->TraceConnectWithoutContext("TrxState", MakeCallback(&LrWpanRadio::OnState, this));
-    if (compat::HAS_PREAMBLE_STAGE)
-    {
-        m_phy->TraceConnectWithoutContext("PhyRxBegin",
-                                          MakeCallback(&LrWpanRadio::OnRxBegin, this));
-    }
 }
 
 void
@@ -257,17 +253,15 @@ LrWpanRadio::OnTxBegin(Ptr<const Packet> frame)
 }
 
 void
-LrWpanRadio::OnRxBegin(Ptr<const Packet>)
-{
-    (*m_phy).*CancelledFlag() = false;
-}
-
-void
 LrWpanRadio::OnState(Time now, compat::PhyState, compat::PhyState to)
 {
     if (m_state == IEEE_802_15_4_PHY_BUSY_RX || m_state == IEEE_802_15_4_PHY_BUSY_TX)
     {
         m_usage = Measure();
+    }
+    if (to == IEEE_802_15_4_PHY_BUSY_RX)
+    {
+        (*m_phy).*CancelledFlag() = false;
     }
     m_state = to;
     m_stateSince = now;
@@ -277,7 +271,8 @@ void
 LrWpanRadio::Isolate(bool isolated)
 {
     // Turning the PHY off under traffic is fatal in ns-3, so it runs on and talks to no one.
-    OnState(Simulator::Now(), m_state, m_state);
+    m_usage = Measure();
+    m_stateSince = Simulator::Now();
     if (isolated)
     {
         m_realChannel = m_phy->GetChannel();

@@ -58,7 +58,6 @@ class LrWpanRadio : public Radio
     void Capture(const Packet& frame) const;
     void OnConfirm(McpsDataConfirmParams confirm);
     void OnTxBegin(Ptr<const Packet> frame);
-    void OnRxBegin(Ptr<const Packet> frame);
     void OnState(Time now, compat::PhyState from, compat::PhyState to);
 
     Ptr<LrWpanMac> m_mac;

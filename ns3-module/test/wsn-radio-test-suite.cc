@@ -198,7 +198,7 @@ class LossTestCase : public BareRadioTestCase
     }
 };
 
-/// From 3.47, ns-3's PHY goes deaf for good under such traffic unless the radio prevents it.
+/// Under such traffic ns-3's PHY crashes or goes deaf for good, unless the radio prevents it.
 class StuckReceiverTestCase : public BareRadioTestCase
 {
   public:
