@@ -87,7 +87,7 @@ AodvRoutes::Install(const NetDeviceContainer& devices)
         Ptr<Node> node = (*device)->GetNode();
         book->addresses[node->GetId()] = *FindAddress(*device);
         book->nodes[*FindAddress(*device)] = node->GetId();
-        routes.push_back(CreateObject<AodvRoutes>(node, book));
+        routes.push_back(Create<AodvRoutes>(node, book));
     }
     return routes;
 }
@@ -100,14 +100,6 @@ AodvRoutes::AodvRoutes(Ptr<Node> node, std::shared_ptr<const AddressBook> book)
     // Bound, so that a probe draws no ICMP error; with no buffer, so that none is kept.
     m_probe->SetAttribute("RcvBufSize", UintegerValue(0));
     m_probe->Bind(InetSocketAddress(Ipv4Address::GetAny(), PROBE_PORT));
-}
-
-void
-AodvRoutes::DoDispose()
-{
-    m_aodv = nullptr;
-    m_probe = nullptr;
-    Object::DoDispose();
 }
 
 std::optional<NodeId>

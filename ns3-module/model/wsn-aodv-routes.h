@@ -15,7 +15,7 @@ namespace ns3::wsn
 {
 
 /// Asks one node's ns-3 AODV for next hops. The data itself does not pass through IP.
-class AodvRoutes : public Object
+class AodvRoutes : public SimpleRefCount<AodvRoutes>
 {
   public:
     /// The IPv4 addresses of one network's nodes, in both directions.
@@ -39,8 +39,6 @@ class AodvRoutes : public Object
     int64_t AssignStreams(int64_t stream);
 
   private:
-    void DoDispose() override;
-
     std::shared_ptr<const AddressBook> m_book;
     Ptr<Ipv4RoutingProtocol> m_aodv;
     Ptr<ns3::Socket> m_probe;

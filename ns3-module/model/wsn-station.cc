@@ -38,10 +38,6 @@ Station::Station(Network& network, Ptr<Radio> radio, Ptr<AodvRoutes> aodv)
 Station::~Station()
 {
     m_radio->Dispose();
-    if (m_aodv)
-    {
-        m_aodv->Dispose();
-    }
 }
 
 NodeId

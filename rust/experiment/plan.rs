@@ -241,6 +241,12 @@ impl Plan {
             }
             None => {}
         }
+        if flow.demand.is_none() && self.backhaul.contains(&flow.source) {
+            return Err(bad_input!(
+                "source {} is on the backhaul, where no radio would slow it; give it a rate",
+                flow.source
+            ));
+        }
         flow.check()?;
         Ok(flow)
     }

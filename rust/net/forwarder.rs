@@ -277,9 +277,9 @@ impl Forwarder {
         Some(packet)
     }
 
-    pub(super) fn next_hop(&mut self, now: Time, header: &Header) -> Hop {
+    pub(super) fn next_hop(&mut self, now: Time, header: &Header, arrived: Time) -> Hop {
         match header.direction {
-            Direction::Up => self.routing.next_hop(now, header.destination),
+            Direction::Up => self.routing.next_hop(now, header.destination, arrived),
             Direction::Down => (self.reverse.next_hop(header.destination, header.origin))
                 .map_or(Hop::Unreachable, |neighbour| Hop::Through(neighbour, 0.0)),
         }

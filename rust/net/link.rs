@@ -148,12 +148,12 @@ impl Link {
         hold: Option<Time>,
     ) -> Option<(NodeId, f32)> {
         loop {
-            let header = net.queue().front()?.header;
+            let &Packet { header, arrived, .. } = net.queue().front()?;
             if hold.is_some_and(|hold| now < hold) {
                 self.held = hold;
                 return None;
             }
-            match net.next_hop(now, &header) {
+            match net.next_hop(now, &header, arrived) {
                 Hop::Through(to, cost) => return Some((to, cost)),
                 Hop::Ask => {
                     net.ask_route(header.destination);

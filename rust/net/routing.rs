@@ -39,8 +39,6 @@ pub struct Answer {
     destination: NodeId,
     next_hop: Option<NodeId>,
     given: Time,
-    /// When the host first gave this answer, of those in a row.
-    since: Time,
 }
 
 #[derive(Clone, Debug)]
@@ -83,7 +81,8 @@ impl Routing {
         }
     }
 
-    pub fn next_hop(&mut self, now: Time, sink: NodeId) -> Hop {
+    /// For a packet that has been waiting since `arrived`.
+    pub fn next_hop(&mut self, now: Time, sink: NodeId, arrived: Time) -> Hop {
         match self {
             Routing::Learning(tree) => tree
                 .use_route(sink)
@@ -98,7 +97,7 @@ impl Routing {
                 match answers.iter().find(fresh) {
                     None => Hop::Ask,
                     Some(Answer { next_hop: Some(next_hop), .. }) => Hop::Through(*next_hop, 0.0),
-                    Some(answer) if now - answer.since < DISCOVERY_TIME => {
+                    Some(answer) if now - arrived < DISCOVERY_TIME => {
                         Hop::Wait(answer.given + ANSWER_LIFETIME)
                     }
                     Some(_) => Hop::Unreachable,
@@ -114,10 +113,7 @@ impl Routing {
         };
         let index = answers.iter().position(|answer| answer.destination == destination);
         let previous = index.map(|index| answers.swap_remove(index));
-        let continued =
-            previous.filter(|old| old.next_hop == next_hop && now - old.given < DISCOVERY_TIME);
-        let since = continued.map_or(now, |old| old.since);
-        answers.push(Answer { destination, next_hop, given: now, since });
+        answers.push(Answer { destination, next_hop, given: now });
         previous.and_then(|old| old.next_hop) != next_hop
     }
 }

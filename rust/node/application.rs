@@ -104,6 +104,10 @@ impl Application {
         if matches!(&self.supply, Supply::Written { packets, .. } if packets.is_empty()) {
             return None;
         }
+        // With no rate and no route, nothing would slow it: each packet would be dropped at once.
+        if self.plan.demand.is_none() && !node.net.has_route(key.sink) {
+            return None;
+        }
         node.ready_at(now, key).map(|ready| ready.max(self.due))
     }
 

@@ -44,6 +44,7 @@ fn flags() {
         ("--fail 3", "ID@START"),
         ("--fail 3@9-2", "a later end"),
         ("--fail 3@1-5 --fail 3@4", "overlap"),
+        ("--gateway 5 --sources 5", "give it a rate"),
         ("--pcap", "--out"),
         ("--out /dev/null/x", "choose another folder"),
         ("--durration 5", "--duration"),

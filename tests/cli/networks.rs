@@ -136,6 +136,22 @@ fn unreachable_nodes_are_named_and_the_run_ends_without_them() {
 }
 
 #[test]
+fn a_backlogged_source_without_a_route_does_not_hang_the_run() {
+    let files = folder(&[("cut.dat", "n=3\nl0,15=0,100,0\nl1,15=100,0,0\nl2,15=0,0,0\n")]);
+    for setting in [
+        "--transport best-effort",
+        "--transport udp --routing static",
+        "--transport best-effort --radio wifi --routing aodv",
+    ] {
+        let result = parse(&wsn_in(
+            files.path(),
+            &format!("run --json --topology cut.dat --duration 5 {setting}"),
+        ));
+        assert!(result["flows"][1]["generated"].as_u64().unwrap() <= 2, "{setting}");
+    }
+}
+
+#[test]
 fn on_wifi_the_fast_medium_changes_no_result() {
     for network in ["line:30 --sink 8 --sink 22", "office", "line:16 --sources 15 --routing aodv"] {
         let scenario = format!(

@@ -73,8 +73,9 @@ impl Controller {
         self.flows.values().filter_map(|flow| flow.detector.rtt).max().unwrap_or(INITIAL_RTT) * 3
     }
 
-    fn consider_decrease(&mut self, now: Time, delivery_ratio: f64) {
-        if self.last_decrease.is_some_and(|last| now - last < self.hold_time()) {
+    fn consider_decrease(&mut self, now: Time, interval: Duration, delivery_ratio: f64) {
+        let wait = self.hold_time() + interval * self.params.decrease_wait;
+        if self.last_decrease.is_some_and(|last| now - last < wait) {
             return;
         }
         let total = self.adaptation.decrease(self.total(), delivery_ratio);
@@ -149,7 +150,7 @@ impl RateControl for Controller {
         if flow.detector.level <= self.params.upper {
             self.consider_increase(cx.now, rate.interval());
         } else if obeys && fresh {
-            self.consider_decrease(cx.now, delivery_ratio);
+            self.consider_decrease(cx.now, rate.interval(), delivery_ratio);
         }
 
         // A source that is too fast is always told. Telling every source of each small increase

@@ -41,6 +41,8 @@ parameters! {
         sure_shortfall: f64 = 0.5, "", 0..=1;
         /// Whether another decrease needs a loss at the lowered rate; the paper has false
         fresh_losses: bool = true;
+        /// Packet intervals that pass between two decreases, on top of three RTTs (the authors' 3); the paper has 0
+        decrease_wait: u32 = 3, "", 0..=100;
         /// Whether detection keeps the RTTs from before a congestion, as the authors' code does; the paper has false
         freeze_rtt: bool = true;
         /// Largest sample of the congestion level, so that the level soon falls again; the paper has none
