@@ -18,6 +18,7 @@ impl Settings {
         Settings { groups: groups.into(), values }
     }
 
+    #[cfg(feature = "cli")]
     pub fn groups(&self) -> &[Group] {
         &self.groups
     }

@@ -6,7 +6,7 @@ use crate::base::{Duration, FlowPlan, NodeId, Port, Time};
 /// How a packet that reached the sink's application stood among those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
-    InOrder,
+    Newest,
     /// A later one came first.
     Overtaken,
     Duplicate,
@@ -73,7 +73,7 @@ impl FlowRecord {
         }
         let overtaken = self.newest > Some(sequence);
         self.newest = self.newest.max(Some(sequence));
-        if overtaken { Order::Overtaken } else { Order::InOrder }
+        if overtaken { Order::Overtaken } else { Order::Newest }
     }
 
     /// How far the sending has got, from 0 to 1.

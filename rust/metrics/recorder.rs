@@ -172,7 +172,7 @@ impl Recorder {
         match flow.deliver(now - epoch, self.warmup, stamp.sequence) {
             Order::Duplicate => return self.duplicates += 1,
             Order::Overtaken => self.out_of_order += 1,
-            Order::InOrder => {}
+            Order::Newest => {}
         }
         self.last_progress = now;
         let latency = now - stamp.sent;

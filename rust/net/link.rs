@@ -50,6 +50,7 @@ pub struct TxOutcome {
 
 /// How a packet's time at the front of the queue ended.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
 pub struct Service {
     pub packet: Packet,
     pub next_hop: NodeId,

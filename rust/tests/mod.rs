@@ -2,6 +2,7 @@
 
 mod baselines;
 mod harness;
+mod hooks;
 #[cfg(feature = "cli")]
 mod manual;
 mod parsers;

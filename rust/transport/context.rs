@@ -28,6 +28,7 @@ impl<'a> Context<'a> {
     }
 
     /// The next hop towards a sink.
+    #[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
     pub fn parent(&self, sink: NodeId) -> Option<NodeId> {
         self.net.parent(sink)
     }
@@ -44,6 +45,7 @@ impl<'a> Context<'a> {
     }
 
     /// Sends control traffic to a neighbour, or to [`NodeId::BROADCAST`], ahead of the queue.
+    #[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
     pub fn send_one_hop(&mut self, to: NodeId, body: Vec<u8>) -> bool {
         self.net.send_one_hop(to, body)
     }

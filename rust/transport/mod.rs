@@ -28,11 +28,13 @@ pub struct Rx {
     /// This node, the broadcast address, or another node if the frame was overheard.
     pub to: NodeId,
     /// The radio's link quality indication: 255 is best.
+    #[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
     pub quality: u8,
 }
 
 /// What a relay does with a packet in transit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
 pub enum Verdict {
     Forward,
     /// Lose it on purpose.
@@ -48,6 +50,7 @@ pub struct View<'a> {
     pub id: NodeId,
     pub queue: &'a crate::net::Queue,
     /// How long the channel has been busy in all, if the protocol's [`Needs`] ask for it.
+    #[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
     pub channel_busy: Duration,
 }
 

@@ -34,6 +34,7 @@ pub struct Protocol {
     pub name: &'static str,
     /// Its number in frames. Never reuse one.
     pub number: u8,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `wsn` lists them"))]
     pub summary: &'static str,
     /// The most bytes that it adds to a payload, above the network header.
     pub overhead: usize,
