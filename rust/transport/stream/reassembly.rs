@@ -56,7 +56,7 @@ impl Reassembly {
     }
 
     fn expect(&mut self, count: usize) {
-        self.slots.resize(count.max(self.slots.len()), None);
+        self.slots.resize_with(count.max(self.slots.len()), || None);
     }
 
     fn offset(&self, sequence: u16) -> i64 {
