@@ -10,5 +10,5 @@ mod resolve;
 pub use file::read_file;
 pub use input::{Input, NetworkInput};
 pub use network::{Network, all_settings};
-pub use radio::{Hardware, Medium, Radio, simulator_groups};
+pub use radio::{Medium, Radio, simulator_groups};
 pub use resolve::Scenario;
