@@ -86,10 +86,6 @@ fn transports() -> Vec<String> {
 /// Says that the running test is skipped, past the test runner's capture of output.
 fn skip(reason: &str) {
     assert!(std::env::var_os("WSN_NO_SKIPS").is_none(), "{reason}");
-    writeln!(
-        std::io::stderr(),
-        "skipped {}: {reason}",
-        std::thread::current().name().unwrap_or("a test")
-    )
-    .unwrap();
+    let line = format!("skipped {}: {reason}\n", std::thread::current().name().unwrap_or("a test"));
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
