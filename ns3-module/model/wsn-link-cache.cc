@@ -133,8 +133,8 @@ LinkCache::FindCandidates(const Listener& sender, double leastGainDb)
 {
     if (!m_chain.GetTable() || leastGainDb == -EVERYWHERE)
     {
-        const double radius =
-            m_field ? std::max(GetRange(leastGainDb), m_field->GetNearRadius()) : EVERYWHERE;
+        const double radius = m_field ? std::max(GetRange(leastGainDb), m_field->GetNearRadius())
+                                      : std::numeric_limits<double>::infinity();
         return m_index.FindWithin(sender.mobility->GetPosition(), radius);
     }
     std::vector<uint32_t> ids;

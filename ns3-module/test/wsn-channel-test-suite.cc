@@ -174,7 +174,7 @@ class SameSignalsTestCase : public TestCase
             field.Add(60 * (node % 5), 15 * (node - node % 5));
         }
         m_setup(field);
-        for (int frame = 0; frame < 100; ++frame)
+        for (int64_t frame = 0; frame < 100; ++frame)
         {
             field.SendAt(1000 * frame + 500, 7 * frame % field.phys.size());
         }

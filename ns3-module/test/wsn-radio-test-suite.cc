@@ -133,7 +133,8 @@ class TimeTestCase : public BareRadioTestCase
             RunFor(1);
         }
         // 802.11b: preamble, and then MAC, LLC and FCS at 1 Mb/s. 802.15.4: 17 bytes at 250 kb/s.
-        double airtime = 10e-6 * (m_wifi ? 192 + 8 * (FRAME_SIZE + 36) : 32 * (FRAME_SIZE + 17));
+        auto bytes = static_cast<double>(FRAME_SIZE);
+        double airtime = 10e-6 * (m_wifi ? 192 + 8 * (bytes + 36) : 32 * (bytes + 17));
         RadioUsage sender = m_radios[0]->GetUsage();
         NS_TEST_EXPECT_MSG_EQ_TOL(sender.transmitting.GetSeconds(), airtime, 1e-6, "sending");
         NS_TEST_EXPECT_MSG_EQ_TOL(sender.listening.GetSeconds(), 10 - airtime, 1e-6, "listening");
