@@ -45,9 +45,15 @@ class Group : public ObjectBase
         return m_type;
     }
 
-    void Note(AttributeSetting setting)
+    /// Passes over a value that the script left alone, since a transport may have its own default.
+    void Note(AttributeSetting setting, bool isInitial)
     {
-        m_settings.push_back(std::move(setting));
+        TypeId::AttributeInformation info;
+        m_type.LookupAttributeByName(setting.attribute.substr(m_type.GetName().size() + 2), &info);
+        if (!isInitial || info.initialValue != info.originalInitialValue)
+        {
+            m_settings.push_back(std::move(setting));
+        }
     }
 
   private:
@@ -79,15 +85,17 @@ ToText(const AttributeValue& value)
 class Accessor : public AttributeAccessor
 {
   public:
-    Accessor(std::string attribute, std::string key)
+    Accessor(std::string attribute, std::string key, std::string initial)
         : m_attribute(std::move(attribute)),
-          m_key(std::move(key))
+          m_key(std::move(key)),
+          m_initial(std::move(initial))
     {
     }
 
     bool Set(ObjectBase* object, const AttributeValue& value) const override
     {
-        static_cast<Group*>(object)->Note({m_attribute, m_key, ToText(value)});
+        std::string text = ToText(value);
+        static_cast<Group*>(object)->Note({m_attribute, m_key, text}, text == m_initial);
         return true;
     }
 
@@ -109,6 +117,7 @@ class Accessor : public AttributeAccessor
   private:
     std::string m_attribute;
     std::string m_key;
+    std::string m_initial;
 };
 
 /// initial_rate becomes InitialRate.
@@ -132,8 +141,10 @@ ToCamelCase(const std::string& name)
 void
 AddParameter(TypeId type, const std::string& name, const ffi::Parameter& parameter)
 {
-    auto accessor = Create<Accessor>(type.GetName() + "::" + name, std::string(parameter.key));
     auto add = [&](const AttributeValue& initial, Ptr<const AttributeChecker> checker) {
+        auto accessor = Create<Accessor>(type.GetName() + "::" + name,
+                                         std::string(parameter.key),
+                                         ToText(initial));
         type.AddAttribute(name, std::string(parameter.help), initial, accessor, checker);
     };
     std::string initial(parameter.initial);

@@ -100,6 +100,13 @@ pub enum Event {
     },
     /// The node took a copy of a data packet into its care.
     Held(PacketId),
+    /// It began to send a transport's frame over one link; retries are not reported.
+    Sent {
+        /// The data packet in it, with this link's place on its path, from 1. `None` for control.
+        data: Option<(PacketId, u8)>,
+        /// Above the network header.
+        bytes: usize,
+    },
     /// It let go of that copy: to the next hop, or for a cause.
     Released(PacketId, Option<Cause>),
     /// A data packet reached the end of its journey.

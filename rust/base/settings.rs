@@ -1,13 +1,15 @@
 //! The values of all parameters for one run, or for one node of it.
 
 use super::{BadInput, Group, Parameter, Spec, Value, unknown};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
     groups: Rc<[Group]>,
     values: BTreeMap<&'static str, Value>,
+    /// The keys that the user has set.
+    given: BTreeSet<&'static str>,
 }
 
 impl Settings {
@@ -15,7 +17,7 @@ impl Settings {
     pub fn new(groups: Vec<Group>) -> Settings {
         let specs = groups.iter().flat_map(|group| &group.specs);
         let values = specs.map(|spec| (spec.key, spec.default)).collect();
-        Settings { groups: groups.into(), values }
+        Settings { groups: groups.into(), values, given: BTreeSet::new() }
     }
 
     #[cfg(feature = "cli")]
@@ -34,7 +36,15 @@ impl Settings {
         let spec = self.spec(key)?;
         let (key, value) = (spec.key, spec.parse(text)?);
         self.values.insert(key, value);
+        self.given.insert(key);
         Ok(())
+    }
+
+    /// Gives a parameter that the user has not set another default, or with `None` its own again.
+    pub fn set_default(&mut self, key: &str, value: Option<Value>) {
+        if let Some(spec) = self.spec(key).ok().filter(|spec| !self.given.contains(spec.key)) {
+            self.values.insert(spec.key, value.unwrap_or(spec.default));
+        }
     }
 
     /// A copy in which some values, each from its own [`Spec::parse`], are replaced.

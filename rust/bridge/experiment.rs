@@ -80,7 +80,7 @@ fn flow_plan(flow: &ffi::Flow) -> FlowPlan {
 
 impl Experiment {
     pub fn set_transport(&mut self, name: &CxxString) -> Result<(), BadInput> {
-        self.plan.protocol = Protocol::named(&name.to_string_lossy())?;
+        self.plan.set_protocol(Protocol::named(&name.to_string_lossy())?);
         Ok(())
     }
 

@@ -58,6 +58,13 @@ impl Default for Plan {
 }
 
 impl Plan {
+    /// Chooses the transport, and with it the queue's capacity unless the user sets that.
+    pub fn set_protocol(&mut self, protocol: &'static Protocol) {
+        self.protocol = protocol;
+        let queue = protocol.needs.queue.map(|packets| Value::Integer(packets as u32));
+        self.settings.set_default("link.queue", queue);
+    }
+
     /// Gives one node its own value for a parameter.
     pub fn set_for(&mut self, node: NodeId, key: &str, text: &str) -> Result<(), BadInput> {
         let spec = self.settings.spec(key)?;
@@ -95,6 +102,7 @@ impl Plan {
                 id,
                 Role {
                     id,
+                    nodes: self.nodes.len(),
                     routing: self.routing,
                     roots: roots.collect(),
                     peers,

@@ -18,6 +18,11 @@ struct Journey {
     /// after the next one took the frame, so its reason counts only if there is no other.
     cause: Option<Cause>,
     last_released: Time,
+    began: Time,
+    /// The length of the longest path that a copy has set out on.
+    links: u8,
+    /// Summed over every link on which a copy was sent.
+    bytes: u64,
 }
 
 #[derive(Debug, Default)]
@@ -25,17 +30,29 @@ pub struct Ledger {
     journeys: HashMap<PacketId, Journey>,
     unattended: VecDeque<(Time, PacketId)>,
     pub drops: Drops,
+    /// What the lost packets had cost by then: D times hops_D (Karenos et al. 2005, 4.4).
+    pub dropped_bytes: u64,
 }
 
 impl Ledger {
-    pub fn held(&mut self, packet: PacketId) {
-        self.journeys.entry(packet).or_default().copies += 1;
+    pub fn held(&mut self, now: Time, packet: PacketId) {
+        let new = Journey { began: now, ..Journey::default() };
+        self.journeys.entry(packet).or_insert(new).copies += 1;
     }
 
-    pub fn arrived(&mut self, packet: PacketId) {
+    /// A copy set out on the `link`th link of its path.
+    pub fn sent(&mut self, packet: PacketId, link: u8, bytes: usize) {
         if let Some(journey) = self.journeys.get_mut(&packet) {
-            journey.arrived = true;
+            journey.links = journey.links.max(link);
+            journey.bytes += bytes as u64;
         }
+    }
+
+    /// For the first copy to arrive over the air: when the journey began, and its number of links.
+    pub fn arrived(&mut self, packet: PacketId) -> Option<(Time, u8)> {
+        let journey = self.journeys.get_mut(&packet)?;
+        let first = !std::mem::replace(&mut journey.arrived, true);
+        (first && journey.links > 0).then_some((journey.began, journey.links))
     }
 
     pub fn released(&mut self, now: Time, packet: PacketId, cause: Option<Cause>) {
@@ -66,6 +83,7 @@ impl Ledger {
                     self.journeys.remove(&packet).filter(|journey| !journey.arrived)
             {
                 self.drops.count(journey.cause.unwrap_or(Cause::Link));
+                self.dropped_bytes += journey.bytes;
             }
         }
     }
@@ -86,8 +104,8 @@ mod tests {
     /// The origin's frame reaches a relay, and then each lets go of it in this order.
     fn drops(first: Option<Cause>, second: Option<Cause>, arrives: bool) -> Drops {
         let mut ledger = Ledger::default();
-        ledger.held(PACKET);
-        ledger.held(PACKET);
+        ledger.held(Time(0), PACKET);
+        ledger.held(Time(0), PACKET);
         ledger.released(Time(1), PACKET, first);
         if arrives {
             ledger.arrived(PACKET);

@@ -36,6 +36,9 @@ pub struct Recorder {
     out_of_order: u64,
     corrupted: u64,
     control: u64,
+    control_bytes: u64,
+    /// Each journey's time over its number of links, in seconds: their sum and their count.
+    hop_delays: (f64, u64),
     queues: Vec<usize>,
     /// When a packet was last generated or delivered.
     last_progress: Time,
@@ -60,6 +63,8 @@ impl Recorder {
             out_of_order: 0,
             corrupted: 0,
             control: 0,
+            control_bytes: 0,
+            hop_delays: (0.0, 0),
             queues: Vec::new(),
             last_progress: Time(0),
             last_exhausted: Time(0),
@@ -138,12 +143,23 @@ impl Recorder {
                 self.queues.resize(self.queues.len().max(node.index() + 1), 0);
                 self.queues[node.index()] = length;
             }
-            Event::Held(packet) => self.ledger.held(packet),
+            Event::Held(packet) => self.ledger.held(now, packet),
+            Event::Sent { data: Some((packet, link)), bytes } => {
+                self.ledger.sent(packet, link, bytes)
+            }
+            Event::Sent { data: None, bytes } => self.control_bytes += bytes as u64,
             Event::Released(packet, cause) => {
                 self.ledger.released(now, packet, cause);
                 self.last_movement = now;
             }
-            Event::Arrived(packet) => self.ledger.arrived(packet),
+            Event::Arrived(packet) => {
+                if let Some((began, links)) = self.ledger.arrived(packet)
+                    && now - began + self.warmup <= time
+                {
+                    self.hop_delays.0 += (now - began).as_secs_f64() / f64::from(links);
+                    self.hop_delays.1 += 1;
+                }
+            }
             Event::Rate { .. } | Event::Congestion { .. } | Event::Parent { .. } => {}
         }
         if let Some(traces) = &mut self.traces {
@@ -249,6 +265,10 @@ impl Recorder {
             jain: jain(&goodputs),
             latency_p50: latency(0.5),
             latency_p95: latency(0.95),
+            hop_delay: per(self.hop_delays.0, self.hop_delays.1),
+            control_bytes: self.control_bytes,
+            dropped_bytes: self.ledger.dropped_bytes,
+            wasted_bytes: self.control_bytes + self.ledger.dropped_bytes,
             control_overhead: per(self.control as f64, generated),
             frames_sent,
             tx_per_delivered: per(frames_sent as f64, delivered),

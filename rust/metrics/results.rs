@@ -40,6 +40,14 @@ pub struct Summary {
     pub jain: Option<f64>,
     pub latency_p50: Option<f64>,
     pub latency_p95: Option<f64>,
+    /// A data packet's time in the network over the links that it crossed: the mean, in seconds.
+    pub hop_delay: Option<f64>,
+    /// Bytes above the network header in control packets, once for each link.
+    pub control_bytes: u64,
+    /// The same for data packets that were then lost.
+    pub dropped_bytes: u64,
+    /// Their sum: W of Karenos et al. 2005, 4.4.
+    pub wasted_bytes: u64,
     pub control_overhead: Option<f64>,
     pub frames_sent: u64,
     pub tx_per_delivered: Option<f64>,

@@ -67,6 +67,8 @@ impl Document {
             real("Fairness", summary.jain, 4, "Jain index"),
             real("Latency, median", scaled(summary.latency_p50, 1e3), 1, "ms"),
             real("Latency, 95th percentile", scaled(summary.latency_p95, 1e3), 1, "ms"),
+            real("Delay per hop, mean", scaled(summary.hop_delay, 1e3), 1, "ms"),
+            count("Wasted", summary.wasted_bytes, "bytes of control and of lost packets"),
             real(
                 "Control overhead",
                 scaled(summary.control_overhead, 100.0),

@@ -18,6 +18,8 @@ const ONE_HOP_CAPACITY: usize = 16;
 #[derive(Clone, Debug)]
 pub struct Role {
     pub id: NodeId,
+    /// How many nodes the network has, sinks included.
+    pub nodes: usize,
     pub routing: RoutingMode,
     /// The sinks that it reaches without its radio: itself if it is one, and those on its backhaul.
     pub roots: Vec<NodeId>,

@@ -4,12 +4,12 @@ use super::beacon::encode_cost;
 use super::routing::Hop;
 use super::{Forwarder, Frame, Header, Kind, Packet};
 use crate::base::{
-    Action, BadInput, Cause, Duration, NodeId, Payload, Rng, Time, bad_input, parameters,
+    Action, BadInput, Cause, Duration, Event, NodeId, Payload, Rng, Time, bad_input, parameters,
 };
 
 parameters! {
     pub struct LinkParams in "link" {
-        /// Capacity of the forwarding queue (the RCRT authors' test program has 16)
+        /// Capacity of the forwarding queue (the RCRT authors' test program has 16); 64 by default under ifrc
         queue: usize = 16, "packets", 1..=10000;
         /// Times that a frame is handed to the MAC again when it was not acknowledged (Paek and Govindan 2010, 4.1)
         retries: u32 = 4, "", 0..=100;
@@ -50,14 +50,11 @@ pub struct TxOutcome {
 
 /// How a packet's time at the front of the queue ended.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
 pub struct Service {
     pub packet: Packet,
     pub next_hop: NodeId,
     /// When it was first handed to the MAC.
     pub started: Time,
-    /// Over all its retries.
-    pub transmissions: u32,
     pub acknowledged: bool,
 }
 
@@ -72,7 +69,6 @@ enum Origin {
 #[derive(Clone, Copy, Debug, Default)]
 struct Tries {
     started: Option<Time>,
-    transmissions: u32,
     unacknowledged: u32,
     busy: u32,
 }
@@ -119,18 +115,27 @@ impl Link {
         (self.pause, self.held) = (None, None);
         let protocol = net.protocol();
         let mut hop_header = Vec::new();
+        let mut first_try = None;
         let (origin, to, bytes, stamp) = if let Some(body) = net.beacon_if_due(now) {
             let frame = Frame { kind: Kind::Beacon, protocol, hop_header: &[], body: &body };
             (Origin::Beacon, NodeId::BROADCAST, frame.encode(), None)
         } else if let Some((to, body)) = net.one_hop_front() {
             write_hop_header(net, None, &mut hop_header);
+            if self.one_hop.started.replace(now).is_none() {
+                first_try = Some(Event::Sent { data: None, bytes: hop_header.len() + body.len() });
+            }
             let frame = Frame { kind: Kind::OneHop, protocol, hop_header: &hop_header, body };
             (Origin::OneHop, to, frame.encode(), None)
         } else if let Some((to, cost)) = self.route_front(now, net, hold)
             && let Some(packet) = net.queue().front()
         {
             write_hop_header(net, Some(packet), &mut hop_header);
-            self.routed.started.get_or_insert(now);
+            if self.routed.started.is_none() {
+                self.routed.started = Some(now);
+                let link = packet.header.hops.saturating_add(1);
+                let data = packet.stamp.map(|_| (packet.header.id(), link));
+                first_try = Some(Event::Sent { data, bytes: hop_header.len() + packet.body.len() });
+            }
             let kind = Kind::Routed(Header { cost: encode_cost(cost), ..packet.header });
             let frame = Frame { kind, protocol, hop_header: &hop_header, body: &packet.body };
             (Origin::Queue, to, frame.encode(), packet.stamp)
@@ -138,6 +143,9 @@ impl Link {
             return;
         };
         self.in_mac = Some((origin, to));
+        if let Some(event) = first_try {
+            net.report(event);
+        }
         net.emit(Action::Transmit { to, frame: Payload { bytes, stamp } });
     }
 
@@ -189,7 +197,6 @@ impl Link {
             Origin::OneHop => &mut self.one_hop,
             Origin::Queue => &mut self.routed,
         };
-        tries.transmissions += u32::from(outcome.transmissions);
         tries.unacknowledged += u32::from(outcome.status == TxStatus::NoAck);
         tries.busy += u32::from(outcome.status == TxStatus::ChannelBusy);
         if !acknowledged
@@ -208,7 +215,6 @@ impl Link {
             packet: net.release_front((!acknowledged).then_some(Cause::Link))?,
             next_hop: to,
             started: tries.started?,
-            transmissions: tries.transmissions,
             acknowledged,
         })
     }

@@ -4,6 +4,7 @@ use super::Node;
 use crate::base::{
     Duration, Event, FlowId, FlowKey, FlowPlan, NodeId, Payload, Port, Rng, Stamp, Time, earliest,
 };
+use crate::transport::Remainder;
 use std::collections::VecDeque;
 
 /// Where a flow's packets come from.
@@ -100,6 +101,15 @@ impl Application {
             || matches!(&self.supply, Supply::Written { packets, closed: true } if packets.is_empty())
     }
 
+    /// What will be left after the next packet.
+    fn remainder(&self, epoch: Time) -> Remainder {
+        let packets = match &self.supply {
+            Supply::Written { packets, closed: true } => Some(packets.len() as u64),
+            _ => self.plan.packets.map(|packets| packets - self.sent),
+        };
+        Remainder { packets: packets.map(|left| left.saturating_sub(1)), until: self.stop(epoch) }
+    }
+
     fn next_send(&self, now: Time, node: &Node, key: FlowKey) -> Option<Time> {
         if matches!(&self.supply, Supply::Written { packets, .. } if packets.is_empty()) {
             return None;
@@ -152,6 +162,7 @@ impl Application {
             if self.next_send(now, node, key).is_none_or(|next| now < next) {
                 return;
             }
+            node.transport.foresee(key, self.remainder(epoch));
             self.send(now, node, key, &mut report);
         }
         self.state = State::Closing(key);

@@ -41,6 +41,7 @@ impl Network {
     /// Loads the network, and puts its nodes, sinks, payload and settings into `plan`.
     pub fn resolve(spec: &str, input: &NetworkInput, plan: &mut Plan) -> Result<Network, BadInput> {
         plan.settings = all_settings();
+        plan.set_protocol(plan.protocol);
         for assignment in &input.set {
             let (key, value) = assignment.split_once('=').ok_or_else(|| {
                 bad_input!(

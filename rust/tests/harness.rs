@@ -37,12 +37,15 @@ pub struct Harness {
     agenda: BTreeMap<(Time, u64), (u16, Happening)>,
     steps: u64,
     medium_free: Time,
+    /// The airtime of every frame so far, with those that wait for their turn.
+    medium_booked: Duration,
     rng: Rng,
 }
 
 /// A plan for nodes numbered from 0, with node 0 as the sink.
 pub fn plan(transport: &str, nodes: u16, settings: &[(&str, &str)]) -> Plan {
-    let mut plan = Plan { protocol: Protocol::named(transport).unwrap(), ..Plan::default() };
+    let mut plan = Plan::default();
+    plan.set_protocol(Protocol::named(transport).unwrap());
     plan.nodes = (0..nodes).map(NodeId).collect();
     plan.sinks.insert(NodeId(0));
     settings.iter().for_each(|(key, value)| plan.settings.set(key, value).unwrap());
@@ -74,6 +77,17 @@ pub fn flow(source: u16) -> FlowPlan {
     }
 }
 
+/// The same, until a time.
+pub fn until(stop: f64, source: u16) -> FlowPlan {
+    FlowPlan { stop: Some(stop), ..flow(source) }
+}
+
+/// `tolerance` is a share of `expected`.
+#[track_caller]
+pub fn assert_near(measured: f64, expected: f64, tolerance: f64) {
+    assert!((measured / expected - 1.0).abs() <= tolerance, "{measured} is not near {expected}");
+}
+
 impl Harness {
     /// Static routes get perfect links. Others have to be added with [`Harness::join`].
     pub fn new(mut plan: Plan, flows: impl IntoIterator<Item = FlowPlan>, seed: u64) -> Harness {
@@ -92,6 +106,7 @@ impl Harness {
             agenda: BTreeMap::new(),
             steps: 0,
             medium_free: Time(0),
+            medium_booked: Duration::ZERO,
             rng: Rng::new(seed),
             run,
             plan: plan.clone(),
@@ -106,6 +121,24 @@ impl Harness {
     /// Links two nodes, with the same delivery ratio each way.
     pub fn join(&mut self, a: u16, b: u16, ratio: f64) {
         self.links.extend([((a, b), ratio), ((b, a), ratio)]);
+    }
+
+    /// Loses each frame without data with this probability, after the link has acknowledged it.
+    pub fn lose_control(&mut self, probability: f64) {
+        let mut rng = Rng::new(1);
+        self.meddler = Some(Box::new(move |_, frame| {
+            let lost = frame.stamp.is_none() && rng.unit() < probability;
+            if lost { vec![] } else { vec![Duration::ZERO] }
+        }));
+    }
+
+    /// Each rate that a source was given, with its time.
+    pub fn rates(&self, source: u16) -> Vec<(f64, f64)> {
+        let rate = |(time, event)| match event {
+            Event::Rate { rate, .. } => Some((time, rate.0)),
+            _ => None,
+        };
+        self.events(source).filter_map(rate).collect()
     }
 
     /// Writes to a socket towards node 0, and leaves it open.
@@ -198,6 +231,7 @@ impl Harness {
             let ((now, _), (id, happening)) = entry.remove_entry();
             self.now = now;
             let station = &mut self.stations[usize::from(id)];
+            station.set_channel_busy(self.medium_booked - (self.medium_free - now));
             match happening {
                 Happening::Wake
                     if self.wakes[usize::from(id)].take_if(|wake| *wake == now).is_none() =>
@@ -259,6 +293,7 @@ impl Harness {
         assert!(frame.bytes.len() <= 116, "a frame of {} bytes", frame.bytes.len());
         let end = self.now.max(self.medium_free) + self.airtime;
         self.medium_free = end;
+        self.medium_booked += self.airtime;
         let mut status = if to == NodeId::BROADCAST { TxStatus::Sent } else { TxStatus::NoAck };
         let everyone = to == NodeId::BROADCAST || self.plan.protocol.needs.overhearing;
         let hearers =

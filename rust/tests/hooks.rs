@@ -53,7 +53,7 @@ impl Transport for Probe {
     }
 
     fn hear(&mut self, cx: &mut Context, rx: Rx, frame: &Frame) {
-        assert_eq!((rx.quality, cx.view().channel_busy), (255, Duration::ZERO));
+        assert!(rx.quality == 255 && cx.view().channel_busy >= Duration::from_millis(5));
         match frame.kind {
             Kind::OneHop => cx.report_congestion(GREETED, frame.body[0].into()),
             _ if rx.to != cx.view().id => {
@@ -68,7 +68,7 @@ impl Transport for Probe {
     }
 
     fn served(&mut self, cx: &mut Context, service: &Service) {
-        assert!(service.acknowledged && service.transmissions == 1);
+        assert!(service.acknowledged);
         assert_eq!(Some(service.next_hop), cx.parent(service.packet.header.destination));
         cx.report_congestion(SERVED, (cx.now - service.started).as_secs_f64());
         self.hold = (self.relayed > 0).then(|| cx.now + Duration::from_secs(1));

@@ -1,8 +1,13 @@
 //! Tests of whole nodes, on a virtual-time harness. No published figure comes from here.
 
+mod aimd_bp;
+mod backpressure;
 mod baselines;
+mod cobra;
+mod facc;
 mod harness;
 mod hooks;
+mod ifrc;
 #[cfg(feature = "cli")]
 mod manual;
 mod parsers;

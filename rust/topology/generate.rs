@@ -13,6 +13,8 @@ const STAR_RADIUS: f64 = 0.3;
 const GRID_SPACING: f64 = 0.45;
 /// The side of the square that a node of a random field has to itself: about 12 others are in range.
 const RANDOM_SPACING: f64 = 0.5;
+/// How often a node of a random field may land cut off.
+const MAX_THROWS: usize = 50;
 /// A generated network hangs together by links of at most this ETX.
 pub const GOOD_LINK: f64 = 1.5;
 
@@ -36,16 +38,26 @@ pub fn grid(nodes: usize, range: f64) -> Vec<Position> {
         .collect()
 }
 
-/// Uniform over a square. Nodes that land cut off are thrown again.
-pub fn random(nodes: usize, radio: &Propagation, rng: &mut Rng) -> Vec<Position> {
-    let side = (nodes as f64).sqrt() * RANDOM_SPACING * radio.range();
+/// Uniform over a square, whose `side` follows from the density if it is 0. Nodes that land cut
+/// off are thrown again. `None` if the square is so large that some always do.
+pub fn random(
+    nodes: usize,
+    side: f64,
+    radio: &Propagation,
+    rng: &mut Rng,
+) -> Option<Vec<Position>> {
+    let side =
+        if side > 0.0 { side } else { (nodes as f64).sqrt() * RANDOM_SPACING * radio.range() };
     let mut positions = vec![[side / 2.0; 2]; nodes];
     let mut astray: Vec<usize> = (1..nodes).collect();
-    while !astray.is_empty() {
+    for _ in 0..MAX_THROWS {
         astray.iter().for_each(|&node| positions[node] = [rng.unit() * side, rng.unit() * side]);
         let paths =
             Graph::new(&Topology::Placed(positions.clone()), radio).paths_within(&[0], GOOD_LINK);
         astray.retain(|&node| paths[node].is_none());
+        if astray.is_empty() {
+            return Some(positions);
+        }
     }
-    positions
+    None
 }

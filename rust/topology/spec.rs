@@ -16,6 +16,8 @@ parameters! {
     pub struct TopologyParams in "topology" {
         /// Chooses the layout of office and random; the run number does not
         seed: u32 = 1, "", 0..=4294967295u32;
+        /// Side of the square of random; 0 gives each node about 12 neighbours
+        side: f64 = 0.0, "m", 0..=1000000;
         /// Signal that a link measured at 100 % is taken to have to spare
         margin: f64 = 10.0, "dB", 0..=60;
     }
@@ -53,7 +55,12 @@ pub fn load(request: &Request) -> Result<Topology, BadInput> {
         "line" => generate::line(nodes, radio.range()),
         "star" => generate::star(nodes, radio.range()),
         "grid" => generate::grid(nodes, radio.range()),
-        _ => generate::random(nodes, radio, &mut rng),
+        _ => generate::random(nodes, request.params.side, radio, &mut rng).ok_or_else(|| {
+            bad_input!(
+                "{nodes} nodes are too few to connect a square of {} m; lower topology.side, or add nodes",
+                request.params.side
+            )
+        })?,
     }))
 }
 
@@ -90,7 +97,7 @@ mod tests {
 
     fn graph(spec: &str, seed: u32, wifi: bool) -> Graph {
         let radio = Propagation { wifi, frame: 45 };
-        let params = TopologyParams { seed, margin: 10.0 };
+        let params = TopologyParams { seed, side: 0.0, margin: 10.0 };
         Graph::new(&load(&Request { spec, channel: 26, radio, params }).unwrap(), &radio)
     }
 
@@ -110,6 +117,20 @@ mod tests {
                 assert!(depth(&graph("random:80", seed, wifi)).is_some());
             }
         }
+    }
+
+    #[test]
+    fn a_random_field_fills_the_given_side_or_is_refused() {
+        let field = |side| {
+            let params = TopologyParams { seed: 1, side, margin: 10.0 };
+            let radio = Propagation { wifi: true, frame: 45 };
+            load(&Request { spec: "random:51", channel: 26, radio, params })
+        };
+        let Ok(Topology::Placed(positions)) = field(1000.0) else { panic!("no field") };
+        assert_eq!(positions[0], [500.0, 500.0]);
+        let furthest = positions.iter().flatten().copied().fold(0.0, f64::max);
+        assert!((950.0..1000.0).contains(&furthest), "{furthest}");
+        assert!(field(1e6).is_err());
     }
 
     #[test]

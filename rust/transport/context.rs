@@ -28,7 +28,6 @@ impl<'a> Context<'a> {
     }
 
     /// The next hop towards a sink.
-    #[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
     pub fn parent(&self, sink: NodeId) -> Option<NodeId> {
         self.net.parent(sink)
     }
@@ -45,7 +44,6 @@ impl<'a> Context<'a> {
     }
 
     /// Sends control traffic to a neighbour, or to [`NodeId::BROADCAST`], ahead of the queue.
-    #[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
     pub fn send_one_hop(&mut self, to: NodeId, body: Vec<u8>) -> bool {
         self.net.send_one_hop(to, body)
     }
@@ -78,6 +76,16 @@ impl<'a> Context<'a> {
 impl<'a> View<'a> {
     pub fn new(now: Time, net: &'a Forwarder, channel_busy: Duration) -> View<'a> {
         View { now, id: net.id(), queue: net.queue(), channel_busy }
+    }
+
+    /// Whether a paced source may add a packet to a queue that is to stay within `limit`. Its own
+    /// packets get a quarter of that, so that they do not shut out those that it relays.
+    pub fn admits_own(&self, limit: f64) -> bool {
+        let own = self
+            .queue
+            .iter()
+            .filter(|packet| packet.header.origin == self.id && packet.stamp.is_some());
+        (self.queue.len() as f64) < limit && (own.count() as f64) < limit / 4.0
     }
 
     /// When a source with no rate to keep to may send: as soon as the queue has room and its last

@@ -3,18 +3,30 @@
 //! No protocol imports another. What two of them share stands in this folder's own files, and in
 //! `stream`, the end-to-end loss recovery.
 
+mod ageing;
+mod busy;
 mod context;
+mod datagram;
 mod policy;
+mod probing;
 mod registry;
 pub mod stream;
 mod token_bucket;
 
+pub mod aimd_bp;
+pub mod backpressure;
+pub mod cobra;
+pub mod facc;
 pub mod fixed;
+pub mod ifrc;
 pub mod rcrt;
 pub mod stock;
 
+pub use ageing::Ageing;
+pub use busy::{BusyMeter, BusyParams, Load};
 pub use context::Context;
 pub use policy::{Claim, Policy, share};
+pub use probing::{Probe, ProbingParams};
 pub use registry::{Needs, PROTOCOLS, Protocol, Setup};
 pub use token_bucket::TokenBucket;
 
@@ -28,19 +40,25 @@ pub struct Rx {
     /// This node, the broadcast address, or another node if the frame was overheard.
     pub to: NodeId,
     /// The radio's link quality indication: 255 is best.
-    #[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
+    #[cfg_attr(not(test), expect(dead_code, reason = "no protocol here ranks links by it"))]
     pub quality: u8,
 }
 
 /// What a relay does with a packet in transit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
 pub enum Verdict {
     Forward,
     /// Lose it on purpose.
     Drop,
     /// Its journey ends here: the transport has taken what it carried.
     Consume,
+}
+
+/// How much more an application will send, as far as it knows.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Remainder {
+    pub packets: Option<u64>,
+    pub until: Option<Time>,
 }
 
 /// What a node knows of its own state, for the calls that may not act.
@@ -50,7 +68,6 @@ pub struct View<'a> {
     pub id: NodeId,
     pub queue: &'a crate::net::Queue,
     /// How long the channel has been busy in all, if the protocol's [`Needs`] ask for it.
-    #[cfg_attr(not(test), expect(dead_code, reason = "for transports that act at each hop"))]
     pub channel_busy: Duration,
 }
 
@@ -65,6 +82,9 @@ pub trait Transport {
     /// When [`Transport::send`] will next be accepted. `None` while it depends on something other
     /// than time, such as an answer from the sink or room in the queue.
     fn ready_at(&self, view: View, flow: FlowKey) -> Option<Time>;
+
+    /// Comes before each [`Transport::send`], with what will be left after that packet.
+    fn foresee(&mut self, _flow: FlowKey, _remainder: Remainder) {}
 
     /// Takes a packet. Called only once the time from [`Transport::ready_at`] has come.
     fn send(&mut self, cx: &mut Context, flow: FlowKey, payload: Payload);

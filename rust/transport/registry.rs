@@ -1,13 +1,23 @@
 //! The list of transports. Adding one takes its folder and a line here.
 
-use super::{Policy, Transport, fixed, rcrt, stock};
+use super::{Policy, Transport, aimd_bp, backpressure, cobra, facc, fixed, ifrc, rcrt, stock};
 use crate::base::{BadInput, Group, Settings, unknown};
 use crate::net::Role;
 use std::rc::Rc;
 
 /// The first is the default.
-pub static PROTOCOLS: &[&Protocol] =
-    &[&rcrt::PROTOCOL, &fixed::BEST_EFFORT, &fixed::RELIABLE, &stock::UDP, &stock::TCP];
+pub static PROTOCOLS: &[&Protocol] = &[
+    &rcrt::PROTOCOL,
+    &ifrc::PROTOCOL,
+    &facc::PROTOCOL,
+    &cobra::PROTOCOL,
+    &backpressure::PROTOCOL,
+    &aimd_bp::PROTOCOL,
+    &fixed::BEST_EFFORT,
+    &fixed::RELIABLE,
+    &stock::UDP,
+    &stock::TCP,
+];
 
 /// What a protocol needs of the host beyond frames addressed to it. Each costs simulation time.
 #[derive(Clone, Copy, Debug)]
@@ -16,10 +26,13 @@ pub struct Needs {
     pub channel_busy_time: bool,
     /// ns-3's IP stack carries the data.
     pub ip: bool,
+    /// The capacity of the forwarding queue that it is designed for, as the default of `link.queue`.
+    pub queue: Option<usize>,
 }
 
 impl Needs {
-    pub const NOTHING: Needs = Needs { overhearing: false, channel_busy_time: false, ip: false };
+    pub const NOTHING: Needs =
+        Needs { overhearing: false, channel_busy_time: false, ip: false, queue: None };
 }
 
 /// All that a node's transport knows when it starts.

@@ -1,11 +1,8 @@
 //! Each packet is sent once, when the application offers it.
 
-use crate::base::{FlowKey, Offer, Payload, Reader, Time};
+use crate::base::{FlowKey, Offer, Payload, Time};
 use crate::net::Packet;
-use crate::transport::{Context, Transport, View};
-
-/// The port.
-pub const HEADER_BYTES: usize = 2;
+use crate::transport::{Context, Transport, View, datagram};
 
 #[derive(Default)]
 pub struct BestEffort {
@@ -26,11 +23,7 @@ impl Transport for BestEffort {
     }
 
     fn send(&mut self, cx: &mut Context, flow: FlowKey, payload: Payload) {
-        cx.send_up(
-            flow.sink,
-            [&flow.port.to_be_bytes(), payload.bytes.as_slice()].concat(),
-            payload.stamp,
-        );
+        datagram::send(cx, flow, &payload);
     }
 
     fn close(&mut self, cx: &mut Context, flow: FlowKey) {
@@ -39,13 +32,6 @@ impl Transport for BestEffort {
     }
 
     fn receive(&mut self, cx: &mut Context, packet: Packet) {
-        let mut reader = Reader(&packet.body);
-        if let Some(port) = reader.u16() {
-            cx.deliver(
-                packet.header.origin,
-                port,
-                Payload { bytes: reader.rest().to_vec(), stamp: packet.stamp },
-            );
-        }
+        datagram::deliver(cx, &packet);
     }
 }

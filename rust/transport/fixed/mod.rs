@@ -3,14 +3,14 @@
 mod best_effort;
 
 use super::stream::{self, NoControl, RecoveryParams, Stream};
-use super::{Needs, Protocol};
+use super::{Needs, Protocol, datagram};
 use best_effort::BestEffort;
 
 pub static BEST_EFFORT: Protocol = Protocol {
     name: "best-effort",
     number: 2,
     summary: "A fixed rate, with no loss recovery and no congestion control",
-    overhead: best_effort::HEADER_BYTES,
+    overhead: datagram::HEADER_BYTES,
     needs: Needs::NOTHING,
     takes_policy: false,
     parameters: Vec::new,

@@ -1,0 +1,115 @@
+//! CoBRA, on a medium that carries 200 frames a second.
+
+use super::Harness;
+use super::harness::{assert_near, plan, tree_plan, until};
+use crate::base::{Event, FlowPlan, NodeId};
+use crate::experiment::Failure;
+use crate::net::{Frame, Kind};
+use crate::transport::cobra::wire::Message;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+/// Five leaves at the end of a chain of three relays: each packet takes four turns.
+const BROOM: [u16; 8] = [0, 1, 2, 3, 3, 3, 3, 3];
+
+fn asking(demand: f64, start: f64, stop: f64, source: u16) -> FlowPlan {
+    FlowPlan { demand: Some(demand), start, ..until(stop, source) }
+}
+
+#[test]
+fn the_flows_of_table_1_share_by_weight_though_a_third_of_the_messages_are_lost() {
+    for loss in [0.0, 0.3] {
+        let weights = [1.0, 2.0, 3.0, 1.0, 2.0];
+        let flow = |(source, weight)| FlowPlan {
+            weight,
+            ..asking(35.0, 5.0 * f64::from(source - 3), 150.0, source)
+        };
+        let mut net =
+            Harness::new(tree_plan("cobra", &BROOM, &[]), (4..).zip(weights).map(flow), 1);
+        net.lose_control(loss);
+        net.finish();
+        let goodputs = [4, 5, 6, 7, 8].map(|source| net.goodput(source, 0, 60.0, 150.0));
+        let total: f64 = goodputs.iter().sum();
+        assert!((25.0..50.0).contains(&total), "{total}");
+        for (goodput, weight) in goodputs.into_iter().zip(weights) {
+            assert_near(goodput, total * weight / 9.0, 0.15);
+        }
+    }
+}
+
+#[test]
+fn a_flow_gets_its_whole_demand_back_when_others_stop() {
+    for loss in [0.0, 0.5] {
+        let others = (5..=8).map(|source| asking(25.0, 10.0, 70.0, source));
+        let flows = others.chain([asking(25.0, 10.0, 150.0, 4)]);
+        let mut net = Harness::new(tree_plan("cobra", &BROOM, &[]), flows, 1);
+        net.lose_control(loss);
+        net.finish();
+        assert!(net.goodput(4, 0, 40.0, 70.0) < 14.0);
+        assert_near(net.goodput(4, 0, 110.0, 150.0), 25.0, 0.05);
+    }
+}
+
+#[test]
+fn a_flow_that_does_not_fit_waits_until_another_ends() {
+    let flows = [asking(30.0, 10.0, 60.0, 4), asking(30.0, 30.0, 100.0, 5)];
+    let plan = tree_plan("cobra", &BROOM, &[("cobra.policy", "admission")]);
+    let mut net = Harness::new(plan, flows, 1);
+    let summary = net.finish().summary;
+    let (admitted, rate) = net.rates(5)[0];
+    assert!((60.0..70.0).contains(&admitted) && rate == 30.0, "{admitted}");
+    assert_eq!(summary.delivery_ratio, Some(1.0));
+}
+
+#[test]
+fn every_node_ends_up_beside_a_sentinel_and_again_when_that_fails() {
+    // A clique of five behind a chain, so that the sink, which always stands, is out of their reach.
+    let build = |failure: Option<String>| {
+        let mut plan = plan("cobra", 7, &[]);
+        failure.inspect(|text| plan.add_failure(Failure::parse(text).unwrap()).unwrap());
+        let flows = (2..7).map(|source| asking(15.0, 0.0, 200.0, source));
+        let mut net = Harness::new(plan, flows, 1);
+        net.join(0, 1, 1.0);
+        (1..7).for_each(|a| (1..a).for_each(|b| net.join(a, b, 1.0)));
+        net
+    };
+    let sentinels = |net: &Harness, from: f64| -> Vec<u16> {
+        let estimates = |(time, event)| time > from && matches!(event, Event::Congestion { .. });
+        (2..7).filter(|&node| net.events(node).any(estimates)).collect()
+    };
+    let mut net = build(None);
+    net.finish();
+    let [first] = sentinels(&net, 0.0)[..] else { panic!("{:?}", sentinels(&net, 0.0)) };
+
+    let mut net = build(Some(format!("{first}@50")));
+    net.finish();
+    assert!(matches!(sentinels(&net, 120.0)[..], [second] if second != first));
+    for source in (2..7).filter(|&source| source != first) {
+        assert!(net.goodput(source, 0, 120.0, 200.0) > 10.0);
+    }
+}
+
+#[test]
+fn an_idle_network_sends_no_reports_and_a_loaded_one_sends_updates_upstream() {
+    let updated = |demand| {
+        let flows = [asking(demand, 10.0, 60.0, 4)];
+        let mut net = Harness::new(tree_plan("cobra", &BROOM, &[]), flows, 1);
+        let heard = Rc::new(RefCell::new((0, BTreeSet::<NodeId>::new())));
+        let writer = heard.clone();
+        net.meddler = Some(Box::new(move |_, frame| {
+            let frame = Frame::parse(&frame.bytes).filter(|frame| frame.kind == Kind::OneHop);
+            match frame.and_then(|frame| Message::parse(frame.body)) {
+                Some(Message::Report { .. }) => writer.borrow_mut().0 += 1,
+                Some(Message::Update(update)) => _ = writer.borrow_mut().1.insert(update.to),
+                _ => {}
+            }
+            vec![Default::default()]
+        }));
+        net.finish();
+        heard.take()
+    };
+    assert_eq!(updated(0.5), (0, BTreeSet::new()));
+    let (reports, clusters) = updated(40.0);
+    assert!(reports > 50 && !clusters.is_empty() && !clusters.contains(&NodeId(0)));
+}

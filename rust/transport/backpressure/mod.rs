@@ -1,0 +1,29 @@
+//! FACC's baseline (Yin et al. 2009, VI): a congested node tells its neighbours, and those that send
+//! to it slow down by a fixed share. docs/facc.md says what the paper leaves open.
+
+mod node;
+
+use super::{BusyParams, Needs, ProbingParams, Protocol, datagram};
+use crate::base::{Duration, parameters};
+
+parameters! {
+    pub struct BackpressureParams in "backpressure" {
+        /// Share of a rate that a backpressure message takes away (Yin et al. 2009, VI, have 0.25 and 0.5)
+        cut: f64 = 0.25, "", 0.01..=0.99;
+        /// Time over which a node measures the channel, and between its messages (ours, as facc.interval)
+        interval: Duration = 2.0, "s", 0.01..=1000;
+        /// Share of the queue from which a node is congested (ours)
+        queue_high: f64 = 0.5, "", 0.01..=1;
+    }
+}
+
+pub static PROTOCOL: Protocol = Protocol {
+    name: "backpressure",
+    number: 8,
+    summary: "Congested nodes slow their upstream neighbours by a fixed share (FACC's baseline)",
+    overhead: datagram::HEADER_BYTES,
+    needs: Needs { channel_busy_time: true, ..Needs::NOTHING },
+    takes_policy: false,
+    parameters: || vec![BackpressureParams::group(), BusyParams::group(), ProbingParams::group()],
+    build: |setup| Box::new(node::Backpressure::new(setup.settings)),
+};

@@ -1,0 +1,109 @@
+//! Which cluster a node is in (Karenos et al. 2005, 3.1).
+
+use super::wire::Message;
+use super::{CobraParams, TABLE_SIZE};
+use crate::base::{NodeId, Time};
+use crate::transport::{Ageing, Context};
+
+/// A member stands for election again once its sentinel has been silent for this many heartbeats.
+const MISSED_HEARTBEATS: u32 = 4;
+
+#[derive(Clone, Copy)]
+enum State {
+    /// No timer is drawn yet.
+    Starting,
+    Electing {
+        probability: f64,
+    },
+    Member {
+        sentinel: NodeId,
+    },
+    Sentinel,
+}
+
+pub struct Election {
+    params: CobraParams,
+    id: NodeId,
+    /// A sink or a gateway forwards nothing by radio, so no other sentinel could overhear its flows.
+    always_stands: bool,
+    state: State,
+    due: Time,
+    /// Sentinels that this node hears, but that did not answer it.
+    deaf: Ageing<NodeId, ()>,
+    /// The cluster's, as last announced, and until when that holds.
+    intensity: (f64, Time),
+}
+
+impl Election {
+    pub fn new(params: CobraParams, id: NodeId, always_stands: bool) -> Election {
+        let (state, due, deaf) = (State::Starting, Time(0), Ageing::new(TABLE_SIZE));
+        Election { params, id, always_stands, state, due, deaf, intensity: (0.0, due) }
+    }
+
+    /// A cluster goes by its sentinel's id.
+    pub fn cluster(&self) -> Option<NodeId> {
+        match self.state {
+            State::Starting | State::Electing { .. } => None,
+            State::Member { sentinel } => Some(sentinel),
+            State::Sentinel => Some(self.id),
+        }
+    }
+
+    pub fn intensity(&self, now: Time) -> f64 {
+        if now < self.intensity.1 { self.intensity.0 } else { 0.0 }
+    }
+
+    pub fn hear_announcement(&mut self, now: Time, from: NodeId, intensity: f64) {
+        if matches!(self.state, State::Electing { .. }) && self.deaf.get(now, from).is_none() {
+            self.state = State::Member { sentinel: from };
+        }
+        if matches!(self.state, State::Member { sentinel } if sentinel == from) {
+            self.due = now + self.params.heartbeat * MISSED_HEARTBEATS;
+            self.intensity = (intensity, now + self.params.lifetime());
+        }
+    }
+
+    /// Gives up on a sentinel that does not answer.
+    pub fn leave(&mut self, cx: &mut Context) {
+        if let State::Member { sentinel } = self.state {
+            self.deaf.insert(sentinel, (), cx.now + self.params.heartbeat * MISSED_HEARTBEATS);
+            self.stand(cx, self.params.election_probability);
+        }
+    }
+
+    pub fn announce(&mut self, cx: &mut Context, intensity: f64) {
+        self.state = State::Sentinel;
+        self.due = cx.now + cx.rng.around(self.params.heartbeat);
+        self.intensity = (intensity, cx.now + self.params.lifetime());
+        cx.send_one_hop(NodeId::BROADCAST, Message::Announce { intensity }.encode());
+    }
+
+    pub fn deadline(&self) -> Time {
+        self.due
+    }
+
+    pub fn timeout(&mut self, cx: &mut Context) {
+        if cx.now < self.due {
+            return;
+        }
+        match self.state {
+            State::Starting if self.always_stands => {
+                // Soon, so that its neighbours join it, but not before they have started.
+                self.state = State::Sentinel;
+                self.due = cx.now + cx.rng.around(self.params.election_round / 4);
+            }
+            State::Starting | State::Member { .. } => {
+                self.stand(cx, self.params.election_probability)
+            }
+            State::Electing { probability } if cx.rng.unit() >= probability => {
+                self.stand(cx, probability * 2.0)
+            }
+            State::Electing { .. } | State::Sentinel => self.announce(cx, self.intensity(cx.now)),
+        }
+    }
+
+    fn stand(&mut self, cx: &mut Context, probability: f64) {
+        self.state = State::Electing { probability };
+        self.due = cx.now + cx.rng.around(self.params.election_round);
+    }
+}

@@ -1,0 +1,87 @@
+//! CoBRA (Karenos, Kalogeraki and Krishnamurthy 2005): clusters estimate the traffic intensity,
+//! and their sentinels allocate rates to the flows that start in them.
+//!
+//! docs/cobra.md gives each departure from the paper with its reason.
+
+mod allocation;
+mod election;
+mod intensity;
+mod model;
+mod node;
+mod paths;
+mod sentinel;
+mod source;
+pub mod wire;
+
+use super::{Needs, Protocol};
+use crate::base::{BadInput, Duration, bad_input, parameters};
+use allocation::PolicyName;
+
+/// The most entries in any one table of a node.
+const TABLE_SIZE: usize = 1024;
+
+parameters! {
+    pub struct CobraParams in "cobra" {
+        /// How sentinels allocate rates (3.4)
+        policy: PolicyName = "proportional";
+        /// Traffic intensity above which a cluster is congested (3.2)
+        threshold: f64 = 0.95, "", 0.01..=0.99;
+        /// Time between estimates of load and intensity; the example of 3.3 has 3
+        interval: Duration = 1.0, "s", 0.1..=1000;
+        /// Steepness of the sigmoid in equation 1 (the paper gives none)
+        chi: f64 = 0.15, "s/packet", 0.001..=100;
+        /// Weight of a newly tuned curve in the estimated rate; the paper has 1
+        gain: f64 = 0.5, "", 0.01..=1;
+        /// Load above which a member reports (3.1 gives no value)
+        report_threshold: f64 = 0.02, "", 0..=1;
+        /// Intensity above which a sentinel sends updates (3.1 gives no value)
+        update_threshold: f64 = 0.1, "", 0..=1;
+        /// P, the first probability of standing as sentinel, doubled in each round (3.1 gives no value)
+        election_probability: f64 = 0.1, "", 0.001..=1;
+        /// Mean length of a round of the election (3.1 gives no value)
+        election_round: Duration = 1.0, "s", 0.01..=1000;
+        /// Mean time between an idle sentinel's announcements (not in the paper)
+        heartbeat: Duration = 10.0, "s", 0.1..=10000;
+        /// Packets that a flow sends to discover its path before it asks for admission (3.1 gives no number)
+        probes: u32 = 3, "", 1..=100;
+        /// What a flow with no demand starts at, or asks to be admitted at (not in the paper)
+        initial_rate: f64 = 1.0, "packets/s", 0.001..=10000;
+        /// Lowest rate of a flow whose weight is 1 (not in the paper)
+        min_rate: f64 = 0.05, "packets/s", 0.001..=10000;
+        /// Whether congestion upstream counts in the clusters downstream, so that flows that meet are allocated as one set
+        couple: bool = true;
+        /// Whether running flows, too, get their whole demand whenever the intensity is under the threshold, as 3.4 can be read
+        release: bool = false;
+        /// Whether load reports are broadcast, and so never retried; the paper has true
+        broadcast_reports: bool = false;
+    }
+    check = check;
+}
+
+impl CobraParams {
+    /// How long what a node has heard stays true for it.
+    fn lifetime(&self) -> Duration {
+        self.interval * 3
+    }
+}
+
+fn check(params: &CobraParams) -> Result<(), BadInput> {
+    if params.update_threshold >= params.threshold {
+        return Err(bad_input!(
+            "cobra.update_threshold is not under cobra.threshold, so sources would hear of \
+             congestion too late; lower it"
+        ));
+    }
+    Ok(())
+}
+
+pub static PROTOCOL: Protocol = Protocol {
+    name: "cobra",
+    number: 9,
+    summary: "Rates by class, or admission control, from clusters' load (Karenos et al. 2005)",
+    overhead: wire::MOST_HEADER_BYTES,
+    needs: Needs { overhearing: true, ..Needs::NOTHING },
+    takes_policy: false,
+    parameters: || vec![CobraParams::group()],
+    build: |setup| Box::new(node::Cobra::new(CobraParams::read(setup.settings), setup.role)),
+};

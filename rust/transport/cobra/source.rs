@@ -1,0 +1,101 @@
+//! One flow at its source: it asks its sentinel for a rate, and keeps to it.
+
+use super::CobraParams;
+use super::wire::Terms;
+use crate::base::{Duration, Offer, Rate, Rng, Time};
+use crate::transport::TokenBucket;
+
+/// Packets in an interval that carry the flow's terms, so that sentinels overhear at least one.
+const MARKS: u32 = 4;
+/// A running flow that hears nothing for this many intervals asks whether its rate still holds.
+const RENEWAL: u32 = 10;
+/// Requests in a row without an answer, after which the sentinel counts as gone.
+const PATIENCE: u32 = 4;
+
+pub enum Step {
+    Probe,
+    /// A refused flow probes too, so that updates keep coming to its cluster.
+    Ask {
+        probe: bool,
+    },
+    LeaveCluster,
+}
+
+pub struct Source {
+    offer: Offer,
+    interval: Duration,
+    /// Present once the flow has a rate.
+    bucket: Option<TokenBucket>,
+    probes_left: u32,
+    probe_gap: Duration,
+    unanswered: u32,
+    refused: bool,
+    next_mark: Time,
+    due: Time,
+}
+
+impl Source {
+    pub fn new(now: Time, params: &CobraParams, offer: Offer, discovers: bool) -> Source {
+        Source {
+            offer,
+            interval: params.interval,
+            bucket: None,
+            probes_left: if discovers { params.probes } else { 0 },
+            // Long enough in all for a wave of updates to come back.
+            probe_gap: params.interval * 2 / params.probes,
+            unanswered: 0,
+            refused: false,
+            next_mark: now,
+            due: now,
+        }
+    }
+
+    pub fn terms(&self) -> Terms {
+        let Offer { demand, weight } = self.offer;
+        Terms { demand, weight, rate: self.bucket.map(|bucket| bucket.rate()) }
+    }
+
+    pub fn ready_at(&self) -> Option<Time> {
+        self.bucket.map(|bucket| bucket.ready_at())
+    }
+
+    /// Takes a token, and gives the terms if this packet is to carry them.
+    pub fn send(&mut self, now: Time) -> Option<Terms> {
+        self.bucket.as_mut()?.take(now);
+        (now >= self.next_mark).then(|| {
+            self.next_mark = now + self.interval / MARKS;
+            self.terms()
+        })
+    }
+
+    /// Takes the sentinel's answer, and gives the rate if it is a new one.
+    pub fn grant(&mut self, now: Time, rng: &mut Rng, rate: Option<Rate>) -> Option<Rate> {
+        (self.unanswered, self.refused) = (0, rate.is_none());
+        let rate = rate?;
+        let rate = self.offer.demand.filter(|&demand| demand < rate).unwrap_or(rate);
+        let changed = self.terms().rate != Some(rate);
+        let first = now + rng.between(Duration::ZERO, rate.interval());
+        self.bucket.get_or_insert(TokenBucket::new(rate, first)).set_rate(now, rate);
+        self.next_mark = now;
+        self.due = now + rng.around(self.interval * RENEWAL);
+        changed.then_some(rate)
+    }
+
+    pub fn deadline(&self) -> Time {
+        self.due
+    }
+
+    pub fn step(&mut self, now: Time, rng: &mut Rng) -> Step {
+        if self.probes_left > 0 {
+            self.probes_left -= 1;
+            self.due = now + self.probe_gap;
+            return Step::Probe;
+        }
+        self.due = now + rng.around(self.interval);
+        self.unanswered = (self.unanswered + 1) % (PATIENCE + 1);
+        match self.unanswered {
+            0 => Step::LeaveCluster,
+            _ => Step::Ask { probe: self.refused },
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! One flow's pacing, at its weight times the node's rate (4.2).
+
+use super::rate::{Aimd, Pace};
+use super::tuning::Tuning;
+use crate::base::{Duration, FlowKey, Rate, Time};
+use crate::transport::{Context, TokenBucket};
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    flow: FlowKey,
+    weight: f64,
+    bucket: TokenBucket,
+    /// The flow's own slow start, until that meets the node's rate. The node's may have been found
+    /// with far fewer flows, and cannot start afresh without slowing the whole subtree.
+    ramp: Option<Aimd>,
+}
+
+impl Source {
+    pub fn open(cx: &mut Context, tuning: &Tuning, flow: FlowKey, weight: f64) -> Source {
+        let rate = Rate(weight * tuning.initial_rate.0);
+        // A random phase, so that sources with one rate do not all send at the same instant.
+        let first = cx.now + cx.rng.between(Duration::ZERO, rate.interval());
+        cx.report_rate(flow, rate);
+        let ramp = Some(Aimd::new(cx.now, tuning, Pace::initial(tuning)));
+        Source { flow, weight, bucket: TokenBucket::new(rate, first), ramp }
+    }
+
+    pub fn ready_at(&self) -> Time {
+        self.bucket.ready_at()
+    }
+
+    pub fn sent(&mut self, now: Time) {
+        self.bucket.take(now);
+    }
+
+    /// Its rate for a weight of 1.
+    pub fn share(&self) -> Rate {
+        Rate(self.bucket.rate().0 / self.weight)
+    }
+
+    pub fn follow(&mut self, cx: &mut Context, tuning: &Tuning, node_rate: Rate) {
+        self.ramp.iter_mut().for_each(|ramp| ramp.advance(cx.now, tuning, None));
+        self.ramp.take_if(|ramp| ramp.pace().rate >= node_rate);
+        let share = self.ramp.as_ref().map_or(node_rate, |ramp| ramp.pace().rate);
+        let rate = Rate(self.weight * share.0);
+        if rate != self.bucket.rate() {
+            self.bucket.set_rate(cx.now, rate);
+            cx.report_rate(self.flow, rate);
+        }
+    }
+}
