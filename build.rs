@@ -57,6 +57,8 @@ mod with_ns3 {
         values("cflag").for_each(|flag| _ = build.flag(flag));
         values("version")
             .for_each(|version| _ = build.define("WSN_NS3_VERSION", &*format!("\"{version}\"")));
+        values("version")
+            .for_each(|version| println!("cargo::rustc-env=WSN_NS3_VERSION={version}"));
         // Optimised in every profile, since the tests run real simulations. Linked whole, since
         // the linker would drop a class that only its TypeId names.
         build.includes(FOLDERS).files(sources()).opt_level(2).debug(false);

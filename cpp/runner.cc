@@ -2,12 +2,11 @@
 
 #include "runner.h"
 
-#include "devices.h"
 #include "engine.h"
+#include "wsn-devices.h"
 #include "wsn-transport-helper.h"
 #include "wsn-transport/rust/sim/mod.rs.h"
 
-#include "ns3/constant-position-mobility-model.h"
 #include "ns3/csma-helper.h"
 #include "ns3/node-list.h"
 #include "ns3/rng-seed-manager.h"
@@ -41,23 +40,6 @@ Nodes(const rust::Vec<uint16_t>& ids)
     return nodes;
 }
 
-NetDeviceContainer
-BuildDevices(const Job& job)
-{
-    NodeContainer nodes(job.nodes);
-    for (uint32_t id = 0; id < job.nodes; ++id)
-    {
-        // Listed links need no positions, but ns-3's loss models know a node by its mobility model.
-        auto place = CreateObject<ConstantPositionMobilityModel>();
-        if (!job.positions.empty())
-        {
-            place->SetPosition({job.positions[id].x, job.positions[id].y, 0});
-        }
-        nodes.Get(id)->AggregateObject(place);
-    }
-    return job.radio == Radio::Wifi ? BuildWifi(job, nodes) : BuildLrWpan(job, nodes);
-}
-
 void
 Configure(TransportHelper& helper, const Job& job)
 {
@@ -66,7 +48,7 @@ Configure(TransportHelper& helper, const Job& job)
     helper.SetPayload(job.payload);
     helper.SetWarmup(Seconds(job.warmup));
     helper.SetLinkLoss(job.link_loss);
-    helper.SetFramePreparation(Seconds(job.preparation));
+    helper.SetReadings(std::string(job.readings));
     for (const Setting& setting : job.settings)
     {
         std::string key(setting.key);
@@ -112,15 +94,17 @@ AddTraffic(TransportHelper& helper, const Job& job)
 } // namespace
 
 Outcome
-Run(const Job& job, const Progress& progress)
+Run(const Job& job, const ffi::Site& site, const Progress& progress)
 {
     RngSeedManager::SetRun(job.run);
-    if (job.fast)
+    if (site.fast)
     {
         UseFastEngine();
     }
-    NetDeviceContainer devices = BuildDevices(job);
+    TopologyHelper topology = MakeTopology(site);
+    NetDeviceContainer devices = topology.InstallDevices();
     TransportHelper helper;
+    helper.SetTopology(topology);
     Configure(helper, job);
     helper.Install(devices, Nodes(job.sinks));
     helper.AssignStreams(0);

@@ -3,6 +3,8 @@
 #ifndef WSN_RUNNER_H
 #define WSN_RUNNER_H
 
+#include "wsn-core.h"
+
 namespace ns3::wsn::job
 {
 
@@ -11,7 +13,7 @@ struct Outcome;
 struct Progress;
 
 /// Builds a checked scenario in ns-3 and runs it, through the same helper as a user's script.
-Outcome Run(const Job& job, const Progress& progress);
+Outcome Run(const Job& job, const ffi::Site& site, const Progress& progress);
 
 } // namespace ns3::wsn::job
 

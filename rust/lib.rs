@@ -7,7 +7,12 @@
 mod cli;
 
 #[cfg(feature = "cli")]
+mod report;
+
+#[cfg(feature = "cli")]
 mod sim;
+#[cfg(feature = "cli")]
+mod study;
 
 #[cfg(feature = "cli")]
 mod scenario;
@@ -22,8 +27,10 @@ mod transport;
 
 mod metrics;
 mod net;
-#[cfg(feature = "cli")]
+mod readings;
 mod topology;
+
+mod input;
 
 mod base;
 

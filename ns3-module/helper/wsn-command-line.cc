@@ -85,6 +85,10 @@ TransportHelper::Options::AddTo(CommandLine& commandLine)
               false);
     addNumber("wsn-payload", "Bytes in each packet", payload, true);
     addNumber("wsn-link-loss", "Extra probability that a frame is lost", linkLoss, false);
+    add("wsn-budget", "Most bytes per second that a node may transmit", [this](auto& text) {
+        settings.emplace_back("link.budget", text);
+    });
+    add("wsn-readings", "A file of sensor readings", [this](auto& path) { readings = path; });
     add("wsn-fail",
         "ID@START or ID@START-END, a node that is down; may be repeated",
         [this](auto& text) { failures.push_back(text); });
@@ -107,6 +111,10 @@ TransportHelper::Options::Configure(TransportHelper& helper) const
     for (const auto& [key, value] : settings)
     {
         helper.Set(key, value);
+    }
+    if (readings)
+    {
+        helper.SetReadings(*readings);
     }
     if (warmup)
     {

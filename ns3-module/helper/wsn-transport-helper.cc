@@ -105,6 +105,21 @@ TransportHelper::Set(Ptr<Node> node, const std::string& key, const std::string& 
 }
 
 void
+TransportHelper::SetTopology(TopologyHelper topology)
+{
+    SetFramePreparation(topology.GetFramePreparation());
+    m_network->options.name = [topology](Ptr<Node> node) { return topology.GetName(node); };
+    m_network->options.begin = [topology]() mutable { topology.Play(); };
+}
+
+void
+TransportHelper::SetReadings(const std::string& path)
+{
+    RequireUninstalled(__func__);
+    m_network->options.readings = path;
+}
+
+void
 TransportHelper::SetPayload(uint32_t bytes)
 {
     RequireUninstalled(__func__);
@@ -218,9 +233,10 @@ TransportHelper::AddFlows(const Traffic& traffic)
     }
     for (auto device = m_devices.Begin(); device != m_devices.End(); ++device)
     {
-        if (roots.count((*device)->GetNode()) == 0)
+        Ptr<Node> node = (*device)->GetNode();
+        if (roots.count(node) == 0 && m_network->GetExperiment().can_send(IdOf(node)))
         {
-            AddFlow((*device)->GetNode(), nullptr, traffic);
+            AddFlow(node, nullptr, traffic);
         }
     }
 }

@@ -4,6 +4,7 @@
 #define WSN_TRANSPORT_HELPER_H
 
 #include "wsn-policy.h"
+#include "wsn-topology-helper.h"
 
 #include "ns3/command-line.h"
 #include "ns3/net-device-container.h"
@@ -64,7 +65,11 @@ class TransportHelper
     void Set(const std::string& key, const std::string& value);
     /// Sets a transport's parameter on one node, such as one sink's policy.
     void Set(Ptr<Node> node, const std::string& key, const std::string& value);
-    /// The size of the packets of AddFlow() and AddFlows(). The default is 32.
+    /// Takes the nodes' names from a topology, and plays its changes once sources start.
+    void SetTopology(TopologyHelper topology);
+    /// A file of readings for the flows of AddFlow() and AddFlows(), in place of the generated field.
+    void SetReadings(const std::string& path);
+    /// The size of their packets. The default is 32, or 4 with a file of readings or a budget.
     void SetPayload(uint32_t bytes);
     /// The first part of the sending time, to be left out of goodput and latency.
     void SetWarmup(Time warmup);
@@ -94,7 +99,7 @@ class TransportHelper
      * @param traffic what it sends
      */
     void AddFlow(Ptr<Node> source, Ptr<Node> sink, const Traffic& traffic);
-    /// Adds a flow to the nearest sink from every node that is neither a sink nor a gateway.
+    /// Adds a flow to the nearest sink from every node but sinks, gateways and any without readings.
     void AddFlows(const Traffic& traffic = {});
     /// A node is down from `start` until `end`, or for good, and loses all that it held.
     void Fail(Ptr<Node> node, Time start, std::optional<Time> end = std::nullopt);

@@ -11,6 +11,7 @@
 
 #include "ns3/inet-socket-address.h"
 #include "ns3/ipv4.h"
+#include "ns3/mobility-model.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/simulator.h"
 
@@ -138,6 +139,34 @@ Network::FindNode(Ipv4Address address) const
 }
 
 void
+Network::Describe(const NetDeviceContainer& devices, const NodeContainer& sinks)
+{
+    std::vector<ffi::Member> members;
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        Ptr<Node> node = (*device)->GetNode();
+        auto mobility = node->GetObject<MobilityModel>();
+        Vector place = mobility ? mobility->GetPosition() : Vector();
+        members.push_back({static_cast<NodeId>(node->GetId()), options.name ? options.name(node) : "", place.x, place.y});
+    }
+    std::vector<uint16_t> sinkIds;
+    std::transform(sinks.Begin(), sinks.End(), std::back_inserter(sinkIds), [](auto sink) {
+        return sink->GetId();
+    });
+    m_wifi = devices.Get(0)->GetInstanceTypeId().GetName() == "ns3::WifiNetDevice";
+    Checked([&] {
+        m_experiment->set_nodes({members.data(), members.size()}, AsSlice(sinkIds), AsSlice(IdsOf(options.backhaul)), m_wifi);
+    });
+    if (!options.readings.empty())
+    {
+        for (const auto& note : Checked([&] { return m_experiment->load_readings(options.readings); }))
+        {
+            std::cerr << "warning: " << note << std::endl;
+        }
+    }
+}
+
+void
 Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
 {
     RefuseIf(Radio::Check(devices));
@@ -151,16 +180,10 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
         }
     }
     std::vector<uint16_t> ids = IdsOf(devices);
-    std::vector<uint16_t> sinkIds;
-    std::transform(sinks.Begin(), sinks.End(), std::back_inserter(sinkIds), [](auto sink) {
-        return sink->GetId();
-    });
-    m_experiment->set_nodes(AsSlice(ids), AsSlice(sinkIds), AsSlice(IdsOf(options.backhaul)));
-    m_wifi = devices.Get(0)->GetInstanceTypeId().GetName() == "ns3::WifiNetDevice";
+    Describe(devices, sinks);
+    m_maxPayload = Checked([&] { return m_experiment->check(); });
     ffi::Needs needs = m_experiment->needs();
     auto radios = Radio::Wrap(devices, {needs.overhearing, needs.link_loss, options.preparation});
-    m_maxPayload =
-        Checked([&] { return m_experiment->check(radios[0]->GetMaxFrameSize(), m_wifi); });
     m_needs = needs;
 
     std::vector<Ptr<AodvRoutes>> aodv(radios.size());
@@ -272,6 +295,10 @@ void
 Network::Begin()
 {
     m_experiment->begin(CoreNow());
+    if (options.begin)
+    {
+        options.begin();
+    }
     // Failures go first, so that a node which is down from the start sends nothing.
     for (const ffi::Failure& failure : m_experiment->failures())
     {

@@ -32,6 +32,11 @@ class Network : public std::enable_shared_from_this<Network>
         NetDeviceContainer backhaul; //!< One device on each gateway, or none.
         Time preparation;            //!< Processing time before each frame.
         std::string traceFolder;     //!< Empty for no traces.
+        std::string readings;        //!< Empty for the generated field.
+        /// Gives a node's name, or an empty one.
+        std::function<std::string(Ptr<Node>)> name;
+        /// Is called when sources start.
+        std::function<void()> begin;
         /// Is given the share of the sending that is done, once in each simulated second.
         std::function<void(double)> progress;
     };
@@ -72,6 +77,7 @@ class Network : public std::enable_shared_from_this<Network>
   private:
     template <typename Call>
     void ForEachStation(Call call);
+    void Describe(const NetDeviceContainer& devices, const NodeContainer& sinks);
     void Start();
     void AwaitRoutes();
     void Begin();

@@ -111,6 +111,8 @@ class SocketFactory : public ns3::SocketFactory
     Ptr<ns3::Socket> CreateSocket() override;
 
   private:
+    friend class CpccEndpoint;
+
     std::weak_ptr<Network> m_network;
 };
 

@@ -193,7 +193,13 @@ Station::Execute(const ffi::Step& step)
         m_stack->m_send(step.count);
         return NotifySocket(step);
     case Kind::Closed:
-        return NotifySocket(step);
+        NotifySocket(step);
+        [[fallthrough]];
+    case Kind::Estimate:
+    case Kind::Message:
+    case Kind::Connected:
+    case Kind::Acknowledged:
+        return endpoint ? endpoint(step, host.bytes()) : void();
     case Kind::Rate:
         m_stack->m_rate(step.peer, step.value);
         return NotifySocket(step);

@@ -58,6 +58,9 @@ class Station
         Pump();
     }
 
+    /// Is shown each step that concerns connections of readings and control messages.
+    std::function<void(const ffi::Step&, rust::Slice<const uint8_t>)> endpoint;
+
     /// The sockets that receive, by port.
     std::map<uint16_t, Socket*> listeners;
 

@@ -1,6 +1,6 @@
 //! What comes out of a node: work for its host, and reports for the metrics.
 
-use super::{FlowId, FlowKey, NodeId, PacketId, Payload, Port, Rate, Stamp};
+use super::{FlowId, FlowKey, NodeId, PacketId, Payload, Port, Rate, Stamp, Time};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {
@@ -28,6 +28,19 @@ pub enum Action {
         source: NodeId,
         port: Port,
         payload: Payload,
+    },
+    /// Tell the sink's application what a source is now thought to read.
+    Estimate {
+        source: NodeId,
+        port: Port,
+        value: f32,
+        stamp: Option<Stamp>,
+    },
+    /// Hand an application a control message from another.
+    Message {
+        source: NodeId,
+        port: Port,
+        bytes: Vec<u8>,
     },
     Report(Event),
 }
@@ -63,6 +76,23 @@ pub enum Event {
         flow: FlowId,
         sink: NodeId,
     },
+    /// The flow's sensor takes a reading at this time, and then at its demand.
+    Sampling {
+        flow: FlowId,
+        first: Time,
+    },
+    /// The sink has accepted a flow of readings.
+    Connected {
+        flow: FlowKey,
+    },
+    /// All that the node last sent of a flow of readings has been acknowledged.
+    Acknowledged {
+        flow: FlowKey,
+    },
+    /// The node came up, or failed.
+    Power {
+        up: bool,
+    },
     /// The transport accepted a packet from the application.
     Generated {
         flow: FlowKey,
@@ -88,8 +118,10 @@ pub enum Event {
         source: NodeId,
         level: f64,
     },
-    /// The transport originated a packet that carries no data.
-    Control,
+    /// The transport originated a packet that carries no data, for this node or for all neighbours.
+    Control {
+        to: NodeId,
+    },
     /// The length of the forwarding queue changed.
     Queue {
         length: usize,

@@ -55,10 +55,7 @@ impl FlowPlan {
 
     pub fn check(&self) -> Result<(), BadInput> {
         if self.sink == Some(self.source) {
-            return Err(bad_input!(
-                "node {} cannot send to itself; choose another sink",
-                self.source
-            ));
+            return Err(bad_input!("a node cannot send to itself; choose another sink"));
         }
         FlowPlan::check_time("start", self.start)?;
         if let Some(stop) = self.stop {

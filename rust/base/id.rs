@@ -1,4 +1,4 @@
-//! The names of nodes, ports and packets.
+//! The addresses of nodes, and the names of ports and packets.
 
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -13,20 +13,6 @@ impl NodeId {
 
     pub fn index(self) -> usize {
         self.0.into()
-    }
-
-    /// Such as "nodes 3, 7 and 9", for messages. A very long list is cut short.
-    pub fn list(ids: &[NodeId]) -> String {
-        const SHOWN: usize = 60;
-        let mut names: Vec<String> = ids.iter().take(SHOWN).map(NodeId::to_string).collect();
-        if ids.len() > SHOWN {
-            names.push(format!("{} more", ids.len() - SHOWN));
-        }
-        match names.split_last() {
-            None => "no node".into(),
-            Some((only, [])) => format!("node {only}"),
-            Some((last, others)) => format!("nodes {} and {last}", others.join(", ")),
-        }
     }
 
     /// Reads a field in which the broadcast address stands for no node.

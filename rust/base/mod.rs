@@ -1,31 +1,33 @@
 //! The vocabulary that every layer shares.
 
 mod action;
+mod bundles;
 mod error;
 mod flow;
 mod id;
+mod names;
 mod parameters;
 mod payload;
 mod rate;
 mod rng;
 mod settings;
-#[cfg(feature = "cli")]
-mod text;
 mod time;
 mod wire;
 
 pub use action::{Action, Cause, Event, IpRequest};
+pub use bundles::Bundles;
 pub(crate) use error::bad_input;
 pub use error::{BadInput, check_range, unknown};
 pub use flow::{FlowId, FlowKey, FlowPlan, Offer};
 pub use id::{NodeId, PacketId, Port};
+#[cfg(feature = "cli")]
+pub use names::csv_text;
+pub use names::{Name, Names, printable};
 pub use parameters::{Choice, Group, Kind, Parameter, Spec, Value};
 pub(crate) use parameters::{choices, parameters};
 pub use payload::{Payload, Stamp};
 pub use rate::Rate;
 pub use rng::Rng;
 pub use settings::Settings;
-#[cfg(feature = "cli")]
-pub use text::read_text;
 pub use time::{Duration, Time, earliest, seconds};
 pub use wire::{Reader, Writer};

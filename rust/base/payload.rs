@@ -19,6 +19,7 @@ pub struct Stamp {
     /// The packet's place in its flow, from 0.
     pub sequence: u32,
     pub sent: Time,
+    /// Of the bytes. For a reading that may be summarised on its way, the bits of the reading.
     pub digest: u32,
 }
 

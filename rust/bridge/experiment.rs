@@ -2,11 +2,14 @@
 
 use super::abi::WsnPolicy;
 use super::{Host, ffi};
-use crate::base::{BadInput, Choice, Duration, FlowPlan, Kind, NodeId, Spec, Time, bad_input};
+use crate::base::{
+    BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, bad_input,
+};
 use crate::experiment::{Failure, Plan, Route, Run};
 use crate::metrics::{Document, RadioUsage, Traces, write_whole};
 use crate::net::RoutingMode;
 use crate::node::{all_groups, max_payload};
+use crate::readings::Recording;
 use crate::transport::stock::TCP;
 use crate::transport::{PROTOCOLS, Policy, Protocol};
 use cxx::CxxString;
@@ -107,7 +110,7 @@ impl Experiment {
     }
 
     pub fn set_payload(&mut self, bytes: usize) {
-        self.plan.payload = bytes;
+        self.plan.payload = Some(bytes);
     }
 
     pub fn set_warmup(&mut self, seconds: f64) {
@@ -126,15 +129,34 @@ impl Experiment {
         });
     }
 
-    pub fn set_nodes(&mut self, nodes: &[u16], sinks: &[u16], backhaul: &[u16]) {
+    pub fn set_nodes(
+        &mut self,
+        nodes: &[ffi::Member],
+        sinks: &[u16],
+        backhaul: &[u16],
+        wifi: bool,
+    ) -> Result<(), BadInput> {
         let ids = |ids: &[u16]| ids.iter().copied().map(NodeId).collect();
-        (self.plan.nodes, self.plan.sinks, self.plan.backhaul) =
-            (ids(nodes), ids(sinks), ids(backhaul));
+        (self.plan.sinks, self.plan.backhaul, self.plan.wifi) = (ids(sinks), ids(backhaul), wifi);
+        self.plan.places = nodes.iter().map(|node| (NodeId(node.id), [node.x, node.y])).collect();
+        let named = |node: &ffi::Member| {
+            (NodeId(node.id), (!node.name.is_empty()).then(|| Name::new(&node.name)))
+        };
+        self.plan.set_nodes(nodes.iter().map(named))
     }
 
-    pub fn check(&self, frame: usize, wifi: bool) -> Result<usize, BadInput> {
-        self.plan.check_network(frame, wifi)?;
-        Ok(max_payload(self.plan.protocol, frame))
+    pub fn load_readings(&mut self, file: &CxxString) -> Result<Vec<String>, BadInput> {
+        let recording = Recording::load(path(file), &self.plan.names)?;
+        Ok(self.plan.recording.insert(recording.into()).notes.clone())
+    }
+
+    pub fn can_send(&self, node: u16) -> bool {
+        self.plan.can_send(NodeId(node))
+    }
+
+    pub fn check(&self) -> Result<usize, BadInput> {
+        self.plan.check_network()?;
+        Ok(max_payload(self.plan.protocol, self.plan.framing().capacity))
     }
 
     pub fn needs(&self) -> ffi::Needs {
@@ -143,10 +165,11 @@ impl Experiment {
             overhearing: needs.overhearing,
             channel_busy_time: needs.channel_busy_time,
             ip: needs.ip,
+            readings: needs.readings,
             tcp: self.plan.protocol.name == TCP.name,
             aodv: self.plan.routing == RoutingMode::Aodv,
             link_loss: self.plan.link_loss,
-            payload: self.plan.payload,
+            payload: self.plan.payload(),
         }
     }
 
@@ -163,7 +186,7 @@ impl Experiment {
     }
 
     pub fn add_failure_text(&mut self, text: &CxxString) -> Result<(), BadInput> {
-        self.plan.add_failure(Failure::parse(&text.to_string_lossy())?)
+        self.plan.add_failure(Failure::parse(&text.to_string_lossy(), &self.plan.names)?)
     }
 
     pub fn failures(&self) -> Vec<ffi::Failure> {
@@ -183,7 +206,7 @@ impl Experiment {
         self.plan.check_sink(NodeId(sink))?;
         if !self.plan.protocol.takes_policy {
             return Err(bad_input!(
-                "{} allocates no rates, so it would ignore the policy; use rcrt",
+                "{} has no sink that allocates rates, so it would ignore the policy; use rcrt",
                 self.plan.protocol.name
             ));
         }
@@ -195,7 +218,7 @@ impl Experiment {
         self.plan.check_flows()?;
         let mut run = Run::new(&self.plan, &self.policies);
         if !trace_folder.is_empty() {
-            let traces = Traces::create(path(trace_folder));
+            let traces = Traces::create(path(trace_folder), self.plan.names.clone());
             run.recorder
                 .trace_to(traces.map_err(|error| bad_input!("{error}; choose another folder"))?);
         }
@@ -262,7 +285,9 @@ impl Experiment {
         scenario.insert("run".into(), run.into());
         scenario.insert(
             "sinks_with_own_policy".into(),
-            serde_json::json!(self.policies.keys().collect::<Vec<_>>()),
+            serde_json::json!(
+                self.policies.keys().map(|&sink| self.plan.names.of(sink)).collect::<Vec<_>>()
+            ),
         );
         let document = Document::new(ns3, &scenario, measurements);
         Ok(ffi::Report {
@@ -282,10 +307,11 @@ impl Experiment {
         now: u64,
         flow: &ffi::Flow,
         port: u16,
+        readings: bool,
     ) -> Result<u32, BadInput> {
         let mut run = self.run()?.borrow_mut();
         let start = (Time(now) - run.recorder.epoch().unwrap_or(Time(now))).as_secs_f64();
         let flow = self.plan.checked_flow(FlowPlan { start, ..flow_plan(flow) })?;
-        Ok(run.add_socket(&mut host.station, flow, port).0)
+        Ok(run.add_socket(&mut host.station, flow, port, readings).0)
     }
 }

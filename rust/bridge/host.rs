@@ -8,7 +8,7 @@ use crate::base::{
 use crate::experiment::Run;
 use crate::net::{Direction, TxOutcome, TxStatus};
 use crate::node::Station;
-use crate::transport::Rx;
+use crate::transport::{Call, Rx};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -57,7 +57,11 @@ fn event_step(event: Event) -> Option<Step> {
         Event::Generated { flow, bytes, .. } => {
             Step { count: bytes as u32, ..flow_step(StepKind::Generated, flow) }
         }
-        Event::Closed { flow, .. } => flow_step(StepKind::Closed, flow),
+        Event::Closed { flow, orderly } => {
+            Step { count: orderly.into(), ..flow_step(StepKind::Closed, flow) }
+        }
+        Event::Connected { flow } => flow_step(StepKind::Connected, flow),
+        Event::Acknowledged { flow } => flow_step(StepKind::Acknowledged, flow),
         Event::Rate { flow, rate } => Step { value: rate.0, ..flow_step(StepKind::Rate, flow) },
         Event::Congestion { source, level } => {
             Step { value: level, ..step(StepKind::Congestion, source) }
@@ -148,6 +152,14 @@ impl Host {
         self.handle_timeout(now);
     }
 
+    pub fn listen(&mut self, now: u64, port: u16, open: bool) {
+        self.station.call(Time(now), if open { Call::Listen(port) } else { Call::Close(port) });
+    }
+
+    pub fn send_control(&mut self, now: u64, to: u16, port: u16, bytes: &[u8]) -> bool {
+        self.station.call(Time(now), Call::Control { to: NodeId(to), port, bytes: bytes.to_vec() })
+    }
+
     /// The next thing for C++ to do. The metrics see every action on its way out.
     pub fn poll(&mut self, now: u64) -> Step {
         while let Some(action) = self.station.poll() {
@@ -178,6 +190,16 @@ impl Host {
             }
             Action::Ip { flow, request: IpRequest::Receive(packet) } => {
                 (flow_step(StepKind::IpReceive, flow), packet)
+            }
+            Action::Estimate { source, port, value, .. } => {
+                return Some(Step {
+                    port,
+                    value: value.into(),
+                    ..step(StepKind::Estimate, source)
+                });
+            }
+            Action::Message { source, port, bytes } => {
+                (Step { port, ..step(StepKind::Message, source) }, Payload { bytes, stamp: None })
             }
             Action::FindRoute { destination } => {
                 return Some(step(StepKind::FindRoute, destination));

@@ -9,13 +9,15 @@ mod experiment;
 mod freshness;
 mod host;
 mod rider;
+pub mod site;
 
 use callbacks::set_logger;
 use experiment::{Experiment, figure, new_experiment, parameters, transports};
 use host::Host;
+use site::{Loader, new_loader};
 
 #[cxx::bridge(namespace = "ns3::wsn::ffi")]
-mod ffi {
+pub mod ffi {
     #[namespace = ""]
     unsafe extern "C++" {
         include!("wsn-abi.h");
@@ -57,11 +59,68 @@ mod ffi {
         end: f64,
     }
 
+    enum Radio {
+        LrWpan,
+        Tmote,
+        Wifi,
+    }
+
+    struct Point {
+        x: f64,
+        y: f64,
+        z: f64,
+    }
+
+    /// The time is for a change alone.
+    struct Link {
+        time: f64,
+        from: u32,
+        to: u32,
+        snr_db: f64,
+        ratio: f64,
+    }
+
+    struct Leg {
+        time: f64,
+        node: u32,
+        from: Point,
+        velocity: Point,
+    }
+
+    /// A network to be built. Nodes are indices into its names, and times are seconds.
+    struct Site {
+        radio: Radio,
+        names: Vec<String>,
+        positions: Vec<Point>,
+        /// Its links are given, and do not follow from the positions.
+        listed: bool,
+        links: Vec<Link>,
+        changes: Vec<Link>,
+        legs: Vec<Leg>,
+        gain_db: f64,
+        notes: Vec<String>,
+        fast: bool,
+        cutoff_db: f64,
+        mac_retries: u8,
+        preparation: f64,
+        wifi_rate: String,
+        wifi_rts: bool,
+    }
+
+    /// A node that a transport is installed on. It has no name if that is empty.
+    struct Member {
+        id: u16,
+        name: String,
+        x: f64,
+        y: f64,
+    }
+
     /// What the host has to provide for the plan.
     struct Needs {
         overhearing: bool,
         channel_busy_time: bool,
         ip: bool,
+        readings: bool,
         tcp: bool,
         aodv: bool,
         link_loss: f64,
@@ -118,9 +177,17 @@ mod ffi {
         IpReceive,
         /// peer, port, the bytes, and the latency in seconds as value.
         Deliver,
+        /// peer, port and value.
+        Estimate,
+        /// peer, port and the bytes.
+        Message,
+        /// peer and port.
+        Connected,
+        /// peer and port.
+        Acknowledged,
         /// peer, port, and the size as count.
         Generated,
-        /// peer and port.
+        /// peer, port, and as count 0 if the flow was lost and 1 if it ended.
         Closed,
         /// peer, port and value.
         Rate,
@@ -151,6 +218,13 @@ mod ffi {
         fn figure(json: &str, key: &CxxString) -> Result<f64>;
         fn set_logger(logger: &WsnLogger);
 
+        type Loader;
+        fn new_loader() -> Box<Loader>;
+        fn set_radio(self: &mut Loader, name: &CxxString) -> Result<()>;
+        fn set_channel(self: &mut Loader, channel: u32);
+        fn set(self: &mut Loader, key: &CxxString, value: &CxxString) -> Result<()>;
+        fn load(self: &Loader, spec: &CxxString) -> Result<Site>;
+
         type Experiment;
         fn new_experiment() -> Box<Experiment>;
 
@@ -169,10 +243,19 @@ mod ffi {
         fn set_warmup(self: &mut Experiment, seconds: f64);
         fn set_link_loss(self: &mut Experiment, probability: f64);
         fn add_route(self: &mut Experiment, node: u16, sink: u16, parent: u16);
-        fn set_nodes(self: &mut Experiment, nodes: &[u16], sinks: &[u16], backhaul: &[u16]);
+        fn set_nodes(
+            self: &mut Experiment,
+            nodes: &[Member],
+            sinks: &[u16],
+            backhaul: &[u16],
+            wifi: bool,
+        ) -> Result<()>;
+        /// Gives what the user should know of how the file was read.
+        fn load_readings(self: &mut Experiment, path: &CxxString) -> Result<Vec<String>>;
+        fn can_send(self: &Experiment, node: u16) -> bool;
         fn needs(self: &Experiment) -> Needs;
-        /// Gives the largest payload that fits a frame of this size.
-        fn check(self: &Experiment, frame: usize, wifi: bool) -> Result<usize>;
+        /// Gives the largest payload that fits a frame.
+        fn check(self: &Experiment) -> Result<usize>;
 
         // Before the simulation runs.
         fn add_flow(self: &mut Experiment, flow: &Flow) -> Result<()>;
@@ -204,6 +287,7 @@ mod ffi {
             now: u64,
             flow: &Flow,
             port: u16,
+            readings: bool,
         ) -> Result<u32>;
 
         type Host;
@@ -226,6 +310,9 @@ mod ffi {
         fn set_next_hop(self: &mut Host, now: u64, destination: u16, next_hop: u16);
         fn write(self: &mut Host, now: u64, flow: u32, bytes: &[u8]);
         fn shut(self: &mut Host, now: u64, flow: u32);
+        /// Opens a port to connections and control messages, or closes it.
+        fn listen(self: &mut Host, now: u64, port: u16, open: bool);
+        fn send_control(self: &mut Host, now: u64, to: u16, port: u16, bytes: &[u8]) -> bool;
         fn poll(self: &mut Host, now: u64) -> Step;
         /// Those of the latest step, valid until the next.
         fn bytes(self: &Host) -> &[u8];

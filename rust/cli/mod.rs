@@ -1,12 +1,23 @@
 //! The `wsn` command. Results go to standard output, and all else to standard error.
 
+mod batch;
+mod capacity;
+mod compare;
+mod progress;
+mod reproduce;
 mod run;
+mod staging;
+mod sweep;
+mod task;
 mod topology;
 mod transports;
 
 use crate::base::BadInput;
+use crate::study::Record;
+use crate::study::capacity::Failure;
 use clap::{Parser, Subcommand};
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 /// Congestion control for wireless sensor networks, simulated in ns-3
@@ -22,7 +33,26 @@ enum Command {
     /// Run one simulation
     #[command(allow_negative_numbers = true, args_override_self = true)]
     Run(Box<run::Arguments>),
-    /// Describe a network
+    /// Run transports side by side, on the same networks and run numbers
+    #[command(allow_negative_numbers = true, args_override_self = true)]
+    Compare(Box<compare::Arguments>),
+    /// Find the highest fixed rate that a network sustains
+    #[command(allow_negative_numbers = true, args_override_self = true)]
+    Capacity(Box<capacity::Arguments>),
+    /// Run a grid of scenarios, and print one CSV
+    Sweep(sweep::Arguments),
+    /// Run the papers' experiments, and judge their claims
+    Reproduce(reproduce::Arguments),
+    /// Draw a folder of results as one HTML page
+    Report {
+        /// A folder that --out filled
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// Make one run of a study
+    #[command(hide = true)]
+    Task(task::Arguments),
+    /// Describe a network, and draw it
     Topology(topology::Arguments),
     /// List the transports and all parameters
     Transports(transports::Arguments),
@@ -34,6 +64,21 @@ enum Error {
     BadInput(#[from] BadInput),
     #[error("{0}")]
     Failed(String),
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Error {
+        Error::Failed(format!("{error}; free some space, or choose another folder"))
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Error {
+        match failure {
+            Failure::BadInput(error) => Error::BadInput(error),
+            Failure::Search(reason) => Error::Failed(reason),
+        }
+    }
 }
 
 fn note(text: std::fmt::Arguments) {
@@ -56,6 +101,11 @@ fn print(text: &str) -> Result<(), Error> {
     }
 }
 
+fn report(folder: &Path) -> Result<(), Error> {
+    let page = crate::report::write(&Record::read(folder)?, folder)?;
+    print(&format!("{}\n", page.display()))
+}
+
 pub fn main() -> ExitCode {
     // Without RUST_LOG, the log is left to NS_LOG.
     if std::env::var_os("RUST_LOG").is_some() {
@@ -63,6 +113,12 @@ pub fn main() -> ExitCode {
     }
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(*arguments),
+        Command::Compare(arguments) => compare::run(*arguments),
+        Command::Capacity(arguments) => capacity::run(*arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Reproduce(arguments) => reproduce::run(&arguments),
+        Command::Report { folder } => report(&folder),
+        Command::Task(arguments) => task::run(&arguments),
         Command::Topology(arguments) => topology::run(&arguments),
         Command::Transports(arguments) => transports::run(&arguments),
     };

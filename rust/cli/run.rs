@@ -1,22 +1,39 @@
 //! `wsn run`.
 
+use super::staging::Staging;
 use super::{Error, note, print, warn};
+use crate::base::{BadInput, printable};
 use crate::metrics::{Document, write_whole};
 use crate::scenario::{Input, Scenario, read_file};
 use crate::sim::{self, Outputs, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 const BAR_STEPS: u64 = 1000;
 
+/// A scenario, from a file and the flags.
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Given {
     /// A scenario file; flags override it
     #[arg(value_name = "SCENARIO.toml")]
     scenario: Option<PathBuf>,
     #[command(flatten)]
     input: Input,
+}
+
+impl Given {
+    pub fn input(self) -> Result<Input, Error> {
+        let file = self.scenario.as_deref().map(read_file).transpose()?;
+        Ok(self.input.over(file.unwrap_or_default()))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    given: Given,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -34,30 +51,55 @@ fn progress_bar() -> ProgressBar {
     ProgressBar::new(BAR_STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
-pub fn run(arguments: Arguments) -> Result<(), Error> {
-    let started = Instant::now();
-    let file = arguments.scenario.as_deref().map(read_file).transpose()?;
-    let scenario = Scenario::resolve(&arguments.input.over(file.unwrap_or_default()))?;
-    warn(&scenario.warnings);
+fn unwritable(folder: &Path, error: impl Display) -> String {
+    format!(
+        "cannot write to {}: {error}; free some space, or choose another folder",
+        printable(&folder.to_string_lossy())
+    )
+}
 
+/// Simulates, and leaves the result in the folder, with the traces if they are asked for. With the
+/// result comes the reason why it could not be stored, if there is one.
+pub fn simulate(
+    scenario: &Scenario,
+    folder: Option<&Path>,
+    traces: bool,
+    pcap: bool,
+) -> Result<(Document, Result<(), Error>), Error> {
+    let stage =
+        |folder| Staging::create(folder).map_err(|error| BadInput(unwritable(folder, error)));
+    let staging = folder.map(stage).transpose()?;
     let bar = progress_bar();
     let show = |share: f64, seconds: f64| {
         bar.set_position((share * BAR_STEPS as f64) as u64);
         bar.set_message(format!("{seconds:.0} s simulated"));
     };
-    let outputs = Outputs { folder: arguments.out.as_deref(), pcap: arguments.pcap };
-    let outcome = sim::run(&scenario, outputs, &Progress(&show));
+    let outputs = Outputs { folder: staging.as_ref().filter(|_| traces).map(Staging::path), pcap };
+    let outcome = sim::run(scenario, outputs, &Progress(&show));
     bar.finish_and_clear();
     let (document, trace_error) = outcome
         .map_err(|error| Error::Failed(format!("cannot read the simulator's result: {error}")))?;
 
-    // A failure of one output must not cost the other.
-    let store = |folder| {
-        write_whole(folder, Document::FILE, &document.json()).err().map(|error| error.to_string())
+    let store = |staging: Staging| {
+        let stored = write_whole(staging.path(), Document::FILE, &document.json());
+        stored.and_then(|()| staging.publish()).err().map(|error| error.to_string())
     };
-    let write_error = trace_error.or_else(|| outputs.folder.and_then(store));
+    let failure = trace_error.or_else(|| staging.and_then(store)).zip(folder);
+    Ok((
+        document,
+        failure.map_or(Ok(()), |(error, folder)| Err(Error::Failed(unwritable(folder, error)))),
+    ))
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Error> {
+    let started = Instant::now();
+    let scenario = Scenario::resolve(&arguments.given.input()?)?;
+    scenario.notes.iter().for_each(|text| note(format_args!("note: {text}")));
+    warn(&scenario.warnings);
+    // A failure of one output must not cost the other.
+    let (document, stored) = simulate(&scenario, arguments.out.as_deref(), true, arguments.pcap)?;
     print(&if arguments.json { document.json() } else { document.table() })?;
     warn(document.warnings());
     note(format_args!("Finished in {:.1} s of wall time.", started.elapsed().as_secs_f64()));
-    write_error.map_or(Ok(()), |error| Err(Error::Failed(error)))
+    stored
 }

@@ -1,10 +1,9 @@
 //! A time for which a node is down.
 
-use crate::base::{BadInput, FlowPlan, NodeId, bad_input};
-use serde::Serialize;
+use crate::base::{BadInput, FlowPlan, Name, Names, NodeId, bad_input};
 
 /// Times are seconds from the moment that sources start.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Failure {
     pub node: NodeId,
     pub start: f64,
@@ -14,25 +13,22 @@ pub struct Failure {
 
 impl Failure {
     /// Reads `ID@START` or `ID@START-END`.
-    pub fn parse(text: &str) -> Result<Failure, BadInput> {
+    pub fn parse(text: &str, names: &Names) -> Result<Failure, BadInput> {
         let fields = || {
-            let (node, times) = text.split_once('@')?;
+            let (node, times) = text.rsplit_once('@')?;
             let (start, end) = match times.split_once('-') {
                 Some((start, end)) => (start, Some(end.trim().parse().ok()?)),
                 None => (times, None),
             };
-            Some(Failure {
-                node: NodeId(node.trim().parse().ok()?),
-                start: start.trim().parse().ok()?,
-                end,
-            })
+            Some((Name::new(node), start.trim().parse().ok()?, end))
         };
-        fields().ok_or_else(|| {
+        let (node, start, end) = fields().ok_or_else(|| {
             bad_input!(
                 "cannot read the failure '{}'; write ID@START or ID@START-END, such as 7@60-120",
                 text.escape_debug()
             )
-        })
+        })?;
+        Ok(Failure { node: names.find("failing node", &node)?, start, end })
     }
 
     pub fn check(&self) -> Result<(), BadInput> {
@@ -43,8 +39,7 @@ impl Failure {
         FlowPlan::check_time("the end of a failure", end)?;
         if end <= self.start {
             return Err(bad_input!(
-                "node {} fails at {} s and is back at {end} s; give a later end",
-                self.node,
+                "it fails at {} s and is back at {end} s; give a later end",
                 self.start
             ));
         }

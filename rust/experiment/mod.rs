@@ -2,6 +2,7 @@
 //!
 //! This is the experimenter's view. No protocol can reach it.
 
+mod checks;
 mod failure;
 mod plan;
 mod run;

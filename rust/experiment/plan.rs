@@ -1,16 +1,17 @@
-//! All that the nodes of one run are configured with, and the checks on it.
+//! All that the nodes of one run are configured with.
 
 use super::Failure;
-use crate::base::{BadInput, Choice, FlowPlan, NodeId, Settings, Value, bad_input, check_range};
-use crate::net::{MAX_SINKS, Role, RoutingMode};
-use crate::node::{DEFAULT_PAYLOAD, all_groups, check_payload, groups_for};
+use crate::base::{BadInput, FlowPlan, Name, Names, NodeId, Settings, Value, bad_input};
+use crate::net::{Framing, LinkParams, Role, RoutingMode};
+use crate::node::{DEFAULT_PAYLOAD, all_groups, groups_for};
+use crate::readings::{Field, READING_BYTES, Readings, ReadingsParams, Recording};
 use crate::transport::{PROTOCOLS, Protocol};
-use serde::Serialize;
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// One entry of a static routing table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Route {
     pub node: NodeId,
     pub sink: NodeId,
@@ -25,6 +26,10 @@ pub struct Plan {
     /// Values that one node has in place of those in `settings`.
     pub overrides: BTreeMap<NodeId, BTreeMap<&'static str, Value>>,
     pub nodes: BTreeSet<NodeId>,
+    pub names: Rc<Names>,
+    /// In metres, for the generated readings.
+    pub places: BTreeMap<NodeId, [f64; 2]>,
+    pub wifi: bool,
     pub sinks: BTreeSet<NodeId>,
     /// The nodes that a backhaul joins, sinks among them.
     pub backhaul: BTreeSet<NodeId>,
@@ -32,7 +37,8 @@ pub struct Plan {
     pub routes: Vec<Route>,
     pub flows: Vec<FlowPlan>,
     pub failures: Vec<Failure>,
-    pub payload: usize,
+    pub payload: Option<usize>,
+    pub recording: Option<Rc<Recording>>,
     pub warmup: f64,
     pub link_loss: f64,
 }
@@ -50,7 +56,11 @@ impl Default for Plan {
             routes: Vec::new(),
             flows: Vec::new(),
             failures: Vec::new(),
-            payload: DEFAULT_PAYLOAD,
+            payload: None,
+            recording: None,
+            names: Rc::default(),
+            places: BTreeMap::new(),
+            wifi: false,
             warmup: 0.0,
             link_loss: 0.0,
         }
@@ -103,6 +113,7 @@ impl Plan {
                 Role {
                     id,
                     nodes: self.nodes.len(),
+                    framing: self.framing(),
                     routing: self.routing,
                     roots: roots.collect(),
                     peers,
@@ -119,195 +130,80 @@ impl Plan {
         roles
     }
 
-    pub fn check_node(&self, what: &str, node: NodeId) -> Result<(), BadInput> {
-        match (self.nodes.first(), self.nodes.last()) {
-            (Some(first), Some(last)) if !self.nodes.contains(&node) => Err(bad_input!(
-                "{what} {node} is not in the network, whose ids run from {first} to {last}"
-            )),
-            _ => Ok(()),
-        }
-    }
-
-    /// Checks all but the flows and failures. `frame` is the most that the radio's frames hold.
-    pub fn check_network(&self, frame: usize, wifi: bool) -> Result<(), BadInput> {
-        self.settings.check()?;
-        for &node in self.overrides.keys() {
-            self.check_node("node", node)?;
-            self.settings_of(node)
-                .map_or(Ok(()), |own| own.check())
-                .map_err(|error| error.at(format!("node {node}")))?;
-        }
-        check_payload(self.protocol, frame, self.payload)?;
-        FlowPlan::check_time("the warm-up", self.warmup)?;
-        check_range("the link loss", self.link_loss, 0.0..=1.0, "")?;
-        if self.sinks.is_empty() {
-            return Err(bad_input!("the network has no sink; name at least one"));
-        }
-        self.sinks.iter().try_for_each(|&sink| self.check_node("sink", sink))?;
-        self.check_backhaul()?;
-        if self.routing == RoutingMode::Aodv && !wifi {
-            return Err(bad_input!(
-                "ns-3's AODV needs IPv4, so it runs on Wi-Fi only; use that radio, or tree routing"
-            ));
-        }
-        self.check_routes()
-    }
-
-    fn check_backhaul(&self) -> Result<(), BadInput> {
-        if self.backhaul.is_empty() {
-            return Ok(());
-        }
-        self.backhaul.iter().try_for_each(|&gateway| self.check_node("gateway", gateway))?;
-        let sinks = self.backhaul.intersection(&self.sinks).count();
-        if !(1..=MAX_SINKS).contains(&sinks) {
-            return Err(bad_input!(
-                "the backhaul joins {sinks} sinks; it has to join from 1 to {MAX_SINKS}"
-            ));
-        }
-        if self.routing == RoutingMode::Aodv {
-            return Err(bad_input!(
-                "AODV knows nothing of a backhaul; use tree routing, or leave the gateways out"
-            ));
-        }
-        Ok(())
-    }
-
-    fn check_routes(&self) -> Result<(), BadInput> {
-        if self.routes.is_empty() == (self.routing == RoutingMode::Static) {
-            return Err(match self.routing {
-                RoutingMode::Static => bad_input!(
-                    "static routing has no parents; give each node's, or use tree routing"
-                ),
-                other => bad_input!(
-                    "parents are given, but routing is {}; make it static, or leave them out",
-                    other.name()
-                ),
-            });
-        }
-        let mut parents = BTreeMap::new();
-        for route in &self.routes {
-            self.check_node("node", route.node)?;
-            self.check_node("parent", route.parent)?;
-            self.check_sink(route.sink)?;
-            if parents.insert((route.node, route.sink), route.parent).is_some() {
+    /// Gives the network its nodes. One that has no name goes by its id.
+    pub fn set_nodes(
+        &mut self,
+        nodes: impl IntoIterator<Item = (NodeId, Option<Name>)>,
+    ) -> Result<(), BadInput> {
+        let mut names = Names::default();
+        for (id, name) in nodes {
+            self.nodes.insert(id);
+            if !names.insert(id, name.unwrap_or(Name::Number(id.0.into()))) {
                 return Err(bad_input!(
-                    "node {} has two parents towards sink {}; keep one",
-                    route.node,
-                    route.sink
+                    "two nodes go by the name {}; install on the topology's nodes alone",
+                    names.of(id)
                 ));
             }
         }
-        for &Route { node, sink, .. } in &self.routes {
-            let is_root = |hop: NodeId| {
-                hop == sink || (self.backhaul.contains(&hop) && self.backhaul.contains(&sink))
-            };
-            let path = std::iter::successors(Some(node), |&hop| parents.get(&(hop, sink)).copied());
-            if !path.take(self.nodes.len()).any(is_root) {
-                return Err(bad_input!(
-                    "the parents from node {node} loop or end before sink {sink}; mend that chain"
-                ));
-            }
-        }
+        self.names = Rc::new(names);
         Ok(())
     }
 
-    pub fn check_sink(&self, sink: NodeId) -> Result<(), BadInput> {
-        if self.sinks.contains(&sink) {
-            return Ok(());
-        }
-        let sinks: Vec<_> = self.sinks.iter().copied().collect();
-        Err(bad_input!(
-            "node {sink} is not a sink; make it one, or send to {}",
-            NodeId::list(&sinks)
-        ))
+    pub fn framing(&self) -> Framing {
+        if self.wifi { Framing::WIFI } else { Framing::LR_WPAN }
     }
 
-    /// Checks a flow, and names its sink if there is only one.
-    pub fn checked_flow(&self, mut flow: FlowPlan) -> Result<FlowPlan, BadInput> {
-        self.check_node("source", flow.source)?;
-        let learnt = matches!(self.routing, RoutingMode::Tree | RoutingMode::Frozen);
-        match flow.sink {
-            Some(_) if learnt && self.sinks.len() > MAX_SINKS => {
-                return Err(bad_input!(
-                    "with over {MAX_SINKS} sinks a node learns routes to the nearest only, so a flow cannot name its sink; \
-                     leave it unnamed, or use static routing"
-                ));
-            }
-            Some(sink) => self.check_sink(sink)?,
-            None if self.sinks.len() == 1 => flow.sink = self.sinks.first().copied(),
-            None if self.sinks.contains(&flow.source) || self.backhaul.contains(&flow.source) => {
-                return Err(bad_input!(
-                    "source {} is a sink or a gateway, so it has no nearest sink; name one",
-                    flow.source
-                ));
-            }
-            None if self.routing == RoutingMode::Aodv => {
-                return Err(bad_input!(
-                    "AODV finds no nearest sink; name the sink of the flow from node {}",
-                    flow.source
-                ));
-            }
-            None => {}
-        }
-        if flow.demand.is_none() && self.backhaul.contains(&flow.source) {
-            return Err(bad_input!(
-                "source {} is on the backhaul, where no radio would slow it; give it a rate",
-                flow.source
-            ));
-        }
-        flow.check()?;
-        Ok(flow)
+    /// The payload that the user gave, or else a reading alone where each byte counts.
+    pub fn payload(&self) -> usize {
+        let is_bare = self.recording.is_some() || LinkParams::read(&self.settings).budget > 0.0;
+        self.payload.unwrap_or(if is_bare { READING_BYTES } else { DEFAULT_PAYLOAD })
     }
 
-    pub fn add_flow(&mut self, mut flow: FlowPlan) -> Result<(), BadInput> {
-        if flow.stop.is_none() && flow.packets.is_none() {
-            flow.stop = Some(flow.start + FlowPlan::DEFAULT_DURATION);
-        }
-        self.flows.push(self.checked_flow(flow)?);
-        Ok(())
+    pub fn readings(&self) -> Readings {
+        let field = || Field::new(ReadingsParams::read(&self.settings), self.places.clone());
+        self.recording
+            .clone()
+            .map_or_else(|| Readings::Generated(field().into()), Readings::Recorded)
     }
 
-    pub fn add_failure(&mut self, failure: Failure) -> Result<(), BadInput> {
-        self.check_node("failing node", failure.node)?;
-        failure.check()?;
-        if self.failures.iter().any(|earlier| earlier.overlaps(&failure)) {
-            return Err(bad_input!(
-                "two failures of node {} overlap or touch; join them into one",
-                failure.node
-            ));
-        }
-        self.failures.push(failure);
-        Ok(())
+    /// Whether a node can be a source: with a file of readings, only if it is in there.
+    pub fn can_send(&self, node: NodeId) -> bool {
+        self.recording.as_ref().is_none_or(|recording| recording.has(node))
     }
 
-    /// Checks what can be judged only once all flows are known.
-    pub fn check_flows(&self) -> Result<(), BadInput> {
-        if !self.flows.is_empty()
-            && self.flows.iter().all(|flow| flow.stop.is_some_and(|stop| stop <= self.warmup))
-        {
-            return Err(bad_input!(
-                "the warm-up of {} s lasts as long as sources send, so nothing would be measured; shorten it, or give a longer duration",
-                self.warmup
-            ));
-        }
-        Ok(())
+    /// Whether flows are sensors, which need a sampling rate.
+    pub fn is_sampled(&self) -> bool {
+        self.recording.is_some() || self.protocol.needs.readings
     }
 
     /// The plan as results record it, with only the parameters that bear on its transport.
     pub fn describe(&self) -> serde_json::Map<String, serde_json::Value> {
+        let name = |id: &NodeId| self.names.of(*id);
+        let all = |ids: &BTreeSet<NodeId>| json!(ids.iter().map(name).collect::<Vec<_>>());
+        let route = |route: &Route| json!({"node": name(&route.node), "sink": name(&route.sink), "parent": name(&route.parent)});
+        let failure = |failure: &Failure| json!({"node": name(&failure.node), "start": failure.start, "end": failure.end});
+        let flow = |flow: &FlowPlan| {
+            let mut fields = json!(flow);
+            (fields["source"], fields["sink"]) =
+                (json!(name(&flow.source)), json!(flow.sink.as_ref().map(name)));
+            fields
+        };
+        let overrides =
+            self.overrides.iter().map(|(node, values)| (name(node).raw(), json!(values)));
         let fields = [
             ("transport", json!(self.protocol.name)),
             ("routing", json!(self.routing)),
-            ("payload", json!(self.payload)),
+            ("payload", json!(self.payload())),
+            ("readings", json!(self.recording.as_ref().map(|recording| &recording.path))),
             ("warmup", json!(self.warmup)),
             ("link_loss", json!(self.link_loss)),
-            ("sinks", json!(self.sinks)),
-            ("gateways", json!(self.backhaul)),
+            ("sinks", all(&self.sinks)),
+            ("gateways", all(&self.backhaul)),
             ("parameters", json!(self.settings.values_of(&groups_for(self.protocol)))),
-            ("node_parameters", json!(self.overrides)),
-            ("routes", json!(self.routes)),
-            ("failures", json!(self.failures)),
-            ("flows", json!(self.flows)),
+            ("node_parameters", serde_json::Value::Object(overrides.collect())),
+            ("routes", self.routes.iter().map(route).collect()),
+            ("failures", self.failures.iter().map(failure).collect()),
+            ("flows", self.flows.iter().map(flow).collect()),
         ];
         fields.into_iter().map(|(key, value)| (key.into(), value)).collect()
     }

@@ -1,12 +1,12 @@
 //! The course of a run: routes form, sources start, and in the end it is over.
 
 use super::Plan;
-use crate::base::{Duration, FlowId, FlowPlan, NodeId, Port, Time, seconds};
+use crate::base::{Bundles, Duration, FlowId, FlowPlan, NodeId, Port, Time, seconds};
 use crate::metrics::Recorder;
 use crate::net::{RoutingMode, RoutingParams};
 use crate::node::{Application, Config, Station, Supply};
 use crate::transport::Policy;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// Planned flows take their ports from here up, clear of those that sockets commonly use.
@@ -26,10 +26,24 @@ pub struct Run {
     last_recovery: Duration,
 }
 
+/// Flows of one weight from different nodes are one application, and so share a port.
+fn ports(flows: &[FlowPlan]) -> Vec<Port> {
+    let (mut repeats, mut applications) = (BTreeMap::<_, u32>::new(), BTreeMap::new());
+    let port = |flow: &FlowPlan| {
+        let repeat = repeats.entry((flow.source, flow.weight.to_bits())).or_default();
+        *repeat += 1;
+        let next = FIRST_PORT.wrapping_add(applications.len() as Port);
+        *applications.entry((flow.weight.to_bits(), *repeat)).or_insert(next)
+    };
+    flows.iter().map(port).collect()
+}
+
 impl Run {
     /// `policies` are those that the user wrote, by sink.
     pub fn new(plan: &Plan, policies: &BTreeMap<NodeId, Rc<dyn Policy>>) -> Run {
         let shared = Rc::new(plan.settings.clone());
+        let (bundles, readings) = (Rc::new(Bundles::default()), plan.readings());
+        let ports = ports(&plan.flows);
         let config = |(id, role)| {
             let settings = plan.settings_of(id).map_or_else(|| shared.clone(), Rc::new);
             (
@@ -39,6 +53,12 @@ impl Run {
                     role,
                     settings,
                     policy: policies.get(&id).cloned(),
+                    bundles: bundles.clone(),
+                    ports: if plan.sinks.contains(&id) {
+                        ports.iter().copied().collect()
+                    } else {
+                        BTreeSet::new()
+                    },
                 },
             )
         };
@@ -46,7 +66,12 @@ impl Run {
         let learnt = matches!(plan.routing, RoutingMode::Tree | RoutingMode::Frozen);
         let recoveries = plan.failures.iter().filter_map(|failure| failure.end);
         let mut run = Run {
-            recorder: Recorder::new(&plan.settings, seconds(plan.warmup)),
+            recorder: Recorder::new(
+                &plan.settings,
+                seconds(plan.warmup),
+                plan.names.clone(),
+                readings.clone(),
+            ),
             configs: plan.roles().into_iter().map(config).collect(),
             applications: BTreeMap::new(),
             formation: if learnt { routing.formation } else { Duration::ZERO },
@@ -54,11 +79,18 @@ impl Run {
             unrouted: (usize::MAX, Time(0)),
             last_recovery: seconds(recoveries.fold(0.0, f64::max)),
         };
-        for flow in &plan.flows {
-            let own = run.applications.entry(flow.source).or_default();
-            let port = FIRST_PORT.wrapping_add(own.len() as Port);
+        run.recorder.merged = plan.protocol.needs.readings && !plan.flows.is_empty();
+        run.recorder.places = plan.places.clone();
+        run.recorder.routes.backhaul = plan.backhaul.clone();
+        for (flow, &port) in plan.flows.iter().zip(&ports) {
             let id = run.recorder.add_flow(flow.clone(), port);
-            own.push(Application::new(id, flow.clone(), port, Supply::Synthetic(plan.payload)));
+            let supply = Supply::Synthetic { bytes: plan.payload(), readings: readings.clone() };
+            run.applications.entry(flow.source).or_default().push(Application::new(
+                id,
+                flow.clone(),
+                port,
+                supply,
+            ));
         }
         run
     }
@@ -72,10 +104,17 @@ impl Run {
         Some(station)
     }
 
-    /// Adds a flow that a socket will feed.
-    pub fn add_socket(&mut self, station: &mut Station, flow: FlowPlan, port: Port) -> FlowId {
+    /// Adds a flow that a script will feed, with bytes or with `readings`.
+    pub fn add_socket(
+        &mut self,
+        station: &mut Station,
+        flow: FlowPlan,
+        port: Port,
+        readings: bool,
+    ) -> FlowId {
         let id = self.recorder.add_flow(flow.clone(), port);
-        let supply = Supply::Written { packets: Default::default(), closed: false };
+        let supply = Supply::Written { packets: Default::default(), closed: false, readings };
+        self.recorder.merged |= readings;
         station.add_application(Application::new(id, flow, port, supply));
         id
     }

@@ -1,6 +1,5 @@
 //! Radio time by state, and the energy that it takes.
 
-use super::results::NodeResult;
 use crate::base::{Duration, NodeId, parameters};
 
 parameters! {
@@ -35,7 +34,8 @@ pub struct RadioUsage {
 }
 
 impl RadioUsage {
-    pub fn result(&self, params: &EnergyParams) -> NodeResult {
+    /// In joules.
+    pub fn energy(&self, params: &EnergyParams) -> f64 {
         let milliamperes = match self.wifi {
             true => [params.wifi_transmit, params.wifi_receive, params.wifi_listen],
             false => [params.lr_wpan_transmit, params.lr_wpan_receive, params.lr_wpan_listen],
@@ -44,14 +44,6 @@ impl RadioUsage {
             [self.transmitting, self.receiving, self.listening].map(|time| time.as_secs_f64());
         let coulombs: f64 =
             times.iter().zip(milliamperes).map(|(time, current)| time * current / 1000.0).sum();
-        NodeResult {
-            node: self.node,
-            frames_sent: self.frames,
-            transmit_time: times[0],
-            receive_time: times[1],
-            listen_time: times[2],
-            busy_time: self.busy.as_secs_f64(),
-            energy: coulombs * params.voltage,
-        }
+        coulombs * params.voltage
     }
 }

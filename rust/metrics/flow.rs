@@ -1,7 +1,8 @@
 //! What one flow's two applications saw.
 
-use super::results::{FlowResult, Status};
-use crate::base::{Duration, FlowPlan, NodeId, Port, Time};
+use super::estimation::Errors;
+use super::results::{FlowResult, Obstacle, Status};
+use crate::base::{Duration, FlowPlan, Names, NodeId, Port};
 
 /// How a packet that reached the sink's application stood among those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,8 +20,8 @@ pub struct FlowRecord {
     pub sink: Option<NodeId>,
     pub opened: bool,
     pub open: bool,
-    /// Its connection was lost at least once.
-    pub interrupted: bool,
+    /// The packets that it had generated when it last lost its connection.
+    pub interrupted: Option<u64>,
     pub exhausted: bool,
     pub generated: u64,
     delivered: u64,
@@ -41,7 +42,7 @@ impl FlowRecord {
             port,
             opened: false,
             open: false,
-            interrupted: false,
+            interrupted: None,
             exhausted: false,
             generated: 0,
             delivered: 0,
@@ -105,19 +106,52 @@ impl FlowRecord {
             FlowRecord { opened: false, .. } => Status::NeverStarted,
             FlowRecord { generated: 0, open: true, .. } => Status::NeverConnected,
             _ if !self.is_over() => Status::Unfinished,
-            FlowRecord { interrupted: true, .. } => Status::Interrupted,
+            FlowRecord { interrupted: Some(_), .. } => Status::Interrupted,
             _ => Status::Finished,
         }
     }
 
-    pub fn result(&self, epoch: Time, now: Time, warmup: Duration) -> FlowResult {
+    /// How many of the packets before this one have not been delivered.
+    fn missing_before(&self, end: u64) -> u64 {
+        let is_seen = |sequence: &u64| {
+            self.seen
+                .get((sequence / 64) as usize)
+                .is_some_and(|word| word >> (sequence % 64) & 1 == 1)
+        };
+        end - (0..end).filter(is_seen).count() as u64
+    }
+
+    /// Readings that a later one has reached the sink ahead of, and those that are still awaited.
+    pub fn superseded_and_awaited(&self) -> (u64, u64) {
+        let passed = self.newest.map_or(0, |newest| u64::from(newest) + 1);
+        (passed - self.delivered, self.generated - passed)
+    }
+
+    /// `end` counts from the moment that sources started.
+    pub fn result(
+        &self,
+        names: &Names,
+        end: Duration,
+        warmup: Duration,
+        errors: Errors,
+        obstacle: Option<Obstacle>,
+    ) -> FlowResult {
+        let status = self.status();
         FlowResult {
-            source: self.plan.source,
-            sink: self.sink,
+            source: names.of(self.plan.source),
+            sink: self.sink.map(|sink| names.of(sink)),
+            weight: self.plan.weight,
+            demand: self.plan.demand,
+            hops: None,
             generated: self.generated,
             delivered: self.delivered,
-            goodput: self.goodput(now - epoch, warmup),
-            status: self.status(),
+            goodput: self.goodput(end, warmup),
+            estimation_error: errors.estimation(),
+            summary_error: errors.summary(),
+            status,
+            abandoned: self.missing_before(self.interrupted.unwrap_or(0)),
+            obstacle: obstacle
+                .filter(|_| !matches!(status, Status::Finished | Status::Interrupted)),
         }
     }
 }

@@ -1,16 +1,25 @@
 //! Events in, results out: the same for every transport, and trusting none.
 
+mod contention;
 mod energy;
+mod estimation;
 mod flow;
 mod ledger;
+mod output;
 mod recorder;
 mod results;
+mod routes;
 mod table;
 mod traces;
 
 pub use energy::{EnergyParams, RadioUsage};
+pub use output::write_whole;
 pub use recorder::{Recorder, RunParams};
-pub use results::{Document, Measurements};
+pub use results::Document;
+#[cfg(test)]
+pub use results::Measurements;
 #[cfg(feature = "cli")]
-pub use table::{Align, columns};
-pub use traces::{Traces, write_whole};
+pub use results::Summary;
+#[cfg(feature = "cli")]
+pub use table::{Align, columns, significant};
+pub use traces::Traces;

@@ -1,11 +1,9 @@
 //! The result of a run, as it is stored. docs/results.md defines each field.
 
-use crate::base::{BadInput, Cause, NodeId, unknown};
+use crate::base::{BadInput, Cause, Name, unknown};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use std::collections::BTreeMap;
-
-const FORMAT: u32 = 1;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Document {
@@ -24,7 +22,7 @@ pub struct Measurements {
     pub nodes: Vec<NodeResult>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Summary {
     pub nodes: usize,
     pub sources: usize,
@@ -34,6 +32,7 @@ pub struct Summary {
     pub duplicates: u64,
     pub out_of_order: u64,
     pub corrupted: u64,
+    pub goodput_total: Option<f64>,
     pub goodput_mean: Option<f64>,
     pub goodput_min: Option<f64>,
     pub goodput_max: Option<f64>,
@@ -53,7 +52,11 @@ pub struct Summary {
     pub tx_per_delivered: Option<f64>,
     pub drops: Drops,
     pub in_transit: u64,
+    pub queue_max: usize,
+    pub contention_factor: Option<u64>,
     pub estimation_error: Option<f64>,
+    pub summary_error: Option<f64>,
+    pub unheard_ratio: Option<f64>,
     pub energy: f64,
     pub energy_per_delivered: Option<f64>,
     pub formation_time: Option<f64>,
@@ -61,15 +64,20 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// One value by its name in the JSON, such as `jain` or `drops.queue`.
-    pub fn figure(&self, key: &str) -> Result<Option<f64>, BadInput> {
-        let mut figures = BTreeMap::new();
+    /// Every value by its name in the JSON, such as `jain` or `drops.queue`.
+    pub fn figures(&self) -> Vec<(String, Option<f64>)> {
+        let mut figures = Vec::new();
         for (prefix, fields) in [("", json!(self)), ("drops.", json!(self.drops))] {
             let numbers =
                 fields.as_object().into_iter().flatten().filter(|(_, value)| !value.is_object());
             figures
                 .extend(numbers.map(|(name, value)| (format!("{prefix}{name}"), value.as_f64())));
         }
+        figures
+    }
+
+    pub fn figure(&self, key: &str) -> Result<Option<f64>, BadInput> {
+        let figures: BTreeMap<_, _> = self.figures().into_iter().collect();
         figures
             .get(key)
             .copied()
@@ -87,6 +95,10 @@ pub struct Drops {
 }
 
 impl Drops {
+    pub fn total(&self) -> u64 {
+        self.queue + self.link + self.no_route + self.policy + self.node_down
+    }
+
     pub fn count(&mut self, cause: Cause) {
         *match cause {
             Cause::Queue => &mut self.queue,
@@ -100,15 +112,43 @@ impl Drops {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct FlowResult {
-    pub source: NodeId,
-    pub sink: Option<NodeId>,
+    pub source: Name,
+    pub sink: Option<Name>,
+    pub weight: f64,
+    pub demand: Option<f64>,
+    pub hops: Option<usize>,
     pub generated: u64,
     pub delivered: u64,
     pub goodput: Option<f64>,
+    pub estimation_error: Option<f64>,
+    pub summary_error: Option<f64>,
     pub status: Status,
+    pub abandoned: u64,
+    pub obstacle: Option<Obstacle>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// What stood in the way of a flow when the run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Obstacle {
+    SourceDown,
+    SinkDown,
+    RelayDown,
+    NoRoute,
+}
+
+impl Obstacle {
+    fn words(self) -> &'static str {
+        match self {
+            Obstacle::SourceDown => "its source was down",
+            Obstacle::SinkDown => "its sink was down",
+            Obstacle::RelayDown => "a node on its route was down",
+            Obstacle::NoRoute => "no route led to its sink",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Status {
     Finished,
@@ -123,17 +163,24 @@ impl Status {
     pub fn problem(self) -> Option<&'static str> {
         match self {
             Status::Finished => None,
-            Status::Interrupted => Some("lost its connection, with whatever the source held"),
+            Status::Interrupted => Some("lost its connection when a node failed"),
             Status::Unfinished => Some("was still sending or recovering when the run ended"),
-            Status::NeverConnected => Some("sent nothing: its sink never answered or admitted it"),
-            Status::NeverStarted => Some("never started: its source was down or had no route"),
+            Status::NeverConnected => Some("sent nothing, as it was never answered or admitted"),
+            Status::NeverStarted => Some("never started"),
         }
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct NodeResult {
-    pub node: NodeId,
+    pub node: Name,
+    pub position: Option<[f64; 2]>,
+    pub parent: Option<Name>,
+    pub queue_max: usize,
+    pub originated: u64,
+    pub data_packets: u64,
+    pub control_packets: u64,
+    pub control_addressed: u64,
     pub frames_sent: u64,
     pub transmit_time: f64,
     pub receive_time: f64,
@@ -150,12 +197,13 @@ pub fn jain(values: &[f64]) -> Option<f64> {
 }
 
 impl Document {
+    pub const FORMAT: u32 = 1;
     /// Its name in an output folder.
     pub const FILE: &str = "result.json";
 
     pub fn new(ns3: &str, scenario: &impl Serialize, measurements: Measurements) -> Document {
         Document {
-            format: FORMAT,
+            format: Document::FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
             ns3: ns3.into(),
             scenario: json!(scenario),
@@ -177,15 +225,25 @@ impl Document {
                     .into(),
             ];
         }
-        let of_status = |status: Status| {
-            let sources: Vec<_> =
-                flows.iter().filter(|flow| flow.status == status).map(|flow| flow.source).collect();
-            let problem = status.problem().filter(|_| !sources.is_empty())?;
-            let each = if sources.len() == 1 { "the flow" } else { "each flow" };
-            Some(format!("{each} from {} {problem}", NodeId::list(&sources)))
-        };
-        let statuses =
-            [Status::NeverStarted, Status::NeverConnected, Status::Unfinished, Status::Interrupted];
+        let mut alike = BTreeMap::<_, Vec<&FlowResult>>::new();
+        flows
+            .iter()
+            .for_each(|flow| alike.entry((flow.status, flow.obstacle)).or_default().push(flow));
+        let problems = alike.into_iter().filter_map(|((status, obstacle), flows)| {
+            let missing: u64 = flows.iter().map(|flow| flow.generated - flow.delivered).sum();
+            Some(format!(
+                "{} from {} {}{}{}",
+                if flows.len() == 1 { "the flow" } else { "each flow" },
+                Name::list(flows.iter().map(|flow| flow.source.clone())),
+                status.problem()?,
+                obstacle.map(|obstacle| format!(": {}", obstacle.words())).unwrap_or_default(),
+                if missing > 0 {
+                    format!("; {missing} packets were not delivered")
+                } else {
+                    String::new()
+                },
+            ))
+        });
         let unmeasured = flows.iter().filter(|flow| flow.goodput.is_none()).count();
         let warm_up = (unmeasured > 0).then(|| {
             format!(
@@ -193,7 +251,7 @@ impl Document {
                 flows.len()
             )
         });
-        statuses.into_iter().filter_map(of_status).chain(warm_up).collect()
+        problems.chain(warm_up).collect()
     }
 }
 

@@ -14,12 +14,28 @@ use std::collections::VecDeque;
 /// One-hop messages wait apart from the forwarding queue, up to this many.
 const ONE_HOP_CAPACITY: usize = 16;
 
+/// The frames of a radio's MAC, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Framing {
+    /// The most that one holds.
+    pub capacity: usize,
+    /// Its own header and check sequence.
+    pub overhead: usize,
+}
+
+impl Framing {
+    pub const LR_WPAN: Framing = Framing { capacity: 116, overhead: 11 };
+    /// With the LLC header.
+    pub const WIFI: Framing = Framing { capacity: 2296, overhead: 36 };
+}
+
 /// A node's place in the network, as it was configured.
 #[derive(Clone, Debug)]
 pub struct Role {
     pub id: NodeId,
     /// How many nodes the network has, sinks included.
     pub nodes: usize,
+    pub framing: Framing,
     pub routing: RoutingMode,
     /// The sinks that it reaches without its radio: itself if it is one, and those on its backhaul.
     pub roots: Vec<NodeId>,
@@ -212,7 +228,11 @@ impl Forwarder {
             sequence: self.next_sequence,
             cost: 0,
         };
-        self.report(if stamp.is_some() { Event::Held(header.id()) } else { Event::Control });
+        self.report(if stamp.is_some() {
+            Event::Held(header.id())
+        } else {
+            Event::Control { to: destination }
+        });
         self.forward(Packet { header, body, stamp, arrived: now })
     }
 
@@ -250,12 +270,30 @@ impl Forwarder {
 
     /// Queues a message for one neighbour or for all. Says whether there was room.
     pub fn send_one_hop(&mut self, to: NodeId, body: Vec<u8>) -> bool {
-        self.report(Event::Control);
+        self.report(Event::Control { to });
+        if self.peers.contains(&to) {
+            let frame =
+                Frame { kind: Kind::OneHop, protocol: self.protocol, hop_header: &[], body: &body };
+            self.emit(Action::Backhaul {
+                to,
+                frame: Payload { bytes: frame.encode(), stamp: None },
+            });
+            return true;
+        }
         let room = self.one_hop.len() < ONE_HOP_CAPACITY;
         if room {
             self.one_hop.push_back((to, body));
         }
         room
+    }
+
+    /// The other gateways on this node's backhaul.
+    pub fn peers(&self) -> &[NodeId] {
+        &self.peers
+    }
+
+    pub fn one_hop_waiting(&self) -> usize {
+        self.one_hop.len()
     }
 
     // Packets going out.

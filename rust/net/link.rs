@@ -1,6 +1,7 @@
 //! The transmitter: one frame in the MAC at a time, retried after a random wait.
 
 use super::beacon::encode_cost;
+use super::budget::Budget;
 use super::routing::Hop;
 use super::{Forwarder, Frame, Header, Kind, Packet};
 use crate::base::{
@@ -19,6 +20,8 @@ parameters! {
         wait_min: Duration = 0.002, "s", 0..=10;
         /// Longest wait before a retry
         wait_max: Duration = 0.03, "s", 0..=10;
+        /// Most that a node transmits once sources have started, as --budget sets it; 0 for no limit
+        budget: f64 = 0.0, "bytes/s", 0..=1000000000;
     }
     check = check;
 }
@@ -28,6 +31,9 @@ fn check(params: &LinkParams) -> Result<(), BadInput> {
         return Err(bad_input!(
             "link.wait_min is above link.wait_max; lower it, or raise the other"
         ));
+    }
+    if params.budget > 0.0 && params.budget < 0.01 {
+        return Err(bad_input!("link.budget cannot be {}; give 0.01 or more", params.budget));
     }
     Ok(())
 }
@@ -84,12 +90,39 @@ pub struct Link {
     held: Option<Time>,
     one_hop: Tries,
     routed: Tries,
+    budget: Option<Budget>,
+    /// The bytes of the MAC's own header and check sequence.
+    framing: usize,
+    /// The bytes of a routed frame that stay off the air.
+    lifted: usize,
+    /// The last frame's origin, and what one transmission of it costs.
+    last: (Origin, usize),
 }
 
 impl Link {
-    pub fn new(params: LinkParams, rng: Rng) -> Link {
-        let tries = Tries::default();
-        Link { params, rng, in_mac: None, pause: None, held: None, one_hop: tries, routed: tries }
+    pub fn new(params: LinkParams, framing: usize, lifted: usize, rng: Rng) -> Link {
+        Link {
+            params,
+            rng,
+            in_mac: None,
+            pause: None,
+            held: None,
+            one_hop: Tries::default(),
+            routed: Tries::default(),
+            budget: None,
+            framing,
+            lifted,
+            last: (Origin::Queue, 0),
+        }
+    }
+
+    /// From now on the budget binds, if there is one.
+    pub fn ration(&mut self, now: Time) {
+        self.budget = (self.params.budget > 0.0).then(|| Budget::new(now, self.params.budget));
+    }
+
+    pub fn is_rationed(&self) -> bool {
+        self.budget.is_some()
     }
 
     pub fn deadline(&self, net: &Forwarder) -> Option<Time> {
@@ -116,7 +149,12 @@ impl Link {
         let protocol = net.protocol();
         let mut hop_header = Vec::new();
         let mut first_try = None;
-        let (origin, to, bytes, stamp) = if let Some(body) = net.beacon_if_due(now) {
+        // Under a budget, beacons could take all of it, so they take turns with the rest.
+        let yields = self.is_rationed()
+            && self.last.0 == Origin::Beacon
+            && (net.one_hop_front().is_some() || self.route_front(now, net, hold).is_some());
+        let beacon = if yields { None } else { net.beacon_if_due(now) };
+        let (origin, to, bytes, stamp) = if let Some(body) = beacon {
             let frame = Frame { kind: Kind::Beacon, protocol, hop_header: &[], body: &body };
             (Origin::Beacon, NodeId::BROADCAST, frame.encode(), None)
         } else if let Some((to, body)) = net.one_hop_front() {
@@ -143,6 +181,8 @@ impl Link {
             return;
         };
         self.in_mac = Some((origin, to));
+        let lifted = if origin == Origin::Queue { self.lifted } else { 0 };
+        self.last = (origin, self.framing + bytes.len() - lifted);
         if let Some(event) = first_try {
             net.report(event);
         }
@@ -189,6 +229,10 @@ impl Link {
     ) -> Option<Service> {
         let (origin, to) = self.in_mac.take()?;
         let acknowledged = outcome.status == TxStatus::Sent;
+        if let Some(budget) = &mut self.budget {
+            budget.spend(now, self.last.1 * usize::from(outcome.transmissions));
+            self.pause = Some(budget.cleared_at()).filter(|&cleared| now < cleared);
+        }
         if to != NodeId::BROADCAST {
             net.count_transmissions(now, to, outcome.transmissions, acknowledged);
         }
@@ -203,7 +247,8 @@ impl Link {
             && tries.unacknowledged <= self.params.retries
             && tries.busy <= self.params.busy_retries
         {
-            self.pause = Some(now + self.rng.between(self.params.wait_min, self.params.wait_max));
+            let wait = self.rng.between(self.params.wait_min, self.params.wait_max);
+            self.pause = Some(self.pause.unwrap_or(now) + wait);
             return None;
         }
         let tries = std::mem::take(tries);

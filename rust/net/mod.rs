@@ -1,6 +1,7 @@
 //! The network layer: frames, routes, the forwarding queue and link retries.
 
 mod beacon;
+mod budget;
 mod duplicates;
 mod forwarder;
 mod frame;
@@ -14,7 +15,7 @@ mod tree;
 #[cfg(test)]
 pub use beacon::Beacon;
 pub use beacon::MAX_SINKS;
-pub use forwarder::{Arrival, Forwarder, Role};
+pub use forwarder::{Arrival, Forwarder, Framing, Role};
 pub use frame::{Direction, Frame, Header, Kind, Packet, ROUTED_HEADER_BYTES};
 pub use link::{Link, LinkParams, Service, TxOutcome, TxStatus};
 pub use queue::Queue;

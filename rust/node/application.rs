@@ -4,15 +4,20 @@ use super::Node;
 use crate::base::{
     Duration, Event, FlowId, FlowKey, FlowPlan, NodeId, Payload, Port, Rng, Stamp, Time, earliest,
 };
-use crate::transport::Remainder;
+use crate::readings::{READING_BYTES, Readings};
+use crate::transport::{Call, Remainder};
 use std::collections::VecDeque;
+
+/// A sensor that was refused looks back over at most this many samples for one that is no gap.
+const LOOK_BACK: u64 = 1000;
 
 /// Where a flow's packets come from.
 pub enum Supply {
-    /// Made up as they are needed: this many random bytes each.
-    Synthetic(usize),
-    /// Written to a socket, and waiting.
-    Written { packets: VecDeque<Vec<u8>>, closed: bool },
+    /// Made up as they are needed: this many random bytes each. If the flow has a demand, a sensor
+    /// samples at that rate, and each packet opens with its newest reading.
+    Synthetic { bytes: usize, readings: Readings },
+    /// Written by a script, and waiting. With `readings`, each is one.
+    Written { packets: VecDeque<Vec<u8>>, closed: bool, readings: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +77,11 @@ impl Application {
     }
 
     pub fn write(&mut self, bytes: &[u8]) {
-        if let Supply::Written { packets, .. } = &mut self.supply {
+        if let Supply::Written { packets, readings, .. } = &mut self.supply {
+            // A newer reading takes the place of one that is still waiting.
+            if *readings {
+                packets.clear();
+            }
             packets.push_back(bytes.to_vec());
         }
     }
@@ -96,15 +105,17 @@ impl Application {
     }
 
     fn is_exhausted(&self, now: Time, epoch: Time) -> bool {
+        let ended = |readings: &Readings| readings.has_ended(self.due - epoch, self.interval());
         self.stop(epoch).is_some_and(|stop| now >= stop)
+            || self.sensor().is_some_and(ended)
             || self.plan.packets.is_some_and(|packets| self.sent >= packets)
-            || matches!(&self.supply, Supply::Written { packets, closed: true } if packets.is_empty())
+            || matches!(&self.supply, Supply::Written { packets, closed: true, .. } if packets.is_empty())
     }
 
     /// What will be left after the next packet.
     fn remainder(&self, epoch: Time) -> Remainder {
         let packets = match &self.supply {
-            Supply::Written { packets, closed: true } => Some(packets.len() as u64),
+            Supply::Written { packets, closed: true, .. } => Some(packets.len() as u64),
             _ => self.plan.packets.map(|packets| packets - self.sent),
         };
         Remainder { packets: packets.map(|left| left.saturating_sub(1)), until: self.stop(epoch) }
@@ -117,6 +128,10 @@ impl Application {
         // With no rate and no route, nothing would slow it: each packet would be dropped at once.
         if self.plan.demand.is_none() && !node.net.has_route(key.sink) {
             return None;
+        }
+        // Behind its last reading, a new one would only grow old in the queue.
+        if node.link.is_rationed() && !node.takes_readings {
+            node.view(now).ready_when_drained()?;
         }
         node.ready_at(now, key).map(|ready| ready.max(self.due))
     }
@@ -163,7 +178,7 @@ impl Application {
                 return;
             }
             node.transport.foresee(key, self.remainder(epoch));
-            self.send(now, node, key, &mut report);
+            self.send(now, epoch, node, key, &mut report);
         }
         self.state = State::Closing(key);
         report(Event::Exhausted { flow: self.id });
@@ -177,7 +192,8 @@ impl Application {
     /// A socket's packets can wait for a route. A sensor's readings come whether there is one or not.
     fn sink_to_open(&self, node: &Node) -> Option<NodeId> {
         let sink = self.plan.sink.or_else(|| Some(node.net.parents().first()?.0))?;
-        (matches!(self.supply, Supply::Synthetic(_)) || node.net.has_route(sink)).then_some(sink)
+        (matches!(self.supply, Supply::Synthetic { .. }) || node.net.has_route(sink))
+            .then_some(sink)
     }
 
     fn open(&mut self, now: Time, node: &mut Node, report: &mut impl FnMut(Event)) {
@@ -189,27 +205,82 @@ impl Application {
         // A random phase, so that sources with one rate do not all send at the same instant.
         self.due = now + self.rng.between(Duration::ZERO, self.interval());
         report(Event::Opened { flow: self.id, sink });
+        if self.sensor().is_some() {
+            report(Event::Sampling { flow: self.id, first: self.due });
+        }
         node.open(now, key, self.plan.offer());
+        if self.gives_readings(node) {
+            node.call(now, Call::Connect(key));
+        }
     }
 
-    fn send(&mut self, now: Time, node: &mut Node, key: FlowKey, report: &mut impl FnMut(Event)) {
-        let bytes = match &mut self.supply {
-            Supply::Written { packets, .. } => packets.pop_front().unwrap_or_default(),
-            Supply::Synthetic(size) => {
-                let mut bytes = vec![0; *size];
-                self.rng.fill(&mut bytes);
-                bytes
+    fn sensor(&self) -> Option<&Readings> {
+        match &self.supply {
+            Supply::Synthetic { bytes: READING_BYTES.., readings } => {
+                self.plan.demand.map(|_| readings)
             }
+            _ => None,
+        }
+    }
+
+    fn gives_readings(&self, node: &Node) -> bool {
+        node.takes_readings
+            && (self.sensor().is_some()
+                || matches!(self.supply, Supply::Written { readings: true, .. }))
+    }
+
+    /// The next packet's bytes. `None` if every sample since the last packet fell into a gap.
+    fn next_packet(&mut self, epoch: Time, missed: u64) -> Option<Vec<u8>> {
+        let size = match &mut self.supply {
+            Supply::Written { packets, .. } => return packets.pop_front(),
+            Supply::Synthetic { bytes, .. } => *bytes,
         };
-        let digest = Stamp::digest(self.plan.source, key, &bytes);
-        let stamp = Stamp { flow: self.id, sequence: self.sent as u32, sent: now, digest };
-        report(Event::Generated { flow: key, stamp, bytes: bytes.len() });
-        node.send(now, key, Payload { bytes, stamp: Some(stamp) });
-        self.sent += 1;
+        let mut bytes = vec![0; size];
+        self.rng.fill(&mut bytes);
+        if let Some(readings) = self.sensor() {
+            let interval = self.interval();
+            let read = |turn: u64| {
+                let time = Time(self.due.0 + turn * interval.as_nanos() as u64) - epoch;
+                readings.value(self.plan.source, time, interval)
+            };
+            let newest = (missed.saturating_sub(LOOK_BACK)..=missed).rev().find_map(read)?;
+            bytes[..READING_BYTES].copy_from_slice(&newest.to_be_bytes());
+        }
+        Some(bytes)
+    }
+
+    fn send(
+        &mut self,
+        now: Time,
+        epoch: Time,
+        node: &mut Node,
+        key: FlowKey,
+        report: &mut impl FnMut(Event),
+    ) {
         // It keeps its phase, and makes up no turn that it missed while it was refused.
         let interval = self.interval().as_nanos() as u64;
-        if let Some(missed) = (now.0 - self.due.0).checked_div(interval) {
-            self.due = Time(self.due.0 + (missed + 1) * interval);
+        let missed = (now.0 - self.due.0).checked_div(interval).unwrap_or(0);
+        let packet = self.next_packet(epoch, missed);
+        self.due = Time(self.due.0 + (missed + 1) * interval);
+        let Some(bytes) = packet else {
+            return;
+        };
+        let reading = bytes
+            .first_chunk()
+            .filter(|_| self.gives_readings(node))
+            .map(|bits| f32::from_be_bytes(*bits));
+        let digest =
+            reading.map_or_else(|| Stamp::digest(self.plan.source, key, &bytes), f32::to_bits);
+        let stamp = Stamp { flow: self.id, sequence: self.sent as u32, sent: now, digest };
+        report(Event::Generated {
+            flow: key,
+            stamp,
+            bytes: reading.map_or(bytes.len(), |_| READING_BYTES),
+        });
+        match reading {
+            Some(value) => _ = node.call(now, Call::Reading { flow: key, value, stamp }),
+            None => node.send(now, key, Payload { bytes, stamp: Some(stamp) }),
         }
+        self.sent += 1;
     }
 }

@@ -3,13 +3,20 @@
 use crate::base::{BadInput, Group, bad_input};
 use crate::metrics::{EnergyParams, RunParams};
 use crate::net::{LinkParams, ROUTED_HEADER_BYTES, RoutingParams};
+use crate::readings::ReadingsParams;
 use crate::transport::{PROTOCOLS, Protocol};
 
 /// The size of an application's packets unless the user gives one, in bytes.
 pub const DEFAULT_PAYLOAD: usize = 32;
 
 fn common_groups() -> Vec<Group> {
-    vec![LinkParams::group(), RoutingParams::group(), RunParams::group(), EnergyParams::group()]
+    vec![
+        LinkParams::group(),
+        RoutingParams::group(),
+        RunParams::group(),
+        EnergyParams::group(),
+        ReadingsParams::group(),
+    ]
 }
 
 /// The parameters that bear on a run of one protocol.

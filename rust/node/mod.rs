@@ -11,8 +11,10 @@ pub use station::{Config, Station};
 use crate::base::{
     Action, Cause, Duration, Event, FlowKey, NodeId, Offer, Payload, Rng, Stamp, Time, earliest,
 };
-use crate::net::{Arrival, Direction, Forwarder, Frame, Kind, Link, LinkParams, TxOutcome};
-use crate::transport::{Context, Protocol, Rx, Setup, Transport, Verdict, View};
+use crate::net::{
+    Arrival, Direction, Forwarder, Frame, Kind, Link, LinkParams, ROUTED_HEADER_BYTES, TxOutcome,
+};
+use crate::transport::{Call, Context, Protocol, Rx, Setup, Transport, Verdict, View};
 
 /// The protocol stack of a node that is up. Events go in by `handle_*`; after any of them the
 /// host calls [`Node::transmit`], takes the actions from [`Node::poll`] and asks for the deadline.
@@ -22,13 +24,22 @@ pub struct Node {
     transport: Box<dyn Transport>,
     rng: Rng,
     channel_busy: Duration,
+    takes_readings: bool,
 }
 
 impl Node {
     pub fn new(now: Time, protocol: &Protocol, setup: &Setup, mut rng: Rng) -> Node {
+        // The IP header takes the network header's place on the air.
+        let lifted = if protocol.needs.ip { ROUTED_HEADER_BYTES } else { 0 };
         Node {
+            takes_readings: protocol.needs.readings,
             net: Forwarder::new(now, setup.role, protocol.number, setup.settings, rng.fork()),
-            link: Link::new(LinkParams::read(setup.settings), rng.fork()),
+            link: Link::new(
+                LinkParams::read(setup.settings),
+                setup.role.framing.overhead,
+                lifted,
+                rng.fork(),
+            ),
             transport: (protocol.build)(setup),
             rng,
             channel_busy: Duration::ZERO,
@@ -110,6 +121,10 @@ impl Node {
 
     pub fn send(&mut self, now: Time, flow: FlowKey, payload: Payload) {
         self.with_transport(now, |transport, cx| transport.send(cx, flow, payload));
+    }
+
+    pub fn call(&mut self, now: Time, call: Call) -> bool {
+        self.with_transport(now, |transport, cx| transport.call(cx, call))
     }
 
     pub fn close(&mut self, now: Time, flow: FlowKey) {

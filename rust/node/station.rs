@@ -1,10 +1,12 @@
 //! A node through its whole life, down at times, together with its applications.
 
 use super::{Application, Node};
-use crate::base::{Action, Cause, Duration, Event, FlowId, NodeId, Rng, Settings, Time, earliest};
+use crate::base::{
+    Action, Bundles, Cause, Duration, Event, FlowId, NodeId, Port, Rng, Settings, Time, earliest,
+};
 use crate::net::{Role, RoutingMode};
-use crate::transport::{Policy, Protocol, Setup};
-use std::collections::VecDeque;
+use crate::transport::{Call, Policy, Protocol, Setup};
+use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
 /// What a node keeps when it fails.
@@ -14,6 +16,9 @@ pub struct Config {
     pub role: Role,
     pub settings: Rc<Settings>,
     pub policy: Option<Rc<dyn Policy>>,
+    pub bundles: Rc<Bundles>,
+    /// The ports on which its applications listen.
+    pub ports: BTreeSet<Port>,
 }
 
 pub struct Station {
@@ -90,10 +95,15 @@ impl Station {
 
     /// Starts the node afresh, or fails it with the loss of all that it held.
     pub fn set_up(&mut self, now: Time, up: bool) {
+        self.report(Event::Power { up });
         if up && self.node.is_none() {
-            let Config { protocol, role, settings, policy } = &self.config;
-            let setup = Setup { role, settings, policy: policy.clone() };
-            self.node = Some(Node::new(now, protocol, &setup, self.rng.fork()));
+            let Config { protocol, role, settings, policy, bundles, ports } = &self.config;
+            let setup = Setup { role, settings, policy: policy.clone(), bundles: bundles.clone() };
+            let node = self.node.insert(Node::new(now, protocol, &setup, self.rng.fork()));
+            ports.iter().for_each(|&port| _ = node.call(now, Call::Listen(port)));
+            if self.epoch.is_some() {
+                node.link.ration(now);
+            }
             self.report_parents(true);
         } else if !up {
             self.report_parents(false);
@@ -106,6 +116,18 @@ impl Station {
             }
         }
         self.handle_timeout(now);
+    }
+
+    /// Passes on an application's call. Says whether it was taken, as it is not while the node is down.
+    pub fn call(&mut self, now: Time, call: Call) -> bool {
+        match call {
+            Call::Listen(port) => _ = self.config.ports.insert(port),
+            Call::Close(port) => _ = self.config.ports.remove(&port),
+            _ => {}
+        }
+        let mut taken = false;
+        self.handle(now, |node| taken = node.call(now, call));
+        taken
     }
 
     /// Routes have formed.
@@ -123,6 +145,7 @@ impl Station {
     /// Sources start.
     pub fn begin(&mut self, now: Time) {
         self.epoch = Some(now);
+        self.node.iter_mut().for_each(|node| node.link.ration(now));
         self.report_parents(true);
         self.handle_timeout(now);
     }

@@ -1,24 +1,25 @@
-//! Scenario files, in TOML.
+//! Scenario files.
 
 use super::input::{FlowGroup, Input, NetworkInput};
-use super::network::all_settings;
-use crate::base::{BadInput, bad_input, read_text, unknown};
+use super::network::{all_settings, assignment};
+use super::{from_table, read_toml, with_dotted_keys};
+use crate::base::{BadInput, Name, bad_input, printable};
 use crate::topology::is_built_in;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::Path;
 use toml::{Table, Value};
 
-const FORMAT: u32 = 1;
-
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct File {
+    format: Option<u32>,
     transport: Option<String>,
     topology: Option<String>,
-    sinks: Option<Vec<u16>>,
-    gateways: Option<Vec<u16>>,
-    sources: Option<Vec<u16>>,
+    topology_format: Option<String>,
+    sinks: Option<Vec<Name>>,
+    gateways: Option<Vec<Name>>,
+    sources: Option<Vec<Name>>,
     radio: Option<String>,
     radio_channel: Option<u32>,
     routing: Option<String>,
@@ -28,6 +29,8 @@ struct File {
     warmup: Option<f64>,
     payload: Option<usize>,
     link_loss: Option<f64>,
+    readings: Option<String>,
+    budget: Option<f64>,
     #[serde(default)]
     fail: Vec<String>,
     run: Option<u64>,
@@ -37,125 +40,146 @@ struct File {
     #[serde(default)]
     flows: Vec<FlowGroup>,
     #[serde(default)]
-    parents: BTreeMap<String, u16>,
+    parents: BTreeMap<String, Name>,
     #[serde(default)]
     node: BTreeMap<String, Table>,
-    /// Checked before the rest.
-    #[serde(rename = "format")]
-    _format: Option<u32>,
 }
 
-#[derive(Deserialize)]
-struct Version {
-    format: Option<u32>,
+fn beside(folder: &Path, path: &str) -> String {
+    folder.join(path).to_string_lossy().into_owned()
+}
+
+/// A misspelt built-in name stays as it is, so that the error can offer the right one.
+fn topology_beside(folder: &Path, spec: &str) -> String {
+    let is_path = !is_built_in(spec) && (spec.contains(['/', '.']) || folder.join(spec).exists());
+    if is_path { beside(folder, spec) } else { spec.into() }
+}
+
+/// Makes the paths in a scenario count from `folder`.
+pub fn anchor_paths(scenario: &mut Table, folder: &Path) {
+    if let Some(Value::String(spec)) = scenario.get_mut("topology") {
+        *spec = topology_beside(folder, spec);
+    }
+    if let Some(Value::String(path)) = scenario.get_mut("readings") {
+        *path = beside(folder, path);
+    }
 }
 
 pub fn read_file(path: &Path) -> Result<Input, BadInput> {
     let folder = path.parent().unwrap_or(Path::new(""));
-    parse(&read_text(path)?, folder).map_err(|error| error.at(path.display()))
+    let mut file: File = read_toml(path)?;
+    file.topology = file.topology.map(|spec| topology_beside(folder, &spec));
+    file.readings = file.readings.map(|path| beside(folder, &path));
+    file.input().map_err(|error| error.at(printable(&path.to_string_lossy())))
 }
 
-/// TOML's complaint with its line, and for an unknown key the nearest valid one.
-fn explain(text: &str, error: &toml::de::Error) -> BadInput {
-    let message = error.message().trim();
-    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
-    let explained = match quoted.split_first() {
-        Some((key, valid)) if message.starts_with("unknown field") => unknown("key", key, valid),
-        _ => bad_input!(
-            "{}",
-            message
-                .replace("u16", "a node id")
-                .replace("f64", "a number")
-                .replace("a sequence", "a list such as [0]")
-        ),
-    };
-    let before = error.span().and_then(|span| text.get(..span.start));
-    before.map_or(explained.clone(), |before| {
-        explained.at(format!("line {}", before.matches('\n').count() + 1))
-    })
+fn assignments(table: &Table) -> Vec<(String, String)> {
+    let text = |value: Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    with_dotted_keys(table).into_iter().map(|(key, value)| (key, text(value))).collect()
 }
 
-/// Dotted keys with their values, however the table nests them.
-fn flatten(prefix: &str, table: &Table) -> Vec<(String, String)> {
-    let entry = |(name, value): (&String, &Value)| match value {
-        Value::Table(inner) => flatten(&format!("{prefix}{name}."), inner),
-        Value::String(text) => vec![(format!("{prefix}{name}"), text.clone())],
-        other => vec![(format!("{prefix}{name}"), other.to_string())],
-    };
-    table.iter().flat_map(entry).collect()
-}
-
-fn node_id(table: &str, key: &str) -> Result<u16, BadInput> {
-    key.parse().map_err(|_| {
-        bad_input!("[{table}] has the key '{}'; its keys are node ids", key.escape_debug())
-    })
-}
-
-fn listed(key: &str, ids: Option<Vec<u16>>) -> Result<Vec<u16>, BadInput> {
-    match ids {
-        Some(ids) if ids.is_empty() => {
+fn listed(key: &str, names: Option<Vec<Name>>) -> Result<Vec<Name>, BadInput> {
+    match names {
+        Some(names) if names.is_empty() => {
             Err(bad_input!("{key} is empty; list some nodes, or leave the key out"))
         }
-        ids => Ok(ids.unwrap_or_default()),
+        names => Ok(names.unwrap_or_default()),
     }
 }
 
-fn parse(text: &str, folder: &Path) -> Result<Input, BadInput> {
-    let version: Version = toml::from_str(text).map_err(|error| explain(text, &error))?;
-    if let Some(format) = version.format.filter(|&format| format != FORMAT) {
-        return Err(bad_input!(
-            "it has format {format}, and this release reads format {FORMAT}; use a newer wsn"
-        ));
-    }
-    let file: File = toml::from_str(text).map_err(|error| explain(text, &error))?;
-
-    let settings = flatten("", &file.set);
-    let mut trial = all_settings();
-    settings
-        .iter()
-        .try_for_each(|(key, value)| trial.set(key, value))
-        .map_err(|error| error.at("[set]"))?;
-    let mut node_settings = Vec::new();
-    for (key, table) in &file.node {
-        let node = node_id("node", key)?;
-        node_settings.extend(flatten("", table).into_iter().map(|(key, value)| (node, key, value)));
-    }
-    for group in &file.flows {
-        listed("a group's sources", group.sources.clone())?;
-    }
-    let beside_file = |spec: String| match is_built_in(&spec)
-        || !(spec.contains(['/', '.']) || folder.join(&spec).exists())
-    {
-        true => spec,
-        false => folder.join(spec).to_string_lossy().into_owned(),
-    };
-    Ok(Input {
-        transport: file.transport,
-        topology: file.topology.map(beside_file),
-        network: NetworkInput {
-            sinks: listed("sinks", file.sinks)?,
-            gateways: file.gateways.unwrap_or_default(),
-            radio: file.radio,
-            radio_channel: file.radio_channel,
-            payload: file.payload,
-            set: settings.iter().map(|(key, value)| format!("{key}={value}")).collect(),
-        },
-        sources: listed("sources", file.sources)?,
-        routing: file.routing,
-        rate: file.rate,
-        duration: file.duration,
-        packets: file.packets,
-        warmup: file.warmup,
-        link_loss: file.link_loss,
-        fail: file.fail,
-        run: file.run,
-        medium: file.medium,
-        flows: file.flows,
-        parents: file
-            .parents
+impl File {
+    fn input(self) -> Result<Input, BadInput> {
+        let settings = assignments(&self.set);
+        let mut trial = all_settings();
+        settings
             .iter()
-            .map(|(node, &parent)| Ok((node_id("parents", node)?, parent)))
-            .collect::<Result<_, _>>()?,
-        node_settings,
-    })
+            .try_for_each(|(key, value)| trial.set(key, value))
+            .map_err(|error| error.at("[set]"))?;
+        let of_node = |(node, table): (&String, &Table)| {
+            let node = Name::new(node);
+            assignments(table).into_iter().map(move |(key, value)| (node.clone(), key, value))
+        };
+        for group in &self.flows {
+            listed("a group's sources", group.sources.clone())?;
+        }
+        Ok(Input {
+            transport: self.transport,
+            topology: self.topology,
+            network: NetworkInput {
+                topology_format: self.topology_format,
+                sinks: listed("sinks", self.sinks)?,
+                gateways: self.gateways.unwrap_or_default(),
+                radio: self.radio,
+                radio_channel: self.radio_channel,
+                payload: self.payload,
+                set: settings.iter().map(|(key, value)| format!("{key}={value}")).collect(),
+            },
+            sources: listed("sources", self.sources)?,
+            routing: self.routing,
+            rate: self.rate,
+            duration: self.duration,
+            packets: self.packets,
+            warmup: self.warmup,
+            link_loss: self.link_loss,
+            readings: self.readings,
+            budget: self.budget,
+            fail: self.fail,
+            run: self.run,
+            medium: self.medium,
+            flows: self.flows,
+            parents: self
+                .parents
+                .into_iter()
+                .map(|(node, parent)| (Name::new(&node), parent))
+                .collect(),
+            node_settings: self.node.iter().flat_map(of_node).collect(),
+        })
+    }
+}
+
+impl Input {
+    pub fn from_table(scenario: Table) -> Result<Input, BadInput> {
+        from_table::<File>(scenario)?.input()
+    }
+
+    /// As a scenario file would have it.
+    pub fn into_table(self) -> Result<Table, BadInput> {
+        let any = |names: Vec<Name>| Some(names).filter(|names| !names.is_empty());
+        let setting =
+            |text: &String| assignment(text).map(|(key, value)| (key.into(), value.into()));
+        let mut node = BTreeMap::<String, Table>::new();
+        for (name, key, value) in self.node_settings {
+            node.entry(name.raw()).or_default().insert(key, value.into());
+        }
+        let file = File {
+            format: None,
+            transport: self.transport,
+            topology: self.topology,
+            topology_format: self.network.topology_format,
+            sinks: any(self.network.sinks),
+            gateways: any(self.network.gateways),
+            sources: any(self.sources),
+            radio: self.network.radio,
+            radio_channel: self.network.radio_channel,
+            routing: self.routing,
+            rate: self.rate,
+            duration: self.duration,
+            packets: self.packets,
+            warmup: self.warmup,
+            payload: self.network.payload,
+            link_loss: self.link_loss,
+            readings: self.readings,
+            budget: self.budget,
+            fail: self.fail,
+            run: self.run,
+            medium: self.medium,
+            set: self.network.set.iter().map(setting).collect::<Result<_, _>>()?,
+            flows: self.flows,
+            parents: self.parents.into_iter().map(|(node, parent)| (node.raw(), parent)).collect(),
+            node,
+        };
+        Table::try_from(file).map_err(|error| {
+            bad_input!("a value does not fit a scenario file: {error}; give a smaller one")
+        })
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::input::{FlowGroup, Input};
 use super::network::{Network, ids};
-use crate::base::{BadInput, FlowPlan, NodeId, bad_input, check_range};
+use crate::base::{BadInput, FlowPlan, bad_input, check_range};
 use crate::experiment::Plan;
 use crate::net::RoutingMode;
 
@@ -34,20 +34,21 @@ fn add_group(
     plan: &mut Plan,
 ) -> Result<(), BadInput> {
     let sources = match &group.sources {
-        Some(sources) => ids(sources),
-        None if input.sources.is_empty() => &(&plan.nodes - &plan.sinks) - &plan.backhaul,
-        None => ids(&input.sources),
+        Some(sources) => ids(plan, "source", sources)?,
+        None if input.sources.is_empty() => {
+            let others = &(&plan.nodes - &plan.sinks) - &plan.backhaul;
+            others.into_iter().filter(|&node| plan.can_send(node)).collect()
+        }
+        None => ids(plan, "source", &input.sources)?,
     };
+    let sink = group.sink.as_ref().map(|sink| plan.names.find("sink", sink)).transpose()?;
     group.stop.map_or(Ok(()), |stop| FlowPlan::check_time("stop", stop))?;
     for source in sources {
         // AODV routes to a named node, so the choice of sink cannot be left to it.
         let chosen = || network.nearest_sink(plan, source).or(plan.sinks.first().copied());
         plan.add_flow(FlowPlan {
             source,
-            sink: group
-                .sink
-                .map(NodeId)
-                .or_else(|| chosen().filter(|_| plan.routing == RoutingMode::Aodv)),
+            sink: sink.or_else(|| chosen().filter(|_| plan.routing == RoutingMode::Aodv)),
             start: group.start.unwrap_or(0.0),
             stop: group.stop.into_iter().chain(input.duration).reduce(f64::min),
             packets: group.packets.or(input.packets),

@@ -1,25 +1,29 @@
 //! A scenario as the user gave it, with nothing filled in. docs/scenarios.md describes each field.
 
+use crate::base::Name;
 use clap::Args;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The flags that say what the network is, which `wsn topology` takes too.
 #[derive(Args, Clone, Debug, Default)]
 pub struct NetworkInput {
+    /// k7, anrg, tossim, links, positions, cooja or ns2 [default: told from the file's content]
+    #[arg(long, value_name = "KIND")]
+    pub topology_format: Option<String>,
     /// A sink; may be repeated [default: the lowest id]
     #[arg(long = "sink", value_name = "ID", value_delimiter = ',')]
-    pub sinks: Vec<u16>,
+    pub sinks: Vec<Name>,
     /// A node that a backhaul joins to the sinks; may be repeated
     #[arg(long = "gateway", value_name = "ID", value_delimiter = ',')]
-    pub gateways: Vec<u16>,
+    pub gateways: Vec<Name>,
     /// lr-wpan, tmote or wifi [default: lr-wpan]
     #[arg(long)]
     pub radio: Option<String>,
     /// Which channel of a measured file, 11 to 26 [default: 26]
     #[arg(long, value_name = "N")]
     pub radio_channel: Option<u32>,
-    /// Size of an application's packet [default: 32]
+    /// Size of an application's packet [default: 32, or 4 with --readings or --budget]
     #[arg(long, value_name = "BYTES")]
     pub payload: Option<usize>,
     /// Any parameter that `wsn transports` lists, such as rcrt.policy=demand-limited
@@ -32,14 +36,14 @@ pub struct Input {
     /// One of those that `wsn transports` lists [default: rcrt]
     #[arg(long)]
     pub transport: Option<String>,
-    /// office, line:N, star:N, grid:N, random:N or an ANRG .dat file [default: office]
+    /// office, line:N, star:N, grid:N, random:N or a file of links or positions [default: office]
     #[arg(long, value_name = "SPEC")]
     pub topology: Option<String>,
     #[command(flatten)]
     pub network: NetworkInput,
     /// The nodes that send, such as 3,7,9 [default: all but sinks and gateways]
     #[arg(long, value_name = "IDS", value_delimiter = ',')]
-    pub sources: Vec<u16>,
+    pub sources: Vec<Name>,
     /// tree, frozen, static or aodv [default: tree]
     #[arg(long)]
     pub routing: Option<String>,
@@ -58,6 +62,12 @@ pub struct Input {
     /// Extra probability that a frame is lost, on every link [default: 0]
     #[arg(long, value_name = "P")]
     pub link_loss: Option<f64>,
+    /// What the sensors read, as CSV [default: a generated field]
+    #[arg(long, value_name = "FILE")]
+    pub readings: Option<String>,
+    /// The most that a node may transmit, headers and retries included
+    #[arg(long, value_name = "BYTES_PER_S")]
+    pub budget: Option<f64>,
     /// A node is down from START to END seconds, or for good; may be repeated
     #[arg(long, value_name = "ID@START[-END]")]
     pub fail: Vec<String>,
@@ -71,18 +81,18 @@ pub struct Input {
     pub flows: Vec<FlowGroup>,
     /// Each node's parent, for static routing.
     #[arg(skip)]
-    pub parents: BTreeMap<u16, u16>,
+    pub parents: BTreeMap<Name, Name>,
     /// A node, with a parameter and the value that it has there.
     #[arg(skip)]
-    pub node_settings: Vec<(u16, String, String)>,
+    pub node_settings: Vec<(Name, String, String)>,
 }
 
 /// Flows that are alike but for their sources. What is left out comes from the scenario.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct FlowGroup {
-    pub sources: Option<Vec<u16>>,
-    pub sink: Option<u16>,
+    pub sources: Option<Vec<Name>>,
+    pub sink: Option<Name>,
     pub start: Option<f64>,
     pub stop: Option<f64>,
     pub demand: Option<f64>,
@@ -110,8 +120,12 @@ impl Input {
         }
         Input {
             transport: self.transport.or(file.transport),
-            topology: self.topology.or(file.topology),
             network: NetworkInput {
+                // The file's format goes with its topology.
+                topology_format: self
+                    .network
+                    .topology_format
+                    .or(file.network.topology_format.filter(|_| self.topology.is_none())),
                 sinks: unless_empty(self.network.sinks, file.network.sinks),
                 gateways: unless_empty(self.network.gateways, file.network.gateways),
                 radio: self.network.radio.or(file.network.radio),
@@ -119,6 +133,7 @@ impl Input {
                 payload: self.network.payload.or(file.network.payload),
                 set: [file.network.set, self.network.set].concat(),
             },
+            topology: self.topology.or(file.topology),
             sources: unless_empty(self.sources, file.sources),
             // The file's parents go with its routing.
             parents: if self.routing.as_ref().is_none_or(|name| name == "static") {
@@ -132,6 +147,8 @@ impl Input {
             packets: self.packets.or(file.packets),
             warmup: self.warmup.or(file.warmup),
             link_loss: self.link_loss.or(file.link_loss),
+            readings: self.readings.or(file.readings),
+            budget: self.budget.or(file.budget),
             fail: unless_empty(self.fail, file.fail),
             run: self.run.or(file.run),
             medium: self.medium.or(file.medium),

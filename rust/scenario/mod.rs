@@ -1,14 +1,15 @@
 //! A run's input: read from a file and the flags, then checked and resolved.
 
+mod document;
 mod file;
 mod flows;
 mod input;
+mod mends;
 mod network;
-mod radio;
 mod resolve;
 
-pub use file::read_file;
+pub use document::{from_table, read_toml, with_dotted_keys};
+pub use file::{anchor_paths, read_file};
 pub use input::{Input, NetworkInput};
 pub use network::{Network, all_settings};
-pub use radio::{Medium, Radio, simulator_groups};
-pub use resolve::Scenario;
+pub use resolve::{Medium, Scenario};

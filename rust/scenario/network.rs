@@ -1,17 +1,13 @@
 //! The network of a scenario: its nodes, links and sinks, and the paths between them.
 
-use super::{NetworkInput, Radio, simulator_groups};
-use crate::base::{BadInput, Choice, NodeId, Settings, bad_input, check_range};
+use super::NetworkInput;
+use crate::base::{BadInput, Choice, Name, NodeId, Settings, bad_input, printable};
 use crate::experiment::{Plan, Route};
-use crate::net::ROUTED_HEADER_BYTES;
-use crate::node::{all_groups, check_payload};
+use crate::node::{DEFAULT_PAYLOAD, all_groups, check_payload};
 use crate::topology::{
-    self, Graph, Paths, Propagation, Request, Topology, TopologyParams, is_built_in,
+    self, Graph, Paths, Propagation, Radio, Request, Topology, TopologyParams, simulator_groups,
 };
-use crate::transport::fixed::BEST_EFFORT;
 use std::collections::{BTreeMap, BTreeSet};
-
-const DEFAULT_CHANNEL: u32 = 26;
 
 pub fn all_settings() -> Settings {
     Settings::new([all_groups(), simulator_groups()].concat())
@@ -20,20 +16,34 @@ pub fn all_settings() -> Settings {
 pub struct Network {
     pub spec: String,
     pub radio: Radio,
-    /// `None` unless the links were measured.
+    /// `None` unless the file tells channels apart.
     pub channel: Option<u32>,
     pub topology: Topology,
+    pub propagation: Propagation,
+    pub params: TopologyParams,
     pub graph: Graph,
     /// Each node's best path to any sink or gateway.
     pub paths: Paths,
     pub warnings: Vec<String>,
 }
 
-pub fn ids(ids: &[u16]) -> BTreeSet<NodeId> {
-    ids.iter().copied().map(NodeId).collect()
+/// `what` is the nodes' part, such as "sink", for the message.
+pub fn ids(plan: &Plan, what: &str, names: &[Name]) -> Result<BTreeSet<NodeId>, BadInput> {
+    names.iter().map(|name| plan.names.find(what, name)).collect()
 }
 
-fn node(index: usize) -> NodeId {
+/// The two sides of `KEY=VALUE`.
+pub fn assignment(text: &str) -> Result<(&str, &str), BadInput> {
+    let (key, value) = text.split_once('=').ok_or_else(|| {
+        bad_input!(
+            "--set {} has no value; write KEY=VALUE, such as rcrt.policy=fair",
+            text.escape_debug()
+        )
+    })?;
+    Ok((key.trim(), value))
+}
+
+pub fn node(index: usize) -> NodeId {
     NodeId(index as u16)
 }
 
@@ -42,62 +52,72 @@ impl Network {
     pub fn resolve(spec: &str, input: &NetworkInput, plan: &mut Plan) -> Result<Network, BadInput> {
         plan.settings = all_settings();
         plan.set_protocol(plan.protocol);
-        for assignment in &input.set {
-            let (key, value) = assignment.split_once('=').ok_or_else(|| {
-                bad_input!(
-                    "--set {} has no value; write KEY=VALUE, such as rcrt.policy=fair",
-                    assignment.escape_debug()
-                )
-            })?;
-            plan.settings.set(key.trim(), value)?;
+        for text in &input.set {
+            assignment(text).and_then(|(key, value)| plan.settings.set(key, value))?;
         }
+        input
+            .topology_format
+            .as_ref()
+            .map_or(Ok(()), |name| plan.settings.set("topology.format", name))?;
         let radio =
             input.radio.as_deref().map_or(Ok(Radio::LrWpan), |name| Radio::parse("radio", name))?;
-        plan.payload = input.payload.unwrap_or(plan.payload);
-        check_payload(plan.protocol, radio.frame_bytes(), plan.payload)?;
-        let channel = input.radio_channel.unwrap_or(DEFAULT_CHANNEL);
-        check_range("the radio channel", channel.into(), 11.0..=26.0, "")?;
-        let mut warnings = Vec::new();
-        if is_built_in(spec) && input.radio_channel.is_some() {
-            warnings.push(format!("the radio channel has no effect: it picks from a measured file, and {spec} is generated"));
-        }
+        (plan.payload, plan.wifi) = (input.payload, radio == Radio::Wifi);
+        check_payload(plan.protocol, plan.framing().capacity, plan.payload())?;
 
-        // Ratios refer to a plain data frame, so that every transport meets the same network.
-        let frame = ROUTED_HEADER_BYTES + BEST_EFFORT.overhead + plan.payload;
-        let propagation = Propagation {
-            wifi: radio == Radio::Wifi,
-            frame: frame.min(Radio::LrWpan.frame_bytes()),
-        };
+        // Measured ratios refer to the usual payload, unless the user gives one.
+        let propagation = Propagation::new(plan.wifi, input.payload.unwrap_or(DEFAULT_PAYLOAD));
         let params = TopologyParams::read(&plan.settings);
-        let topology = topology::load(&Request { spec, channel, radio: propagation, params })?;
-
-        plan.nodes = (0..topology.nodes()).map(node).collect();
-        plan.sinks = if input.sinks.is_empty() { ids(&[0]) } else { ids(&input.sinks) };
-        if !input.gateways.is_empty() {
-            plan.backhaul = &ids(&input.gateways) | &plan.sinks;
+        let request = Request { spec, channel: input.radio_channel, radio: propagation, params };
+        let topology = topology::load(&request)?;
+        let channel = (!topology.channels.is_empty()).then(|| request.channel());
+        let mut warnings = Vec::new();
+        if channel.is_none() && input.radio_channel.is_some() {
+            warnings.push(format!("the radio channel has no effect: it picks from a file that has several, and {} has not", printable(spec)));
         }
-        plan.sinks.iter().try_for_each(|&sink| plan.check_node("sink", sink))?;
-        plan.backhaul.iter().try_for_each(|&gateway| plan.check_node("gateway", gateway))?;
+
+        plan.set_nodes(
+            topology
+                .names
+                .iter()
+                .enumerate()
+                .map(|(index, name)| (node(index), Some(name.clone()))),
+        )?;
+        plan.sinks = ids(plan, "sink", &input.sinks)?;
+        if plan.sinks.is_empty() {
+            let has_parent =
+                |index: &usize| topology.parents.iter().any(|(child, _)| child == index);
+            let roots = topology.parents.iter().map(|&(_, parent)| parent).collect::<BTreeSet<_>>();
+            plan.sinks = roots.into_iter().filter(|root| !has_parent(root)).map(node).collect();
+        }
+        if plan.sinks.is_empty() {
+            plan.sinks.insert(node(0));
+        }
+        if !input.gateways.is_empty() {
+            plan.backhaul = &ids(plan, "gateway", &input.gateways)? | &plan.sinks;
+        }
         let graph = Graph::new(&topology, &propagation);
         let paths = graph
             .paths(&plan.sinks.union(&plan.backhaul).map(|root| root.index()).collect::<Vec<_>>());
-        let channel = (!is_built_in(spec)).then_some(channel);
-        Ok(Network { spec: spec.into(), radio, channel, topology, graph, paths, warnings })
+        Ok(Network {
+            spec: spec.into(),
+            radio,
+            channel,
+            topology,
+            propagation,
+            params,
+            graph,
+            paths,
+            warnings,
+        })
+    }
+
+    /// Whether nodes move or links change, so that the paths at the start say little.
+    pub fn changes(&self) -> bool {
+        !self.topology.legs.is_empty() || !self.topology.changes.is_empty()
     }
 
     pub fn unreachable(&self) -> Vec<NodeId> {
         (0..self.paths.len()).filter(|&index| self.paths[index].is_none()).map(node).collect()
-    }
-
-    /// Names the nodes that reach no sink, if there are any.
-    pub fn unreachable_warning(&self) -> Option<String> {
-        let nodes = self.unreachable();
-        (!nodes.is_empty()).then(|| {
-            format!(
-                "{} unreachable: no path of two-way links leads to a sink. Try another --sink or --radio-channel",
-                format_args!("{} {}", NodeId::list(&nodes), if nodes.len() == 1 { "is" } else { "are" })
-            )
-        })
     }
 
     /// The sink that a node's best path leads to. Behind a gateway, that is the backhaul's first.
@@ -133,25 +153,23 @@ impl Network {
     pub fn given_routes(
         &self,
         plan: &Plan,
-        parents: &BTreeMap<u16, u16>,
+        parents: &BTreeMap<NodeId, NodeId>,
     ) -> Result<Vec<Route>, BadInput> {
         let mut routes = Vec::new();
         for (&child, &parent) in parents {
-            let (child, parent) = (NodeId(child), NodeId(parent));
-            plan.check_node("node", child).and(plan.check_node("parent", parent))?;
+            let [child_name, parent_name] = [child, parent].map(|id| plan.names.of(id));
             let (from, to) = (child.index(), parent.index());
             if self.graph.ratio(from, to) * self.graph.ratio(to, from) == 0.0 {
                 return Err(bad_input!(
-                    "node {child} and its parent {parent} do not hear each other; choose a neighbour"
+                    "node {child_name} and its parent {parent_name} do not hear each other; choose a neighbour"
                 ));
             }
-            let chain =
-                std::iter::successors(Some(parent), |hop| parents.get(&hop.0).copied().map(NodeId));
+            let chain = std::iter::successors(Some(parent), |hop| parents.get(hop).copied());
             let is_root = |hop: &NodeId| plan.sinks.contains(hop) || plan.backhaul.contains(hop);
             let root = chain.take(parents.len()).find(is_root);
             let root = root.ok_or_else(|| {
                 bad_input!(
-                    "the parents from node {child} loop, or end before a sink; mend that chain"
+                    "the parents from node {child_name} loop, or end before a sink; mend that chain"
                 )
             })?;
             let sinks =

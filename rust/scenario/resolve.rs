@@ -1,14 +1,25 @@
 //! A scenario with every default filled in and every check passed, before ns-3 starts.
 
 use super::flows::add_flows;
-use super::{Input, Medium, Network, Radio};
-use crate::base::{BadInput, Choice, Group, NodeId, bad_input};
+use super::network::node;
+use super::{Input, Network};
+use crate::base::{BadInput, Choice, Group, NodeId, bad_input, check_range, choices, printable};
 use crate::experiment::{Failure, Plan};
 use crate::net::{RoutingMode, RoutingParams};
 use crate::node::groups_for;
+use crate::readings::Recording;
 use crate::transport::Protocol;
 use serde_json::json;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+choices! {
+    pub enum Medium {
+        Fast = "fast",
+        /// ns-3's own channel, scheduler and allocator.
+        Stock = "stock",
+    }
+}
 
 pub struct Scenario {
     pub plan: Plan,
@@ -17,17 +28,38 @@ pub struct Scenario {
     pub run: u64,
     /// What the user should know before the run.
     pub warnings: Vec<String>,
+    /// What had to be assumed of the input files.
+    pub notes: Vec<String>,
+}
+
+/// The scenario's parent list, or else the topology file's unless other routing is asked for.
+fn parents(
+    input: &Input,
+    network: &Network,
+    plan: &Plan,
+) -> Result<BTreeMap<NodeId, NodeId>, BadInput> {
+    if input.parents.is_empty() && input.routing.as_ref().is_none_or(|name| name == "static") {
+        return Ok(network
+            .topology
+            .parents
+            .iter()
+            .map(|&(child, parent)| (node(child), node(parent)))
+            .collect());
+    }
+    let link =
+        |(child, parent)| Ok((plan.names.find("node", child)?, plan.names.find("parent", parent)?));
+    input
+        .parents
+        .iter()
+        .map(link)
+        .collect::<Result<_, BadInput>>()
+        .map_err(|error| error.at("[parents]"))
 }
 
 impl Scenario {
     pub fn resolve(input: &Input) -> Result<Scenario, BadInput> {
         let mut plan = Plan::default();
         plan.protocol = input.transport.as_deref().map_or(Ok(plan.protocol), Protocol::named)?;
-        let implied = if input.parents.is_empty() { plan.routing } else { RoutingMode::Static };
-        plan.routing = input
-            .routing
-            .as_deref()
-            .map_or(Ok(implied), |name| RoutingMode::parse("routing", name))?;
         let medium = input
             .medium
             .as_deref()
@@ -40,32 +72,61 @@ impl Scenario {
             &input.network,
             &mut plan,
         )?;
-        for (node, key, value) in &input.node_settings {
-            plan.set_for(NodeId(*node), key, value)
-                .map_err(|error| error.at(format!("[node.{node}]")))?;
+        let mut notes: Vec<_> = network
+            .topology
+            .notes
+            .iter()
+            .map(|note| format!("{}: {note}", printable(&network.spec)))
+            .collect();
+        if let Some(budget) = input.budget {
+            check_range("the budget", budget, 0.1..=1e9, "bytes/s")?;
+            plan.settings.set("link.budget", &budget.to_string())?;
         }
+        if let Some(path) = &input.readings {
+            let recording = Recording::load(Path::new(path), &plan.names)?;
+            notes.extend(recording.notes.iter().map(|note| format!("{}: {note}", printable(path))));
+            plan.recording = Some(recording.into());
+        }
+        for (name, key, value) in &input.node_settings {
+            let set = plan.names.find("node", name).and_then(|id| plan.set_for(id, key, value));
+            set.map_err(|error| error.at(format!("[node.{name}]")))?;
+        }
+
+        let parents = parents(input, &network, &plan)?;
+        let implied = if parents.is_empty() { plan.routing } else { RoutingMode::Static };
+        plan.routing = input
+            .routing
+            .as_deref()
+            .map_or(Ok(implied), |name| RoutingMode::parse("routing", name))?;
         add_flows(input, &network, &mut plan)?;
         for failure in &input.fail {
-            plan.add_failure(Failure::parse(failure)?)?;
+            plan.add_failure(Failure::parse(failure, &plan.names)?)?;
         }
-        if !input.parents.is_empty() {
-            plan.routes = network
-                .given_routes(&plan, &input.parents)
-                .map_err(|error| error.at("[parents]"))?;
+        if !parents.is_empty() {
+            plan.routes =
+                network.given_routes(&plan, &parents).map_err(|error| error.at("[parents]"))?;
         } else if plan.routing == RoutingMode::Static {
             plan.routes = network.least_etx_routes(&plan);
         }
 
         let warnings =
-            network.warnings.iter().cloned().chain(network.unreachable_warning()).collect();
+            network.warnings.iter().cloned().chain(network.unreachable_warning(&plan)).collect();
         let mut scenario =
-            Scenario { plan, network, medium, run: input.run.unwrap_or(1), warnings };
+            Scenario { plan, network, medium, run: input.run.unwrap_or(1), warnings, notes };
         scenario.check_reach()?;
-        let radio = scenario.network.radio;
-        scenario.plan.check_network(radio.frame_bytes(), radio == Radio::Wifi)?;
+        scenario.plan.check_network()?;
         scenario.check_static_sources()?;
         scenario.warn_of_idle_settings(input);
         Ok(scenario)
+    }
+
+    /// The files that it was read from.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        let topology =
+            Some(self.network.spec.as_str()).filter(|spec| !crate::topology::is_built_in(spec));
+        topology
+            .into_iter()
+            .chain(self.plan.recording.as_ref().map(|recording| recording.path.as_str()))
     }
 
     fn check_reach(&mut self) -> Result<(), BadInput> {
@@ -81,24 +142,26 @@ impl Scenario {
                 match paths[source.index()] {
                     Some(path) if path.hops > limit => {
                         return Err(bad_input!(
-                            "node {source} is {} hops from its sink, past routing.hop_limit of {limit}; raise that, or add sinks",
+                            "node {} is {} hops from its sink, past routing.hop_limit of {limit}; raise that, or add sinks",
+                            plan.names.of(source),
                             path.hops
                         ));
                     }
                     Some(_) => reaching += 1,
+                    None if network.changes() => reaching += 1,
                     None => cut_off.push(source),
                 }
             }
             if !cut_off.is_empty() {
                 self.warnings.push(format!(
                     "nothing can arrive{} from {}, which will count with a goodput of 0; --sources can leave that out",
-                    sink.map(|sink| format!(" at sink {sink}")).unwrap_or_default(),
-                    NodeId::list(&cut_off)
+                    sink.map(|sink| format!(" at sink {}", plan.names.of(sink))).unwrap_or_default(),
+                    plan.names.list(&cut_off)
                 ));
             }
         }
         if reaching == 0 {
-            let why = network.unreachable_warning().unwrap_or("choose another sink".into());
+            let why = network.unreachable_warning(plan).unwrap_or("choose another sink".into());
             return Err(bad_input!("no source can reach its sink; {why}"));
         }
         Ok(())
@@ -119,7 +182,7 @@ impl Scenario {
         }) {
             Some(flow) if plan.routing == RoutingMode::Static => Err(bad_input!(
                 "no chain of parents leads from source {} to its sink; give it one, or leave it out",
-                flow.source
+                plan.names.of(flow.source)
             )),
             _ => Ok(()),
         }
@@ -149,6 +212,7 @@ impl Scenario {
         let mut fields = json!({
             "transport": self.plan.protocol.name,
             "topology": self.network.spec,
+            "positioned": !self.network.topology.positions.is_empty(),
             "radio": self.network.radio,
             "radio_channel": self.network.channel,
             "medium": self.medium,

@@ -4,8 +4,7 @@ use super::{Outputs, ffi};
 use crate::base::{Choice, FlowPlan, NodeId, Value};
 use crate::experiment::{Failure, Plan, Route};
 use crate::node::all_groups;
-use crate::scenario::{Medium, Radio, Scenario};
-use crate::topology::{Link, Topology};
+use crate::scenario::Scenario;
 use std::os::unix::ffi::OsStrExt;
 
 fn settings(plan: &Plan) -> Vec<ffi::Setting> {
@@ -35,20 +34,7 @@ fn flow(flow: &FlowPlan) -> ffi::Flow {
 }
 
 pub fn job(scenario: &Scenario, outputs: Outputs) -> ffi::Job {
-    let Scenario { plan, network, .. } = scenario;
-    let hardware = network.radio.hardware(&plan.settings);
-    let link = |link: &Link| ffi::Link {
-        from: link.from as u32,
-        to: link.to as u32,
-        snr_db: link.snr_db,
-        ratio: link.ratio,
-    };
-    let (positions, links) = match &network.topology {
-        Topology::Placed(positions) => {
-            (positions.iter().map(|&[x, y]| ffi::Position { x, y }).collect(), Vec::new())
-        }
-        Topology::Listed { links, .. } => (Vec::new(), links.iter().map(link).collect()),
-    };
+    let plan = &scenario.plan;
     let route = |route: &Route| ffi::Route {
         node: route.node.0,
         sink: route.sink.0,
@@ -61,20 +47,6 @@ pub fn job(scenario: &Scenario, outputs: Outputs) -> ffi::Job {
     };
     ffi::Job {
         run: scenario.run,
-        radio: match network.radio {
-            Radio::LrWpan => ffi::Radio::LrWpan,
-            Radio::Tmote => ffi::Radio::Tmote,
-            Radio::Wifi => ffi::Radio::Wifi,
-        },
-        nodes: network.topology.nodes() as u32,
-        positions,
-        links,
-        fast: scenario.medium == Medium::Fast,
-        cutoff_db: hardware.cutoff_db,
-        mac_retries: hardware.mac_retries,
-        preparation: hardware.preparation.as_secs_f64(),
-        wifi_rate: hardware.wifi_rate.into(),
-        wifi_rts: hardware.wifi_rts,
         transport: plan.protocol.name.into(),
         routing: plan.routing.name().into(),
         settings: settings(plan),
@@ -83,7 +55,12 @@ pub fn job(scenario: &Scenario, outputs: Outputs) -> ffi::Job {
         routes: plan.routes.iter().map(route).collect(),
         flows: plan.flows.iter().map(flow).collect(),
         failures: plan.failures.iter().map(failure).collect(),
-        payload: plan.payload as u32,
+        payload: plan.payload() as u32,
+        readings: plan
+            .recording
+            .as_ref()
+            .map(|recording| recording.path.clone())
+            .unwrap_or_default(),
         warmup: plan.warmup,
         link_loss: plan.link_loss,
         folder: outputs

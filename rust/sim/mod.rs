@@ -4,30 +4,13 @@
 
 mod job;
 
+use crate::bridge::site::site;
 use crate::metrics::Document;
-use crate::scenario::Scenario;
+use crate::scenario::{Medium, Scenario};
 use std::path::Path;
 
 #[cxx::bridge(namespace = "ns3::wsn::job")]
 mod ffi {
-    enum Radio {
-        LrWpan,
-        Tmote,
-        Wifi,
-    }
-
-    struct Position {
-        x: f64,
-        y: f64,
-    }
-
-    struct Link {
-        from: u32,
-        to: u32,
-        snr_db: f64,
-        ratio: f64,
-    }
-
     struct Setting {
         /// 0xffff for every node.
         node: u16,
@@ -62,16 +45,6 @@ mod ffi {
     /// A checked scenario. Times are seconds.
     struct Job {
         run: u64,
-        radio: Radio,
-        nodes: u32,
-        positions: Vec<Position>,
-        links: Vec<Link>,
-        fast: bool,
-        cutoff_db: f64,
-        mac_retries: u8,
-        preparation: f64,
-        wifi_rate: String,
-        wifi_rts: bool,
         transport: String,
         routing: String,
         settings: Vec<Setting>,
@@ -81,6 +54,8 @@ mod ffi {
         flows: Vec<Flow>,
         failures: Vec<Failure>,
         payload: u32,
+        /// Empty for the generated field.
+        readings: String,
         warmup: f64,
         link_loss: f64,
         /// A path's bytes; empty for no traces.
@@ -101,8 +76,10 @@ mod ffi {
 
     unsafe extern "C++" {
         include!("runner.h");
+        #[namespace = "ns3::wsn::ffi"]
+        type Site = crate::bridge::ffi::Site;
         #[cxx_name = "Run"]
-        fn run(job: &Job, progress: &Progress) -> Outcome;
+        fn run(job: &Job, site: &Site, progress: &Progress) -> Outcome;
     }
 }
 
@@ -129,7 +106,10 @@ pub fn run(
     outputs: Outputs,
     progress: &Progress,
 ) -> serde_json::Result<(Document, Option<String>)> {
-    let outcome = ffi::run(&job::job(scenario, outputs), progress);
+    let Scenario { plan, network, medium, .. } = scenario;
+    let hardware = network.radio.hardware(&plan.settings);
+    let site = site(&network.topology, &network.graph, hardware, *medium == Medium::Fast);
+    let outcome = ffi::run(&job::job(scenario, outputs), &site, progress);
     let document =
         Document { scenario: scenario.describe(), ..serde_json::from_str(&outcome.json)? };
     Ok((document, Some(outcome.trace_error).filter(|error| !error.is_empty())))

@@ -59,7 +59,7 @@ fn an_overloaded_relay_loses_packets_from_its_queue() {
 #[test]
 fn a_failing_relay_loses_what_it_held() {
     let mut plan = tree_plan("best-effort", &[0, 1, 1, 1], &[]);
-    plan.add_failure(Failure::parse("1@5-10").unwrap()).unwrap();
+    plan.add_failure(Failure::parse("1@5-10", &plan.names).unwrap()).unwrap();
     let result = Harness::new(plan, (2..=4).map(|source| at_rate(source, 60.0, 20.0)), 1).finish();
     assert!((14..=16).contains(&result.summary.drops.node_down) && result.summary.drops.link > 0);
     assert_all_accounted_for(&result);

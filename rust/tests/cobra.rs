@@ -67,7 +67,8 @@ fn every_node_ends_up_beside_a_sentinel_and_again_when_that_fails() {
     // A clique of five behind a chain, so that the sink, which always stands, is out of their reach.
     let build = |failure: Option<String>| {
         let mut plan = plan("cobra", 7, &[]);
-        failure.inspect(|text| plan.add_failure(Failure::parse(text).unwrap()).unwrap());
+        failure
+            .inspect(|text| plan.add_failure(Failure::parse(text, &plan.names).unwrap()).unwrap());
         let flows = (2..7).map(|source| asking(15.0, 0.0, 200.0, source));
         let mut net = Harness::new(plan, flows, 1);
         net.join(0, 1, 1.0);

@@ -163,7 +163,7 @@ fn flows_to_two_sinks_carry_on_when_their_relay_fails() {
     for failed in ["2@80", "3@80"] {
         let mut plan: Plan = plan("facc", 6, &[]);
         plan.sinks.insert(NodeId(1));
-        plan.add_failure(Failure::parse(failed).unwrap()).unwrap();
+        plan.add_failure(Failure::parse(failed, &plan.names).unwrap()).unwrap();
         let flows = [(4, 0), (4, 1), (5, 0)];
         let to = |(source, sink)| FlowPlan { sink: Some(NodeId(sink)), ..until(200.0, source) };
         let mut net = Harness::new(plan, flows.map(to), 1);

@@ -46,7 +46,8 @@ pub struct Harness {
 pub fn plan(transport: &str, nodes: u16, settings: &[(&str, &str)]) -> Plan {
     let mut plan = Plan::default();
     plan.set_protocol(Protocol::named(transport).unwrap());
-    plan.nodes = (0..nodes).map(NodeId).collect();
+    plan.set_nodes((0..nodes).map(|id| (NodeId(id), None))).unwrap();
+    plan.places = (0..nodes).map(|id| (NodeId(id), [id.into(), 0.0])).collect();
     plan.sinks.insert(NodeId(0));
     settings.iter().for_each(|(key, value)| plan.settings.set(key, value).unwrap());
     plan
@@ -92,7 +93,7 @@ impl Harness {
     /// Static routes get perfect links. Others have to be added with [`Harness::join`].
     pub fn new(mut plan: Plan, flows: impl IntoIterator<Item = FlowPlan>, seed: u64) -> Harness {
         flows.into_iter().for_each(|flow| plan.add_flow(flow).unwrap());
-        plan.check_network(116, false).unwrap();
+        plan.check_network().unwrap();
         let mut run = Run::new(&plan, &BTreeMap::new());
         let station = |&node: &NodeId| run.station(node, seed << 16 | u64::from(node.0)).unwrap();
         let mut harness = Harness {
@@ -144,8 +145,12 @@ impl Harness {
     /// Writes to a socket towards node 0, and leaves it open.
     pub fn write_to_socket(&mut self, source: u16, packets: &[&[u8]]) {
         let station = &mut self.stations[usize::from(source)];
-        let id =
-            self.run.add_socket(station, FlowPlan { sink: Some(NodeId(0)), ..flow(source) }, 9);
+        let id = self.run.add_socket(
+            station,
+            FlowPlan { sink: Some(NodeId(0)), ..flow(source) },
+            9,
+            false,
+        );
         packets.iter().for_each(|bytes| station.application(id).unwrap().write(bytes));
     }
 

@@ -103,7 +103,7 @@ fn a_flow_takes_the_channel_back_when_others_stop_though_half_the_beacons_are_lo
 fn a_source_follows_its_new_parent_when_the_old_one_fails() {
     for failed in ["1@100", "2@100"] {
         let mut plan = plan("ifrc", 5, &[]);
-        plan.add_failure(Failure::parse(failed).unwrap()).unwrap();
+        plan.add_failure(Failure::parse(failed, &plan.names).unwrap()).unwrap();
         let mut net = Harness::new(plan, [until(500.0, 3), until(500.0, 4)], 1);
         for relay in [1, 2] {
             [0, 3, 4].into_iter().for_each(|other| net.join(relay, other, 1.0));
@@ -112,6 +112,6 @@ fn a_source_follows_its_new_parent_when_the_old_one_fails() {
         let goodputs = [3, 4].map(|source| net.goodput(source, 0, 300.0, 500.0));
         assert!(goodputs[0] > 25.0, "{goodputs:?}");
         assert_near(goodputs[0], goodputs[1], 0.1);
-        assert!(net.events(0).any(|(_, event)| event == Event::Control));
+        assert!(net.events(0).any(|(_, event)| matches!(event, Event::Control { .. })));
     }
 }

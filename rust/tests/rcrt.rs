@@ -75,7 +75,7 @@ fn flows_make_room_for_newcomers_and_take_it_back() {
 #[test]
 fn a_source_that_dies_while_congested_does_not_hold_the_others_down() {
     let mut plan = tree_plan("rcrt", &FORK, &[("link.retries", "0")]);
-    plan.add_failure(Failure::parse("3@60").unwrap()).unwrap();
+    plan.add_failure(Failure::parse("3@60", &plan.names).unwrap()).unwrap();
     let mut net = Harness::new(plan, [until(400.0, 2), until(400.0, 3)], 1);
     net.run_until(57.0);
     net.links.extend([((3, 1), 0.5), ((1, 3), 0.0)]);

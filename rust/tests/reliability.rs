@@ -154,7 +154,7 @@ fn an_idle_source_does_not_leave_its_last_packet_lost() {
 #[test]
 fn after_the_sink_restarts_a_source_reconnects_and_loses_nothing() {
     let mut plan = tree_plan("rcrt", &[0, 1], &[]);
-    plan.add_failure(Failure::parse("0@30-50").unwrap()).unwrap();
+    plan.add_failure(Failure::parse("0@30-50", &plan.names).unwrap()).unwrap();
     let Measurements { summary, flows, .. } =
         Harness::new(plan, [packets(2, 300, 2.0)], 1).finish();
     assert_eq!((summary.delivered, summary.corrupted, flows[0].status.problem()), (300, 0, None));
@@ -163,7 +163,7 @@ fn after_the_sink_restarts_a_source_reconnects_and_loses_nothing() {
 #[test]
 fn a_source_that_restarts_carries_on_and_is_reported() {
     let mut plan = tree_plan("rcrt", &[0], &[]);
-    plan.add_failure(Failure::parse("1@30-50").unwrap()).unwrap();
+    plan.add_failure(Failure::parse("1@30-50", &plan.names).unwrap()).unwrap();
     let Measurements { summary, flows, .. } =
         Harness::new(plan, [packets(1, 300, 2.0)], 1).finish();
     assert_eq!((summary.generated, summary.duplicates, summary.out_of_order), (300, 0, 0));
@@ -173,7 +173,7 @@ fn a_source_that_restarts_carries_on_and_is_reported() {
 #[test]
 fn a_run_that_cannot_finish_ends_by_itself() {
     let mut plan = tree_plan("rcrt", &[0, 1], &[]);
-    plan.add_failure(Failure::parse("1@10").unwrap()).unwrap();
+    plan.add_failure(Failure::parse("1@10", &plan.names).unwrap()).unwrap();
     let result = Harness::new(plan, [packets(2, 10_000, 2.0)], 1).finish();
     assert!(
         result.flows[0]

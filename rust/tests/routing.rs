@@ -22,7 +22,7 @@ fn network(
 }
 
 fn failing(mut plan: Plan, failure: &str) -> Plan {
-    plan.add_failure(Failure::parse(failure).unwrap()).unwrap();
+    plan.add_failure(Failure::parse(failure, &plan.names).unwrap()).unwrap();
     plan
 }
 
@@ -132,7 +132,10 @@ fn a_flow_goes_to_the_sink_that_it_names_or_else_the_nearest() {
     plan.sinks.insert(NodeId(5));
     let flows = [steady(1), steady(4), FlowPlan { sink: Some(NodeId(5)), ..steady(1) }];
     let result = network(plan, flows, &line(6), 1).finish();
-    assert_eq!(result.flows.iter().map(|flow| flow.sink.unwrap().0).collect::<Vec<_>>(), [0, 5, 5]);
+    assert_eq!(
+        result.flows.iter().map(|flow| flow.sink.clone().unwrap().raw()).collect::<Vec<_>>(),
+        ["0", "5", "5"]
+    );
     assert!(
         result.flows.iter().all(|flow| flow.delivered == flow.generated && flow.delivered > 500)
     );
@@ -151,7 +154,7 @@ fn with_more_sinks_than_a_beacon_holds_each_source_finds_its_nearest() {
     );
     net.airtime /= 5;
     for flow in net.finish().flows {
-        assert_eq!((flow.sink.unwrap().0.abs_diff(flow.source.0), flow.delivered), (1, 20));
+        assert_eq!((flow.hops, flow.delivered), (Some(1), 20));
     }
 }
 

@@ -3,9 +3,10 @@
 use super::{Position, Propagation, Topology};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
+use std::convert::Infallible;
 
 /// A link that delivers less than this does not count as one. It is the step of measured files.
-const WEAKEST: f64 = 0.01;
+pub const WEAKEST: f64 = 0.01;
 
 pub struct Graph {
     /// For each node, those that hear it, in order, with the delivery ratio.
@@ -27,27 +28,32 @@ pub struct Path {
 pub type Paths = Vec<Option<Path>>;
 
 pub fn distance(a: Position, b: Position) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
+    (a[0] - b[0]).hypot(a[1] - b[1]).hypot(a[2] - b[2])
 }
 
 /// Calls `visit` for every ordered pair within `reach`, in time linear in their number.
-fn for_near_pairs(positions: &[Position], reach: f64, mut visit: impl FnMut(usize, usize, f64)) {
-    let cell = |position: Position| position.map(|axis| (axis / reach).floor() as i64);
-    let mut cells: HashMap<[i64; 2], Vec<usize>> = HashMap::new();
+pub fn for_near_pairs<E>(
+    positions: &[Position],
+    reach: f64,
+    mut visit: impl FnMut(usize, usize, f64) -> Result<(), E>,
+) -> Result<(), E> {
+    let cell = |position: Position| position.map(|axis| (axis / reach.max(1e-6)).floor() as i64);
+    let mut cells: HashMap<[i64; 3], Vec<usize>> = HashMap::new();
     positions
         .iter()
         .enumerate()
         .for_each(|(node, &position)| cells.entry(cell(position)).or_default().push(node));
     for (from, &position) in positions.iter().enumerate() {
-        let [x, y] = cell(position);
-        let around = (x - 1..=x + 1).flat_map(|x| (y - 1..=y + 1).map(move |y| [x, y]));
+        let [x, y, z] = cell(position);
+        let around = (0..27).map(|step| [x + step / 9 - 1, y + step / 3 % 3 - 1, z + step % 3 - 1]);
         for &to in around.filter_map(|cell| cells.get(&cell)).flatten() {
             let apart = distance(position, positions[to]);
             if to != from && apart <= reach {
-                visit(from, to, apart);
+                visit(from, to, apart)?;
             }
         }
     }
+    Ok(())
 }
 
 impl Graph {
@@ -58,18 +64,23 @@ impl Graph {
                 hearers[from].push((to, ratio));
             }
         };
-        match topology {
-            Topology::Listed { links, .. } => {
-                links.iter().for_each(|link| add(link.from, link.to, link.ratio))
-            }
-            Topology::Placed(positions) => {
-                for_near_pairs(positions, radio.reach(), |from, to, apart| {
-                    add(from, to, radio.ratio_at(apart))
-                });
+        let gain_db = topology.gain_db;
+        match &topology.links {
+            Some(links) => links.iter().for_each(|link| add(link.from, link.to, link.ratio)),
+            None => {
+                let Ok(()) =
+                    for_near_pairs(&topology.positions, radio.reach(gain_db), |from, to, apart| {
+                        add(from, to, radio.ratio_at(apart, gain_db));
+                        Ok::<_, Infallible>(())
+                    });
             }
         }
         hearers.iter_mut().for_each(|row| row.sort_by_key(|&(to, _)| to));
         Graph { hearers }
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.hearers.len()
     }
 
     /// Every directed link, as sender, receiver and delivery ratio.
@@ -140,7 +151,7 @@ mod tests {
         ];
         let links = ratios.map(|(from, to, ratio)| Link { from, to, snr_db: 0.0, ratio }).into();
         let graph = Graph::new(
-            &Topology::Listed { nodes: 4, links },
+            &Topology { links: Some(links), ..Topology::placed(vec![[0.0; 3]; 4]) },
             &Propagation { wifi: false, frame: 45 },
         );
         let paths = graph.paths(&[0]);

@@ -2,12 +2,17 @@
 
 /// The MAC header and check sequence, and the PHY's preamble and length, in bytes.
 const FRAMING_BYTES: usize = 11 + 6;
+/// The network header and a port.
+const PLAIN_HEADER_BYTES: usize = 13;
+const LONGEST_FRAME: usize = 116;
 /// The signal-to-noise ratio 1 m from a sender: 0 dBm, less ns-3's reference loss, over its noise.
 const SNR_AT_ONE_METRE_DB: f64 = -46.6777 + 106.987;
 /// That of ns-3's default log-distance model.
 const PATH_LOSS_EXPONENT: f64 = 3.0;
 const LR_WPAN_RANGE: f64 = 100.0;
 const WIFI_RANGE: f64 = 250.0;
+/// Of antennas 1.5 m high at 914 MHz, in metres.
+const CROSSOVER: f64 = 86.2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Propagation {
@@ -29,24 +34,41 @@ fn bit_error_rate(snr_db: f64) -> f64 {
 }
 
 impl Propagation {
+    /// Ratios refer to a plain data frame, so that every transport meets the same network.
+    pub fn new(wifi: bool, payload: usize) -> Propagation {
+        Propagation { wifi, frame: payload.saturating_add(PLAIN_HEADER_BYTES).min(LONGEST_FRAME) }
+    }
+
     /// The distance up to which links are good. Generated networks scale to it.
     pub fn range(&self) -> f64 {
         if self.wifi { WIFI_RANGE } else { LR_WPAN_RANGE }
     }
 
-    /// The distance beyond which next to nothing arrives.
-    pub fn reach(&self) -> f64 {
-        if self.wifi { WIFI_RANGE } else { 1.4 * LR_WPAN_RANGE }
-    }
-
-    pub fn snr_at(distance: f64) -> f64 {
-        SNR_AT_ONE_METRE_DB - 10.0 * PATH_LOSS_EXPONENT * distance.max(1.0).log10()
-    }
-
-    pub fn ratio_at(&self, distance: f64) -> f64 {
+    /// The loss over a distance, up to a constant. Wi-Fi's two rays part from free space at the crossover.
+    fn loss_db(&self, distance: f64) -> f64 {
         match self.wifi {
-            true => f64::from(u8::from(distance <= WIFI_RANGE)),
-            false => self.ratio_for(Propagation::snr_at(distance)),
+            true => 20.0 * distance.max(0.5).log10() + 20.0 * distance.max(CROSSOVER).log10(),
+            false => 10.0 * PATH_LOSS_EXPONENT * distance.max(1.0).log10(),
+        }
+    }
+
+    /// What has to be added to every signal for links to be good up to `range`.
+    pub fn gain_for(&self, range: f64) -> f64 {
+        self.loss_db(range) - self.loss_db(self.range())
+    }
+
+    /// A distance beyond which next to nothing arrives.
+    pub fn reach(&self, gain_db: f64) -> f64 {
+        match self.wifi {
+            true => WIFI_RANGE * 10f64.powf(gain_db / 40.0),
+            false => 1.4 * LR_WPAN_RANGE * 10f64.powf(gain_db / (10.0 * PATH_LOSS_EXPONENT)),
+        }
+    }
+
+    pub fn ratio_at(&self, distance: f64, gain_db: f64) -> f64 {
+        match self.wifi {
+            true => f64::from(u8::from(self.gain_for(distance) <= gain_db)),
+            false => self.ratio_for(SNR_AT_ONE_METRE_DB + gain_db - self.loss_db(distance)),
         }
     }
 

@@ -1,7 +1,11 @@
 //! From what the user typed after `--topology` to a network.
 
-use super::{Link, Propagation, Topology, anrg, generate, office};
-use crate::base::{BadInput, Rng, bad_input, parameters, read_text, unknown};
+use super::formats::{self, Format};
+use super::paths::for_near_pairs;
+use super::scene::MOST_LINKS;
+use super::{Link, Propagation, Topology, generate, office};
+use crate::base::{BadInput, Rng, bad_input, check_range, parameters, printable, unknown};
+use crate::input::read_text;
 use std::path::Path;
 
 /// 802.15.4's short addresses end a little above this.
@@ -9,8 +13,7 @@ pub const MAX_NODES: usize = 32000;
 /// Every node of a star hears every other, so its links grow with the square of its size.
 const MAX_STAR: usize = 2000;
 const SHAPES: [&str; 4] = ["line", "star", "grid", "random"];
-/// A link that was measured to deliver this much or more had signal to spare, by an unknown amount.
-const FLAWLESS: f64 = 0.995;
+const DEFAULT_CHANNEL: u32 = 26;
 
 parameters! {
     pub struct TopologyParams in "topology" {
@@ -20,13 +23,25 @@ parameters! {
         side: f64 = 0.0, "m", 0..=1000000;
         /// Signal that a link measured at 100 % is taken to have to spare
         margin: f64 = 10.0, "dB", 0..=60;
+        /// The kind of file, as --topology-format sets it
+        format: Format = "auto";
+        /// Distance up to which links between positions in a file are good; 0 for the file's own, or else the radio's
+        range: f64 = 0.0, "m", 0..=1000000;
+        /// Change in every node's transmit power
+        power: f64 = 0.0, "dB", -100..=100;
+        /// Noise floor under an RSSI or a gain, at which a CC2420 has its typical sensitivity of -95 dBm
+        noise: f64 = -96.0, "dBm", -200..=0;
+        /// Speed at which a K7 trace is played, 1 being real time; 0 for each link's mean
+        replay: f64 = 0.0, "", 0..=1000000;
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Request<'a> {
     /// A built-in name or a path.
     pub spec: &'a str,
-    pub channel: u32,
+    /// `None` for the default.
+    pub channel: Option<u32>,
     pub radio: Propagation,
     pub params: TopologyParams,
 }
@@ -35,12 +50,49 @@ pub fn is_built_in(spec: &str) -> bool {
     spec == "office" || spec.split_once(':').is_some_and(|(shape, _)| SHAPES.contains(&shape))
 }
 
-pub fn load(request: &Request) -> Result<Topology, BadInput> {
-    let Request { spec, radio, .. } = request;
-    if !is_built_in(spec) {
-        return read_file(request);
+impl Request<'_> {
+    pub fn channel(&self) -> u32 {
+        self.channel.unwrap_or(DEFAULT_CHANNEL)
     }
-    let mut rng = Rng::new(request.params.seed.into());
+}
+
+pub fn load(request: &Request) -> Result<Topology, BadInput> {
+    let spec = request.spec;
+    check_range("the radio channel", request.channel().into(), 11.0..=26.0, "")?;
+    if is_built_in(spec) {
+        return powered(generated(request)?, request);
+    }
+    if !Path::new(spec).exists() && !spec.contains(['/', '.']) {
+        let count = spec.split_once(':').map_or("N", |(_, count)| count);
+        let names: Vec<_> = std::iter::once("office".into())
+            .chain(SHAPES.map(|shape| format!("{shape}:{count}")))
+            .collect();
+        return Err(bad_input!("{}, or the path of a file", unknown("topology", spec, &names)));
+    }
+    let text = read_text(Path::new(spec))?;
+    let mut topology = parse(&text.text, request).map_err(|error| error.at(printable(spec)))?;
+    topology.notes.extend(text.note.map(String::from));
+    Ok(topology)
+}
+
+/// The network in a file's text.
+pub fn parse(text: &str, request: &Request) -> Result<Topology, BadInput> {
+    let Request { radio, params, .. } = request;
+    let (scene, kind) = formats::read(text, request.channel(), params)?;
+    let mut topology = Topology { kind, ..scene.finish(radio, params)? };
+    match &topology.links {
+        Some(_) => {}
+        None if params.range > 0.0 => topology.gain_db = radio.gain_for(params.range),
+        None => topology.notes.push(format!(
+            "positions are taken as metres, and links as good up to the radio's {} m (topology.range)",
+            radio.range()
+        )),
+    }
+    powered(topology, request)
+}
+
+fn generated(Request { spec, radio, params, .. }: &Request) -> Result<Topology, BadInput> {
+    let mut rng = Rng::new(params.seed.into());
     let Some((shape, count)) = spec.split_once(':') else {
         return Ok(office::office(radio, &mut rng));
     };
@@ -51,43 +103,47 @@ pub fn load(request: &Request) -> Result<Topology, BadInput> {
             spec.escape_debug()
         )
     })?;
-    Ok(Topology::Placed(match shape {
+    Ok(Topology::placed(match shape {
         "line" => generate::line(nodes, radio.range()),
         "star" => generate::star(nodes, radio.range()),
         "grid" => generate::grid(nodes, radio.range()),
-        _ => generate::random(nodes, request.params.side, radio, &mut rng).ok_or_else(|| {
-            bad_input!(
-                "{nodes} nodes are too few to connect a square of {} m; lower topology.side, or add nodes",
-                request.params.side
-            )
-        })?,
+        _ => generate::random(nodes, params.side, radio, &mut rng)?,
     }))
 }
 
-fn read_file(request: &Request) -> Result<Topology, BadInput> {
-    let Request { spec, radio, .. } = request;
-    let path = Path::new(spec);
-    if !path.exists() && !spec.contains(['/', '.']) {
-        let count = spec.split_once(':').map_or("N", |(_, count)| count);
-        let names: Vec<_> = std::iter::once("office".into())
-            .chain(SHAPES.map(|shape| format!("{shape}:{count}")))
-            .collect();
-        return Err(bad_input!("{}, or the path of a file", unknown("topology", spec, &names)));
-    }
-    let ratios = anrg::parse(&read_text(path)?, request.channel)
-        .map_err(|error| error.at(path.display()))?;
-    let snr_for = |ratio: f64| match ratio < FLAWLESS {
-        true => radio.snr_for(ratio),
-        false => radio.snr_for(FLAWLESS) + request.params.margin,
+/// Applies topology.power, and refuses a network with too many links or none.
+pub fn powered(
+    mut topology: Topology,
+    Request { radio, params, .. }: &Request,
+) -> Result<Topology, BadInput> {
+    topology.gain_db += params.power;
+    let Some(links) = &mut topology.links else {
+        return check_density(&topology, radio).map(|()| topology);
     };
-    let pairs = ratios
-        .iter()
-        .enumerate()
-        .flat_map(|(from, row)| row.iter().enumerate().map(move |(to, &ratio)| (from, to, ratio)));
-    let heard = pairs.filter(|&(from, to, ratio)| from != to && ratio > 0.0);
-    let links =
-        heard.map(|(from, to, ratio)| Link { from, to, snr_db: snr_for(ratio), ratio }).collect();
-    Ok(Topology::Listed { nodes: ratios.len(), links })
+    let changes = topology.changes.iter_mut().map(|change| &mut change.1);
+    for link in links.iter_mut().chain(changes).filter(|_| params.power != 0.0) {
+        let snr_db = link.snr_db + params.power;
+        *link = Link { snr_db, ratio: radio.ratio_for(snr_db), ..*link };
+    }
+    if links.iter().all(|link| link.ratio < super::paths::WEAKEST) {
+        return Err(bad_input!(
+            "it has no usable link: none delivers 1 % of its frames; check the values and their unit, the channel and the power"
+        ));
+    }
+    Ok(topology)
+}
+
+pub(super) fn check_density(topology: &Topology, radio: &Propagation) -> Result<(), BadInput> {
+    let mut links = 0;
+    for_near_pairs(&topology.positions, radio.reach(topology.gain_db), |_, _, _| {
+        links += 1;
+        match links {
+            ..=MOST_LINKS => Ok(()),
+            _ => Err(bad_input!(
+                "over {MOST_LINKS} links join its nodes, which is the limit; spread them out, or lower topology.range"
+            )),
+        }
+    })
 }
 
 #[cfg(test)]
@@ -95,10 +151,14 @@ mod tests {
     use super::*;
     use crate::topology::Graph;
 
+    fn defaults() -> TopologyParams {
+        TopologyParams::read(&crate::base::Settings::new(vec![TopologyParams::group()]))
+    }
+
     fn graph(spec: &str, seed: u32, wifi: bool) -> Graph {
         let radio = Propagation { wifi, frame: 45 };
-        let params = TopologyParams { seed, side: 0.0, margin: 10.0 };
-        Graph::new(&load(&Request { spec, channel: 26, radio, params }).unwrap(), &radio)
+        let params = TopologyParams { seed, ..defaults() };
+        Graph::new(&load(&Request { spec, channel: None, radio, params }).unwrap(), &radio)
     }
 
     /// `None` unless every node reaches node 0.
@@ -122,12 +182,12 @@ mod tests {
     #[test]
     fn a_random_field_fills_the_given_side_or_is_refused() {
         let field = |side| {
-            let params = TopologyParams { seed: 1, side, margin: 10.0 };
+            let params = TopologyParams { side, ..defaults() };
             let radio = Propagation { wifi: true, frame: 45 };
-            load(&Request { spec: "random:51", channel: 26, radio, params })
+            load(&Request { spec: "random:51", channel: None, radio, params })
         };
-        let Ok(Topology::Placed(positions)) = field(1000.0) else { panic!("no field") };
-        assert_eq!(positions[0], [500.0, 500.0]);
+        let positions = field(1000.0).unwrap().positions;
+        assert_eq!(positions[0], [500.0, 500.0, 0.0]);
         let furthest = positions.iter().flatten().copied().fold(0.0, f64::max);
         assert!((950.0..1000.0).contains(&furthest), "{furthest}");
         assert!(field(1e6).is_err());

@@ -33,6 +33,10 @@ impl<K: Copy + Ord, V> Ageing<K, V> {
         self.entries.get(&key).filter(|(_, until)| now < *until).map(|(value, _)| value)
     }
 
+    pub fn get_mut(&mut self, now: Time, key: K) -> Option<&mut V> {
+        self.entries.get_mut(&key).filter(|(_, until)| now < *until).map(|(value, _)| value)
+    }
+
     pub fn iter(&self, now: Time) -> impl Iterator<Item = (K, &V)> {
         let live = self.entries.iter().filter(move |(_, (_, until))| now < *until);
         live.map(|(key, (value, _))| (*key, value))

@@ -4,7 +4,7 @@ use super::View;
 use crate::base::{
     Action, Duration, Event, FlowKey, IpRequest, NodeId, Payload, Port, Rate, Rng, Stamp, Time,
 };
-use crate::net::{Direction, Forwarder};
+use crate::net::{Direction, Forwarder, Packet};
 
 pub struct Context<'a> {
     pub now: Time,
@@ -32,6 +32,32 @@ impl<'a> Context<'a> {
         self.net.parent(sink)
     }
 
+    /// The sinks to which this node has a route, the nearest first.
+    pub fn sinks(&self) -> Vec<NodeId> {
+        self.net.parents().into_iter().map(|(sink, _)| sink).collect()
+    }
+
+    /// Whether a packet sent up to `sink` has somewhere to go.
+    pub fn has_route(&self, sink: NodeId) -> bool {
+        self.net.has_route(sink)
+    }
+
+    /// The other gateways on this node's backhaul. They count as neighbours, but hear no broadcast.
+    pub fn peers(&self) -> Vec<NodeId> {
+        self.net.peers().to_vec()
+    }
+
+    /// Whether any one-hop message is still waiting to leave.
+    pub fn is_signalling(&self) -> bool {
+        self.net.one_hop_waiting() > 0
+    }
+
+    /// Gives a packet that the next hop did not acknowledge another turn in the queue.
+    pub fn resend(&mut self, packet: Packet) {
+        self.net.account(&packet, Event::Held(packet.header.id()));
+        self.net.forward(packet);
+    }
+
     /// Sends towards a sink. A body that holds a payload goes with that payload's stamp; one
     /// without a stamp counts as control traffic. Says whether the queue had room.
     pub fn send_up(&mut self, sink: NodeId, body: Vec<u8>, stamp: Option<Stamp>) -> bool {
@@ -51,6 +77,11 @@ impl<'a> Context<'a> {
     /// Hands a packet to the sink's application.
     pub fn deliver(&mut self, source: NodeId, port: Port, payload: Payload) {
         self.net.emit(Action::Deliver { source, port, payload });
+    }
+
+    /// Tells the application something other than a packet or a rate.
+    pub fn notify(&mut self, action: Action) {
+        self.net.emit(action);
     }
 
     /// Tells the application the rate at which it may now send.
@@ -91,8 +122,7 @@ impl<'a> View<'a> {
     /// When a source with no rate to keep to may send: as soon as the queue has room and its last
     /// packet has left. So it saturates the link without shutting out the packets that it relays.
     pub fn ready_when_drained(&self) -> Option<Time> {
-        let own =
-            |packet: &crate::net::Packet| packet.header.origin == self.id && packet.stamp.is_some();
+        let own = |packet: &Packet| packet.header.origin == self.id && packet.stamp.is_some();
         (self.queue.has_room() && !self.queue.iter().any(own)).then_some(self.now)
     }
 }

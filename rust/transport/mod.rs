@@ -16,6 +16,8 @@ mod token_bucket;
 pub mod aimd_bp;
 pub mod backpressure;
 pub mod cobra;
+pub mod cpcc;
+pub mod esrt;
 pub mod facc;
 pub mod fixed;
 pub mod ifrc;
@@ -30,7 +32,7 @@ pub use probing::{Probe, ProbingParams};
 pub use registry::{Needs, PROTOCOLS, Protocol, Setup};
 pub use token_bucket::TokenBucket;
 
-use crate::base::{Duration, FlowKey, NodeId, Offer, Payload, Time};
+use crate::base::{Duration, FlowKey, NodeId, Offer, Payload, Port, Stamp, Time};
 use crate::net::{Frame, Packet, Service};
 
 /// How a frame reached the radio.
@@ -52,6 +54,27 @@ pub enum Verdict {
     Drop,
     /// Its journey ends here: the transport has taken what it carried.
     Consume,
+}
+
+/// What an application can ask of a transport that takes readings (Ahmadi et al. 2010, 3.2).
+#[derive(Clone, Debug)]
+pub enum Call {
+    /// Accept connections and control messages on a port.
+    Listen(Port),
+    /// End the connection on a port of this node, for every node in it.
+    Close(Port),
+    /// Take part in the connection that an open flow names.
+    Connect(FlowKey),
+    Reading {
+        flow: FlowKey,
+        value: f32,
+        stamp: Stamp,
+    },
+    Control {
+        to: NodeId,
+        port: Port,
+        bytes: Vec<u8>,
+    },
 }
 
 /// How much more an application will send, as far as it knows.
@@ -92,6 +115,11 @@ pub trait Transport {
     /// Nothing more will be sent. The transport calls [`Context::closed`] when it has finished too.
     fn close(&mut self, cx: &mut Context, flow: FlowKey) {
         cx.closed(flow);
+    }
+
+    /// Only if the protocol's [`Needs`] ask for readings. Says whether the call was taken.
+    fn call(&mut self, _cx: &mut Context, _call: Call) -> bool {
+        false
     }
 
     // The network.

@@ -1,7 +1,9 @@
 //! The list of transports. Adding one takes its folder and a line here.
 
-use super::{Policy, Transport, aimd_bp, backpressure, cobra, facc, fixed, ifrc, rcrt, stock};
-use crate::base::{BadInput, Group, Settings, unknown};
+use super::{
+    Policy, Transport, aimd_bp, backpressure, cobra, cpcc, esrt, facc, fixed, ifrc, rcrt, stock,
+};
+use crate::base::{BadInput, Bundles, Group, Settings, unknown};
 use crate::net::Role;
 use std::rc::Rc;
 
@@ -11,6 +13,8 @@ pub static PROTOCOLS: &[&Protocol] = &[
     &ifrc::PROTOCOL,
     &facc::PROTOCOL,
     &cobra::PROTOCOL,
+    &cpcc::PROTOCOL,
+    &esrt::PROTOCOL,
     &backpressure::PROTOCOL,
     &aimd_bp::PROTOCOL,
     &fixed::BEST_EFFORT,
@@ -26,13 +30,20 @@ pub struct Needs {
     pub channel_busy_time: bool,
     /// ns-3's IP stack carries the data.
     pub ip: bool,
+    /// Sensors hand it numbers, which it may summarise, in place of packets.
+    pub readings: bool,
     /// The capacity of the forwarding queue that it is designed for, as the default of `link.queue`.
     pub queue: Option<usize>,
 }
 
 impl Needs {
-    pub const NOTHING: Needs =
-        Needs { overhearing: false, channel_busy_time: false, ip: false, queue: None };
+    pub const NOTHING: Needs = Needs {
+        overhearing: false,
+        channel_busy_time: false,
+        ip: false,
+        readings: false,
+        queue: None,
+    };
 }
 
 /// All that a node's transport knows when it starts.
@@ -41,6 +52,7 @@ pub struct Setup<'a> {
     pub settings: &'a Settings,
     /// A policy that the user wrote, to take the place of the built-in ones.
     pub policy: Option<Rc<dyn Policy>>,
+    pub bundles: Rc<Bundles>,
 }
 
 pub struct Protocol {

@@ -232,7 +232,11 @@ impl Source {
     fn send_until_answered(&mut self, cx: &mut Context, body: Body) {
         let unanswered = (self.retry.1 + 1).min(MAX_BACKOFF);
         self.retry = (cx.now + cx.rng.around(self.patience() * unanswered), unanswered);
-        cx.send_up(self.flow.sink, Message { connection: self.connection, body }.encode(), None);
+        let body = Message { connection: self.connection, body }.encode();
+        // The last one may not have left yet, as under a tight budget.
+        if !cx.view().queue.iter().any(|packet| packet.body == body) {
+            cx.send_up(self.flow.sink, body, None);
+        }
     }
 
     fn send_next(&mut self, cx: &mut Context) {

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
 
-#include "devices.h"
+#include "wsn-devices.h"
 #include "wsn-spatial-index.h"
-#include "wsn-transport/rust/sim/mod.rs.h"
 
 #include "ns3/double.h"
 #include "ns3/mobility-model.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/propagation-loss-model.h"
+#include "ns3/random-variable-stream.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 #include "ns3/wifi-net-device.h"
@@ -16,9 +16,10 @@
 #include "ns3/yans-wifi-phy.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
-namespace ns3::wsn::job
+namespace ns3::wsn
 {
 
 namespace
@@ -30,6 +31,8 @@ constexpr double DECODE_DBM = -64.38;
 constexpr double SENSE_DBM = -78.08;
 constexpr double FREQUENCY_HZ = 914e6;
 constexpr double ANTENNA_HEIGHT = 1.5;
+constexpr double LIGHT_SPEED = 299792458;
+constexpr double NEAREST_METRES = 0.01;
 /// There the signal is 1 dB under the -101 dBm below which ns-3's channel discards it.
 constexpr double HORIZON_METRES = 2180;
 
@@ -38,17 +41,20 @@ constexpr double HORIZON_METRES = 2180;
 class FadingLinks : public PropagationLossModel
 {
   public:
-    FadingLinks(const Job& job, const NodeContainer& nodes)
+    explicit FadingLinks(NodeContainer nodes)
+        : m_nodes(std::move(nodes))
+    {
+    }
+
+    void Set(const ffi::Link& link)
     {
         auto place = [&](uint32_t node) {
-            return PeekPointer(nodes.Get(node)->GetObject<MobilityModel>());
+            return PeekPointer(m_nodes.Get(node)->GetObject<MobilityModel>());
         };
-        for (const Link& link : job.links)
+        m_links.erase({place(link.from), place(link.to)});
+        if (link.snr_db > WEAKEST_SENSED_SNR_DB)
         {
-            if (link.snr_db > WEAKEST_SENSED_SNR_DB)
-            {
-                m_links[{place(link.from), place(link.to)}] = link;
-            }
+            m_links[{place(link.from), place(link.to)}] = link;
         }
     }
 
@@ -67,7 +73,7 @@ class FadingLinks : public PropagationLossModel
         {
             return txPowerDbm - SILENT_DB;
         }
-        const Link& link = found->second;
+        const ffi::Link& link = found->second;
         bool arrives = m_random->GetValue() < link.ratio;
         double level =
             arrives ? DECODE_DBM + MARGIN_DB + std::max(link.snr_db, 0.0) : SENSE_DBM + MARGIN_DB;
@@ -80,40 +86,62 @@ class FadingLinks : public PropagationLossModel
         return 1;
     }
 
-    std::map<std::pair<const MobilityModel*, const MobilityModel*>, Link> m_links;
+    NodeContainer m_nodes;
+    std::map<std::pair<const MobilityModel*, const MobilityModel*>, ffi::Link> m_links;
     Ptr<UniformRandomVariable> m_random = CreateObject<UniformRandomVariable>();
 };
 
 Ptr<PropagationLossModel>
-BuildLoss(const Job& job, const NodeContainer& nodes)
+BuildLoss(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
 {
-    if (job.positions.empty())
+    if (site.listed)
     {
-        return CreateObject<FadingLinks>(job, nodes);
+        auto links = CreateObject<FadingLinks>(nodes);
+        built.setLink = [links](const ffi::Link& link) { links->Set(link); };
+        std::for_each(site.links.begin(), site.links.end(), built.setLink);
+        return links;
     }
-    return CreateObjectWithAttributes<TwoRayGroundPropagationLossModel>(
-        "Frequency",
-        DoubleValue(FREQUENCY_HZ),
-        "HeightAboveZ",
-        DoubleValue(ANTENNA_HEIGHT));
+    auto isRaised = [](const ffi::Point& position) { return position.z != 0; };
+    if (std::none_of(site.positions.begin(), site.positions.end(), isRaised))
+    {
+        return CreateObjectWithAttributes<TwoRayGroundPropagationLossModel>(
+            "Frequency",
+            DoubleValue(FREQUENCY_HZ),
+            "HeightAboveZ",
+            DoubleValue(ANTENNA_HEIGHT));
+    }
+    // That model would take z for a mast's height. This is its curve, by the distance alone.
+    auto loss = CreateObject<ThreeLogDistancePropagationLossModel>();
+    double wavelength = LIGHT_SPEED / FREQUENCY_HZ;
+    double crossover = 4 * M_PI * ANTENNA_HEIGHT * ANTENNA_HEIGHT / wavelength;
+    loss->SetAttribute("Distance0", DoubleValue(NEAREST_METRES));
+    loss->SetAttribute("ReferenceLoss", DoubleValue(20 * std::log10(4 * M_PI * NEAREST_METRES / wavelength)));
+    loss->SetAttribute("Exponent0", DoubleValue(2));
+    loss->SetAttribute("Distance1", DoubleValue(crossover));
+    loss->SetAttribute("Exponent1", DoubleValue(4));
+    loss->SetAttribute("Exponent2", DoubleValue(4));
+    return loss;
 }
 
 /// The nodes that each node's signal may reach, in the order in which one channel would serve them.
 std::vector<std::vector<uint32_t>>
-FindReceivers(const Job& job)
+FindReceivers(const ffi::Site& site)
 {
-    std::vector<std::vector<uint32_t>> receivers(job.nodes);
+    std::vector<std::vector<uint32_t>> receivers(site.names.size());
     std::vector<SpatialIndex::Point> points;
-    for (const Position& position : job.positions)
+    for (uint32_t id = 0; !site.listed && id < site.names.size(); ++id)
     {
-        points.push_back({{position.x, position.y, 0}, static_cast<uint32_t>(points.size())});
+        const ffi::Point& position = site.positions[id];
+        points.push_back({{position.x, position.y, position.z}, id});
     }
+    // Under two rays, the signal falls by 40 dB for ten times the distance.
+    double horizon = HORIZON_METRES * std::pow(10, std::max(site.gain_db, 0.0) / 40);
     SpatialIndex index(points);
     for (const auto& [position, id] : points)
     {
-        receivers[id] = index.FindWithin(position, HORIZON_METRES);
+        receivers[id] = index.FindWithin(position, horizon);
     }
-    for (const Link& link : job.links)
+    for (const ffi::Link& link : site.links)
     {
         receivers[link.from].push_back(link.to);
     }
@@ -124,9 +152,9 @@ FindReceivers(const Job& job)
 }
 
 /// Gives each sender a channel of its own, without the receivers that would discard its signal
-/// unseen. Nothing moves in a job, so no result changes.
+/// unseen. While nothing moves, that changes no result.
 void
-SplitChannel(const Job& job,
+SplitChannel(const ffi::Site& site,
              const NetDeviceContainer& devices,
              const std::function<Ptr<YansWifiChannel>()>& makeChannel)
 {
@@ -134,8 +162,8 @@ SplitChannel(const Job& job,
     std::transform(devices.Begin(), devices.End(), std::back_inserter(phys), [](auto device) {
         return DynamicCast<YansWifiPhy>(DynamicCast<WifiNetDevice>(device)->GetPhy());
     });
-    auto receivers = FindReceivers(job);
-    for (uint32_t sender = 0; sender < job.nodes; ++sender)
+    auto receivers = FindReceivers(site);
+    for (uint32_t sender = 0; sender < site.names.size(); ++sender)
     {
         Ptr<YansWifiChannel> channel = makeChannel();
         phys[sender]->SetChannel(channel);
@@ -151,10 +179,11 @@ SplitChannel(const Job& job,
 
 } // namespace
 
-NetDeviceContainer
-BuildWifi(const Job& job, const NodeContainer& nodes)
+Devices
+BuildWifi(const ffi::Site& site, const NodeContainer& nodes)
 {
-    auto makeChannel = [loss = BuildLoss(job, nodes),
+    Devices built;
+    auto makeChannel = [loss = BuildLoss(site, nodes, built),
                         delay = CreateObject<ConstantSpeedPropagationDelayModel>()] {
         auto channel = CreateObject<YansWifiChannel>();
         channel->SetPropagationLossModel(loss);
@@ -162,17 +191,18 @@ BuildWifi(const Job& job, const NodeContainer& nodes)
         return channel;
     };
 
+    DoubleValue power(TX_POWER_DBM + (site.listed ? 0 : site.gain_db));
     YansWifiPhyHelper phy;
     phy.SetChannel(makeChannel());
-    phy.Set("TxPowerStart", DoubleValue(TX_POWER_DBM));
-    phy.Set("TxPowerEnd", DoubleValue(TX_POWER_DBM));
+    phy.Set("TxPowerStart", power);
+    phy.Set("TxPowerEnd", power);
     phy.Set("CcaSensitivity", DoubleValue(SENSE_DBM));
     phy.Set("CcaEdThreshold", DoubleValue(SENSE_DBM));
     phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel",
                                   "MinimumRssi",
                                   DoubleValue(DECODE_DBM));
 
-    std::string rate(job.wifi_rate);
+    std::string rate(site.wifi_rate);
     std::replace(rate.begin(), rate.end(), '.', '_');
     WifiHelper wifi;
     wifi.SetStandard(WIFI_STANDARD_80211b);
@@ -182,15 +212,15 @@ BuildWifi(const Job& job, const NodeContainer& nodes)
                                  "ControlMode",
                                  StringValue("DsssRate1Mbps"),
                                  "RtsCtsThreshold",
-                                 UintegerValue(job.wifi_rts ? 0 : UINT16_MAX));
+                                 UintegerValue(site.wifi_rts ? 0 : UINT16_MAX));
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
-    NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
-    if (job.fast)
+    built.devices = wifi.Install(phy, mac, nodes);
+    if (site.fast && site.legs.empty() && site.changes.empty())
     {
-        SplitChannel(job, devices, makeChannel);
+        SplitChannel(site, built.devices, makeChannel);
     }
-    return devices;
+    return built;
 }
 
-} // namespace ns3::wsn::job
+} // namespace ns3::wsn

@@ -1,7 +1,7 @@
-//! The radios and the medium that `wsn` can build, with their parameters.
+//! The radios that a topology can be built with, with their parameters.
 
+use super::TopologyParams;
 use crate::base::{Choice, Duration, Group, Settings, choices, parameters};
-use crate::topology::TopologyParams;
 
 choices! {
     pub enum Radio {
@@ -9,14 +9,6 @@ choices! {
         /// LR-WPAN, slowed to the pace of the motes in the RCRT paper.
         Tmote = "tmote",
         Wifi = "wifi",
-    }
-}
-
-choices! {
-    pub enum Medium {
-        Fast = "fast",
-        /// ns-3's own channel, scheduler and allocator.
-        Stock = "stock",
     }
 }
 
@@ -59,7 +51,7 @@ parameters! {
     }
 }
 
-/// The parameters that only `wsn` has, since a user's own script builds its own network.
+/// The parameters of the network itself, which a script that builds its own does not have.
 pub fn simulator_groups() -> Vec<Group> {
     vec![
         TopologyParams::group(),
@@ -73,6 +65,7 @@ pub fn simulator_groups() -> Vec<Group> {
 /// How to set up the devices.
 #[derive(Clone, Copy, Debug)]
 pub struct Hardware {
+    pub radio: Radio,
     pub mac_retries: u8,
     pub preparation: Duration,
     /// In Mb/s.
@@ -82,12 +75,8 @@ pub struct Hardware {
 }
 
 impl Radio {
-    /// The most bytes in a MAC payload.
-    pub fn frame_bytes(self) -> usize {
-        if self == Radio::Wifi { 2296 } else { 116 }
-    }
-
     /// Those of [`simulator_groups`] that bear on this radio.
+    #[cfg(feature = "cli")]
     pub fn groups(self) -> Vec<Group> {
         let own = match self {
             Radio::LrWpan => LrWpanParams::group(),
@@ -101,6 +90,7 @@ impl Radio {
         let tmote = self == Radio::Tmote;
         let wifi = WifiParams::read(settings);
         Hardware {
+            radio: self,
             // TinyOS leaves every retry to the layer above.
             mac_retries: if tmote { 0 } else { LrWpanParams::read(settings).mac_retries as u8 },
             preparation: if tmote {

@@ -1,16 +1,28 @@
 //! ANRG `.dat` files: `n=NODES`, then `lSOURCE,CHANNEL=P0,P1,...` with delivery in percent.
 
-use super::spec::MAX_NODES;
-use crate::base::{BadInput, bad_input};
+use super::{HIGHEST_RATIO, unmeasured};
+use crate::base::{BadInput, Name, bad_input};
+use crate::topology::scene::{Scene, Strength};
+use crate::topology::spec::MAX_NODES;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Channel index 0 is 802.15.4's channel 11.
 const FIRST_CHANNEL: u32 = 11;
-/// A receiver that counts a frame twice reports a little over 100 %. Much more is a mistake.
-const HIGHEST_PERCENT: f64 = 110.0;
 
-/// Delivery ratios by sender and receiver, on one channel. Errors name the line.
-pub fn parse(text: &str, channel: u32) -> Result<Vec<Vec<f64>>, BadInput> {
+pub fn read(text: &str, channel: u32) -> Result<Scene, BadInput> {
+    let (ratios, channels) = parse(text, channel)?;
+    let mut scene = Scene::default();
+    (0..ratios.len() as u64).try_for_each(|node| scene.node(Name::Number(node)).map(drop))?;
+    (scene.channels, scene.links) = (channels, Some(BTreeMap::new()));
+    for (from, row) in ratios.into_iter().enumerate() {
+        let mut heard = row.into_iter().enumerate().filter(|&(_, ratio)| ratio > 0.0);
+        heard.try_for_each(|(to, ratio)| scene.link(from, to, Strength::Ratio(ratio), 0))?;
+    }
+    Ok(scene)
+}
+
+/// Delivery ratios by sender and receiver, on one channel, and all the channels.
+fn parse(text: &str, channel: u32) -> Result<(Vec<Vec<f64>>, Vec<u32>), BadInput> {
     let mut file = File { nodes: None, rows: BTreeMap::new() };
     for (index, line) in text.lines().enumerate() {
         file.read_line(line.trim()).map_err(|error| error.at(format!("line {}", index + 1)))?;
@@ -23,11 +35,7 @@ pub fn parse(text: &str, channel: u32) -> Result<Vec<Vec<f64>>, BadInput> {
         return Err(bad_input!("there are no links; expected lines such as l0,15=0,98,75"));
     }
     if !channels.contains(&channel) {
-        let listed: Vec<_> = channels.iter().map(u32::to_string).collect();
-        return Err(bad_input!(
-            "channel {channel} was not measured; give --radio-channel one of {}",
-            listed.join(", ")
-        ));
+        return Err(unmeasured(channel, &channels));
     }
     let mut row = |sender| {
         file.rows.remove(&(channel, sender)).ok_or_else(|| {
@@ -35,7 +43,7 @@ pub fn parse(text: &str, channel: u32) -> Result<Vec<Vec<f64>>, BadInput> {
             bad_input!("node {sender} has no line {key}= for channel {channel}; if the file is not cut off, add one of zeros")
         })
     };
-    (0..nodes).map(&mut row).collect()
+    Ok(((0..nodes).map(&mut row).collect::<Result<_, _>>()?, channels.into_iter().collect()))
 }
 
 struct File {
@@ -91,7 +99,7 @@ impl File {
                 .trim()
                 .parse::<f64>()
                 .ok()
-                .filter(|percent| (0.0..=HIGHEST_PERCENT).contains(percent));
+                .filter(|percent| (0.0..=100.0 * HIGHEST_RATIO).contains(percent));
             let refused = || {
                 bad_input!(
                     "'{}' is no delivery ratio; give a percentage from 0 to 100",
@@ -122,7 +130,7 @@ mod tests {
     #[test]
     fn rows_are_senders_and_index_15_is_channel_26() {
         let text = "t=now\r\nn=2\r\nq0=1\r\na0=0x1\r\n\r\nl0,0=0,1\r\nl0,15=0,101\r\nl1,15=40,0";
-        assert_eq!(parse(text, 26).unwrap(), [[0.0, 1.0], [0.4, 0.0]]);
+        assert_eq!(parse(text, 26).unwrap().0, [[0.0, 1.0], [0.4, 0.0]]);
     }
 
     #[test]

@@ -1,16 +1,21 @@
 //! Takes in what every node does, and says when the run is over and how it went.
 
+mod summary;
+
+use super::estimation::Estimation;
 use super::flow::{FlowRecord, Order};
 use super::ledger::Ledger;
-use super::results::{Measurements, Summary, jain};
-use super::{EnergyParams, RadioUsage, Traces};
+use super::routes::Routes;
+use super::{EnergyParams, Traces};
 use crate::base::{
-    Action, Duration, Event, FlowId, FlowKey, FlowPlan, NodeId, Payload, Port, Rate, Settings,
-    Stamp, Time, parameters,
+    Action, Duration, Event, FlowId, FlowKey, FlowPlan, Names, NodeId, Payload, Port, Rate,
+    Settings, Stamp, Time, parameters,
 };
+use crate::readings::Readings;
 use hdrhistogram::Histogram;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io;
+use std::rc::Rc;
 
 parameters! {
     pub struct RunParams in "run" {
@@ -22,6 +27,16 @@ parameters! {
 /// The network counts as empty once nothing has moved for this long.
 const QUIET: Duration = Duration::from_secs(1);
 
+#[derive(Clone, Copy, Default)]
+struct NodeRecord {
+    queue: usize,
+    queue_max: usize,
+    originated: u64,
+    data_packets: u64,
+    control_packets: u64,
+    control_addressed: u64,
+}
+
 pub struct Recorder {
     drain: Duration,
     energy: EnergyParams,
@@ -29,9 +44,18 @@ pub struct Recorder {
     epoch: Option<Time>,
     flows: Vec<FlowRecord>,
     by_key: HashMap<(NodeId, FlowKey), FlowId>,
+    names: Rc<Names>,
     ledger: Ledger,
+    estimation: Estimation,
+    /// Flows hand over readings, which travel merged, so that a lost frame is not a lost reading.
+    pub merged: bool,
+    pub routes: Routes,
     /// In microseconds, to three significant figures.
     latency: Histogram<u64>,
+    generated: u64,
+    delivered: u64,
+    /// Packets that set out over a link, retries aside.
+    transmissions: u64,
     duplicates: u64,
     out_of_order: u64,
     corrupted: u64,
@@ -39,7 +63,9 @@ pub struct Recorder {
     control_bytes: u64,
     /// Each journey's time over its number of links, in seconds: their sum and their count.
     hop_delays: (f64, u64),
-    queues: Vec<usize>,
+    nodes: Vec<NodeRecord>,
+    /// In metres.
+    pub places: BTreeMap<NodeId, [f64; 2]>,
     /// When a packet was last generated or delivered.
     last_progress: Time,
     last_exhausted: Time,
@@ -49,7 +75,12 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(settings: &Settings, warmup: Duration) -> Recorder {
+    pub fn new(
+        settings: &Settings,
+        warmup: Duration,
+        names: Rc<Names>,
+        readings: Readings,
+    ) -> Recorder {
         Recorder {
             drain: RunParams::read(settings).drain,
             energy: EnergyParams::read(settings),
@@ -57,15 +88,23 @@ impl Recorder {
             epoch: None,
             flows: Vec::new(),
             by_key: HashMap::new(),
+            names,
             ledger: Ledger::default(),
+            estimation: Estimation::new(readings, warmup),
+            merged: false,
+            routes: Routes::default(),
             latency: Histogram::new(3).expect("three significant figures are within its range"),
+            generated: 0,
+            delivered: 0,
+            transmissions: 0,
             duplicates: 0,
             out_of_order: 0,
             corrupted: 0,
             control: 0,
             control_bytes: 0,
             hop_delays: (0.0, 0),
-            queues: Vec::new(),
+            nodes: Vec::new(),
+            places: BTreeMap::new(),
             last_progress: Time(0),
             last_exhausted: Time(0),
             last_movement: Time(0),
@@ -101,6 +140,13 @@ impl Recorder {
         let Some(epoch) = self.epoch else {
             return;
         };
+        self.estimation.settle(epoch, now);
+        if let Some(traces) = &mut self.traces {
+            traces.totals(
+                now - epoch,
+                [self.generated, self.delivered, self.ledger.drops.total(), self.transmissions],
+            );
+        }
         match action {
             Action::Report(event) => self.record_event(now, now - epoch, node, *event),
             Action::Deliver { source, port, payload } => {
@@ -112,8 +158,18 @@ impl Recorder {
                     payload,
                 );
             }
+            &Action::Estimate { source, value, stamp: Some(stamp), .. } => {
+                self.estimation.believe(stamp.flow, value, f32::from_bits(stamp.digest));
+                // An array repeats a reading until there is a newer one, which is no fault.
+                self.count_delivery(now, epoch, source, node, stamp);
+            }
             _ => {}
         }
+    }
+
+    fn node(&mut self, id: NodeId) -> &mut NodeRecord {
+        self.nodes.resize(self.nodes.len().max(id.index() + 1), NodeRecord::default());
+        &mut self.nodes[id.index()]
     }
 
     fn record_event(&mut self, now: Time, time: Duration, node: NodeId, event: Event) {
@@ -125,29 +181,46 @@ impl Recorder {
             }
             Event::Generated { stamp, .. } => {
                 self.flows[stamp.flow.0 as usize].generated += 1;
+                self.generated += 1;
                 (self.last_progress, self.last_movement) = (now, now);
             }
             Event::Exhausted { flow } => {
                 self.flows[flow.0 as usize].exhausted = true;
                 self.last_exhausted = now;
+                self.estimation.stop(now, flow);
             }
             Event::Closed { flow, orderly } => {
                 if let Some(id) = self.by_key.get(&(node, flow)) {
                     let flow = &mut self.flows[id.0 as usize];
                     flow.open = false;
-                    flow.interrupted |= !orderly;
+                    flow.interrupted =
+                        if orderly { flow.interrupted } else { Some(flow.generated) };
                 }
             }
-            Event::Control => self.control += 1,
+            Event::Control { to } => {
+                self.control += 1;
+                if to != NodeId::BROADCAST {
+                    self.node(to).control_addressed += 1;
+                }
+            }
             Event::Queue { length } => {
-                self.queues.resize(self.queues.len().max(node.index() + 1), 0);
-                self.queues[node.index()] = length;
+                let record = self.node(node);
+                (record.queue, record.queue_max) = (length, record.queue_max.max(length));
             }
-            Event::Held(packet) => self.ledger.held(now, packet),
+            Event::Held(packet) => {
+                self.node(node).originated += u64::from(packet.origin == node);
+                self.ledger.held(now, packet);
+            }
             Event::Sent { data: Some((packet, link)), bytes } => {
-                self.ledger.sent(packet, link, bytes)
+                self.transmissions += 1;
+                self.node(node).data_packets += 1;
+                self.ledger.sent(packet, link, bytes);
             }
-            Event::Sent { data: None, bytes } => self.control_bytes += bytes as u64,
+            Event::Sent { data: None, bytes } => {
+                self.transmissions += 1;
+                self.node(node).control_packets += 1;
+                self.control_bytes += bytes as u64;
+            }
             Event::Released(packet, cause) => {
                 self.ledger.released(now, packet, cause);
                 self.last_movement = now;
@@ -160,7 +233,12 @@ impl Recorder {
                     self.hop_delays.1 += 1;
                 }
             }
-            Event::Rate { .. } | Event::Congestion { .. } | Event::Parent { .. } => {}
+            Event::Sampling { flow, first } => {
+                let demand = self.flows[flow.0 as usize].plan.offer().demand;
+                demand
+                    .inspect(|demand| self.estimation.start(flow, node, first, demand.interval()));
+            }
+            _ => self.routes.record(node, event),
         }
         if let Some(traces) = &mut self.traces {
             traces.event(time, node, event, |flow| self.by_key.get(&(node, flow)).copied());
@@ -179,26 +257,45 @@ impl Recorder {
         let intact = payload
             .stamp
             .filter(|stamp| stamp.digest == Stamp::digest(source, key, &payload.bytes));
-        let Some((stamp, flow)) =
-            intact.and_then(|stamp| Some((stamp, self.flows.get_mut(stamp.flow.0 as usize)?)))
-        else {
-            self.corrupted += 1;
-            return;
-        };
-        match flow.deliver(now - epoch, self.warmup, stamp.sequence) {
-            Order::Duplicate => return self.duplicates += 1,
-            Order::Overtaken => self.out_of_order += 1,
-            Order::Newest => {}
+        let order =
+            intact.and_then(|stamp| self.count_delivery(now, epoch, source, key.sink, stamp));
+        match (order, intact, payload.bytes.first_chunk()) {
+            (None, ..) => self.corrupted += 1,
+            (Some(Order::Duplicate), ..) => self.duplicates += 1,
+            (Some(Order::Overtaken), ..) => self.out_of_order += 1,
+            (_, Some(stamp), Some(bits)) => {
+                let value = f32::from_be_bytes(*bits);
+                self.estimation.believe(stamp.flow, value, value);
+            }
+            _ => {}
+        }
+    }
+
+    /// `None` if the stamp is of no flow.
+    fn count_delivery(
+        &mut self,
+        now: Time,
+        epoch: Time,
+        source: NodeId,
+        sink: NodeId,
+        stamp: Stamp,
+    ) -> Option<Order> {
+        let flow = self.flows.get_mut(stamp.flow.0 as usize)?;
+        let order = flow.deliver(now - epoch, self.warmup, stamp.sequence);
+        if order == Order::Duplicate {
+            return Some(order);
         }
         self.last_progress = now;
+        self.delivered += 1;
         let latency = now - stamp.sent;
         if stamp.sent - epoch >= self.warmup {
             // The histogram grows to hold any value, so this cannot fail.
             _ = self.latency.record(latency.as_micros() as u64);
         }
         if let Some(traces) = &mut self.traces {
-            traces.delivery(now - epoch, source, key.sink, stamp, latency);
+            traces.delivery(now - epoch, source, sink, stamp, latency);
         }
+        Some(order)
     }
 
     /// Whether the run has ended: all is done, or the drain is up, or it has stalled for good.
@@ -208,7 +305,7 @@ impl Recorder {
             return false;
         };
         if self.flows.iter().all(FlowRecord::is_over)
-            && self.queues.iter().all(|&length| length == 0)
+            && self.nodes.iter().all(|node| node.queue == 0)
             && now - self.last_movement >= QUIET
         {
             return true;
@@ -228,58 +325,5 @@ impl Recorder {
         let time = now - self.epoch.unwrap_or(now);
         self.flows.iter().map(|flow| flow.progress(time)).sum::<f64>()
             / self.flows.len().max(1) as f64
-    }
-
-    pub fn measurements(&mut self, now: Time, radios: &[RadioUsage]) -> Measurements {
-        self.ledger.settle(now);
-        let epoch = self.epoch.unwrap_or(now);
-        let flows: Vec<_> =
-            self.flows.iter().map(|flow| flow.result(epoch, now, self.warmup)).collect();
-        let nodes: Vec<_> = radios.iter().map(|radio| radio.result(&self.energy)).collect();
-
-        let mut sources: Vec<_> = flows.iter().map(|flow| flow.source).collect();
-        sources.sort();
-        sources.dedup();
-        let goodputs: Vec<f64> = flows.iter().filter_map(|flow| flow.goodput).collect();
-        let generated = flows.iter().map(|flow| flow.generated).sum();
-        let delivered = flows.iter().map(|flow| flow.delivered).sum();
-        let frames_sent = nodes.iter().map(|node| node.frames_sent).sum();
-        let energy = nodes.iter().map(|node| node.energy).sum();
-        let per = |amount: f64, count: u64| (count > 0).then(|| amount / count as f64);
-        let latency = |quantile| {
-            let micros = self.latency.median_equivalent(self.latency.value_at_quantile(quantile));
-            (!self.latency.is_empty()).then(|| micros as f64 / 1e6)
-        };
-        let summary = Summary {
-            nodes: nodes.len(),
-            sources: sources.len(),
-            generated,
-            delivered,
-            delivery_ratio: per(delivered as f64, generated),
-            duplicates: self.duplicates,
-            out_of_order: self.out_of_order,
-            corrupted: self.corrupted,
-            goodput_mean: per(goodputs.iter().sum(), goodputs.len() as u64),
-            goodput_min: goodputs.iter().copied().reduce(f64::min),
-            goodput_max: goodputs.iter().copied().reduce(f64::max),
-            jain: jain(&goodputs),
-            latency_p50: latency(0.5),
-            latency_p95: latency(0.95),
-            hop_delay: per(self.hop_delays.0, self.hop_delays.1),
-            control_bytes: self.control_bytes,
-            dropped_bytes: self.ledger.dropped_bytes,
-            wasted_bytes: self.control_bytes + self.ledger.dropped_bytes,
-            control_overhead: per(self.control as f64, generated),
-            frames_sent,
-            tx_per_delivered: per(frames_sent as f64, delivered),
-            drops: self.ledger.drops,
-            in_transit: self.ledger.in_transit(),
-            estimation_error: None,
-            energy,
-            energy_per_delivered: per(energy, delivered),
-            formation_time: self.epoch.map(|epoch| (epoch - Time(0)).as_secs_f64()),
-            elapsed: (now - epoch).as_secs_f64(),
-        };
-        Measurements { summary, flows, nodes }
     }
 }

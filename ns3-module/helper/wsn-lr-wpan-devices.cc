@@ -1,25 +1,27 @@
 // SPDX-License-Identifier: MIT
 
-#include "devices.h"
+#include "wsn-devices.h"
 #include "wsn-compat.h"
 #include "wsn-link-table.h"
 #include "wsn-spectrum-channel.h"
-#include "wsn-transport/rust/sim/mod.rs.h"
 
 #include "ns3/double.h"
 #include "ns3/lr-wpan-spectrum-value-helper.h"
 #include "ns3/object-factory.h"
 #include "ns3/propagation-delay-model.h"
 
+#include <algorithm>
 #include <cmath>
 
-namespace ns3::wsn::job
+namespace ns3::wsn
 {
 
 namespace
 {
 
 constexpr uint32_t DEFAULT_CHANNEL = 11;
+/// That of ns-3's log-distance model, at 1 m.
+constexpr double REFERENCE_LOSS_DB = 46.6777;
 
 /// The signal-to-noise ratio over a link without loss, as the PHY itself works it out.
 double
@@ -34,60 +36,59 @@ LosslessSnrDb()
 }
 
 Ptr<SpectrumChannel>
-BuildChannel(const Job& job, const NodeContainer& nodes)
+BuildChannel(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
 {
     Ptr<SpectrumChannel> channel;
-    if (job.fast)
+    if (site.fast)
     {
         channel = CreateObjectWithAttributes<CachedSpectrumChannel>("CutoffMargin",
-                                                                    DoubleValue(job.cutoff_db));
+                                                                    DoubleValue(site.cutoff_db));
     }
     else
     {
         channel = CreateObject<SingleModelSpectrumChannel>();
     }
-    if (!job.positions.empty())
+    if (!site.listed)
     {
-        channel->AddPropagationLossModel(CreateObject<LogDistancePropagationLossModel>());
+        channel->AddPropagationLossModel(CreateObjectWithAttributes<LogDistancePropagationLossModel>("ReferenceLoss", DoubleValue(REFERENCE_LOSS_DB - site.gain_db)));
         channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
         return channel;
     }
     auto table = CreateObject<LinkTableLossModel>();
-    double lossless = LosslessSnrDb();
-    for (const Link& link : job.links)
-    {
+    built.setLink = [table, nodes, lossless = LosslessSnrDb()](const ffi::Link& link) {
         table->SetLoss(nodes.Get(link.from)->GetObject<MobilityModel>(),
                        nodes.Get(link.to)->GetObject<MobilityModel>(),
                        lossless - link.snr_db);
-    }
+    };
+    std::for_each(site.links.begin(), site.links.end(), built.setLink);
     channel->AddPropagationLossModel(table);
     return channel;
 }
 
 } // namespace
 
-NetDeviceContainer
-BuildLrWpan(const Job& job, const NodeContainer& nodes)
+Devices
+BuildLrWpan(const ffi::Site& site, const NodeContainer& nodes)
 {
-    Ptr<SpectrumChannel> channel = BuildChannel(job, nodes);
-    NetDeviceContainer devices;
+    Devices built;
+    Ptr<SpectrumChannel> channel = BuildChannel(site, nodes, built);
     for (auto node = nodes.Begin(); node != nodes.End(); ++node)
     {
         auto device = CreateObject<LrWpanNetDevice>();
         device->GetPhy()->SetMobility((*node)->GetObject<MobilityModel>());
         device->SetChannel(channel);
         (*node)->AddDevice(device);
-        device->GetMac()->SetMacMaxFrameRetries(job.mac_retries);
-        if (job.radio == Radio::Tmote)
+        device->GetMac()->SetMacMaxFrameRetries(site.mac_retries);
+        if (site.radio == ffi::Radio::Tmote)
         {
             // As near as 802.15.4 comes to TinyOS 1, which waits up to 16 slots and then up to 64.
             device->GetCsmaCa()->SetMacMaxBE(6);
             device->GetCsmaCa()->SetMacMinBE(4);
             device->GetCsmaCa()->SetMacMaxCSMABackoffs(5);
         }
-        devices.Add(device);
+        built.devices.Add(device);
     }
-    return devices;
+    return built;
 }
 
-} // namespace ns3::wsn::job
+} // namespace ns3::wsn

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef WSN_DEVICES_H
+#define WSN_DEVICES_H
+
+#include "wsn-core.h"
+#include "wsn-topology-helper.h"
+
+#include "ns3/net-device-container.h"
+#include "ns3/node-container.h"
+
+#include <functional>
+
+namespace ns3::wsn
+{
+
+/// A site's radios, and the medium between them.
+struct Devices
+{
+    NetDeviceContainer devices;
+    /// Changes one link. It is empty unless the site's links are listed.
+    std::function<void(const ffi::Link&)> setLink;
+};
+
+/// A topology that is loaded already, for `wsn`.
+TopologyHelper MakeTopology(const ffi::Site& site);
+
+// The nodes have their positions by now.
+Devices BuildLrWpan(const ffi::Site& site, const NodeContainer& nodes);
+Devices BuildWifi(const ffi::Site& site, const NodeContainer& nodes);
+
+} // namespace ns3::wsn
+
+#endif // WSN_DEVICES_H

@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: MIT
+
+#include "wsn-topology-helper.h"
+
+#include "wsn-devices.h"
+
+#include "ns3/constant-position-mobility-model.h"
+#include "ns3/constant-velocity-mobility-model.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <iostream>
+#include <optional>
+#include <set>
+
+namespace ns3::wsn
+{
+
+namespace
+{
+
+Vector
+ToVector(const ffi::Point& point)
+{
+    return {point.x, point.y, point.z};
+}
+
+NodeContainer
+MakeNodes(const ffi::Site& site)
+{
+    std::set<uint32_t> moving;
+    for (const ffi::Leg& leg : site.legs)
+    {
+        moving.insert(leg.node);
+    }
+    NodeContainer nodes(static_cast<uint32_t>(site.names.size()));
+    for (uint32_t index = 0; index < nodes.GetN(); ++index)
+    {
+        Ptr<MobilityModel> place = CreateObject<ConstantPositionMobilityModel>();
+        if (moving.count(index) != 0)
+        {
+            place = CreateObject<ConstantVelocityMobilityModel>();
+        }
+        place->SetPosition(ToVector(site.positions[index]));
+        nodes.Get(index)->AggregateObject(place);
+    }
+    return nodes;
+}
+
+} // namespace
+
+struct TopologyHelper::State
+{
+    rust::Box<ffi::Loader> loader = ffi::new_loader();
+    std::optional<ffi::Site> site;
+    NodeContainer nodes;
+    Devices built;
+};
+
+TopologyHelper
+MakeTopology(const ffi::Site& site)
+{
+    TopologyHelper helper;
+    helper.m_state->site = site;
+    helper.m_state->nodes = MakeNodes(site);
+    return helper;
+}
+
+TopologyHelper::TopologyHelper()
+    : m_state(std::make_shared<State>())
+{
+}
+
+void
+TopologyHelper::Require(bool loaded, const char* method) const
+{
+    if (m_state->site.has_value() != loaded)
+    {
+        Refuse(std::string("TopologyHelper::") + method + " was called at the wrong time; call it " +
+               (loaded ? "after Load" : "before Load, and Load once"));
+    }
+}
+
+void
+TopologyHelper::SetRadio(const std::string& name)
+{
+    Require(false, __func__);
+    Checked([&] { m_state->loader->set_radio(name); });
+}
+
+void
+TopologyHelper::SetChannel(uint32_t channel)
+{
+    Require(false, __func__);
+    m_state->loader->set_channel(channel);
+}
+
+void
+TopologyHelper::Set(const std::string& key, const std::string& value)
+{
+    Require(false, __func__);
+    Checked([&] { m_state->loader->set(key, value); });
+}
+
+NodeContainer
+TopologyHelper::Load(const std::string& spec)
+{
+    Require(false, __func__);
+    const ffi::Site& site = m_state->site.emplace(Checked([&] { return m_state->loader->load(spec); }));
+    for (const rust::String& note : site.notes)
+    {
+        std::cerr << "note: " << note << std::endl;
+    }
+    m_state->nodes = MakeNodes(site);
+    return m_state->nodes;
+}
+
+NetDeviceContainer
+TopologyHelper::InstallDevices()
+{
+    Require(true, __func__);
+    if (m_state->built.devices.GetN() == 0)
+    {
+        const ffi::Site& site = *m_state->site;
+        m_state->built = (site.radio == ffi::Radio::Wifi ? BuildWifi : BuildLrWpan)(site, m_state->nodes);
+    }
+    return m_state->built.devices;
+}
+
+void
+TopologyHelper::Play()
+{
+    Require(true, __func__);
+    for (const ffi::Leg& leg : m_state->site->legs)
+    {
+        auto place = m_state->nodes.Get(leg.node)->GetObject<ConstantVelocityMobilityModel>();
+        Simulator::Schedule(Seconds(leg.time), [place, leg] {
+            place->SetPosition(ToVector(leg.from));
+            place->SetVelocity(ToVector(leg.velocity));
+        });
+    }
+    if (!m_state->site->changes.empty() && !m_state->built.setLink)
+    {
+        Refuse("the file's links can change only on its own channel; call TopologyHelper::InstallDevices");
+    }
+    for (const ffi::Link& link : m_state->site->changes)
+    {
+        Simulator::Schedule(Seconds(link.time), [state = m_state, link] { state->built.setLink(link); });
+    }
+}
+
+Ptr<Node>
+TopologyHelper::GetNode(const std::string& name) const
+{
+    Require(true, __func__);
+    const rust::Vec<rust::String>& names = m_state->site->names;
+    auto found = std::find(names.begin(), names.end(), rust::String::lossy(name));
+    if (found == names.end())
+    {
+        Refuse("the topology has no node '" + name + "'; give a name from its file, such as '" +
+               std::string(names[0]) + "'");
+    }
+    return m_state->nodes.Get(found - names.begin());
+}
+
+std::string
+TopologyHelper::GetName(Ptr<Node> node) const
+{
+    Require(true, __func__);
+    // The nodes were made in one go, so their ids run on. One before the first wraps round.
+    uint32_t index = node->GetId() - m_state->nodes.Get(0)->GetId();
+    return index < m_state->nodes.GetN() ? std::string(m_state->site->names[index]) : "";
+}
+
+Time
+TopologyHelper::GetFramePreparation() const
+{
+    if (!m_state->site)
+    {
+        Refuse("TransportHelper::SetTopology was given a topology with no nodes; call its Load first");
+    }
+    return Seconds(m_state->site->preparation);
+}
+
+} // namespace ns3::wsn

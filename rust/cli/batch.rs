@@ -1,0 +1,88 @@
+//! What the commands that make many runs share.
+
+use super::{Error, note, warn};
+use crate::metrics::write_whole;
+use crate::report;
+use crate::study::{Entry, Outcome, Record, Store, Study};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use tempfile::TempDir;
+
+pub const RESULTS_FILE: &str = "results.csv";
+
+#[derive(clap::Args)]
+pub struct Batch {
+    /// Runs of each point, which differ in their run number
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=100_000))]
+    pub runs: Option<u64>,
+    /// Runs at a time [default: one for each core]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Keep the runs and the report in this folder, and resume from it
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+}
+
+impl Batch {
+    pub fn jobs(&self) -> usize {
+        self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+
+    /// The store in --out, or else in a folder that lasts as long as the second value.
+    pub fn passing_store(&self) -> Result<(Store, Option<TempDir>), Error> {
+        if let Some(folder) = &self.out {
+            return Ok((Store::open(folder)?, None));
+        }
+        let folder = tempfile::Builder::new().prefix("wsn-").tempdir()?;
+        Ok((Store::open(folder.path())?, Some(folder)))
+    }
+}
+
+/// Names what was refused or is doubtful, before anything runs.
+pub fn forewarn(study: &Study) {
+    warn(&study.warnings);
+    let points = study.entries.chunk_by(|a, b| a.labels == b.labels);
+    let refusal = |entry: &Entry| {
+        Some(format!(
+            "{} cannot run: {}",
+            Entry::describe(&entry.labels, entry.run),
+            entry.refusal.as_ref()?
+        ))
+    };
+    warn(points.filter_map(|runs| runs.iter().find_map(refusal)));
+}
+
+/// Stores the record of these studies, and draws their report.
+pub fn publish(studies: Vec<Study>, folder: &Path) -> Result<(), Error> {
+    let record = Record::new(studies);
+    write_whole(folder, Record::FILE, &format!("{}\n", serde_json::json!(record)))?;
+    note(format_args!("The report is {}", report::write(&record, folder)?.display()));
+    Ok(())
+}
+
+/// Passes on the first warning of any run, and gives an error that names the runs without a result.
+pub fn review(outcomes: &[Outcome]) -> Result<(), Error> {
+    let name = |outcome: &Outcome| Entry::describe(&outcome.labels, outcome.run);
+    let doubt = |outcome: &Outcome| {
+        Some(format!("{}: {}", name(outcome), outcome.result.as_ref().ok()?.warnings().first()?))
+    };
+    let doubts: Vec<_> = outcomes.iter().filter_map(doubt).collect();
+    warn(doubts.first().map(|first| {
+        format!("{} of {} runs have warnings, such as {first}", doubts.len(), outcomes.len())
+    }));
+
+    let failures: Vec<_> = outcomes
+        .iter()
+        .filter_map(|outcome| {
+            Some(format!("\n  {}: {}", name(outcome), outcome.result.as_ref().err()?))
+        })
+        .collect();
+    match failures.len() {
+        0 => Ok(()),
+        count => Err(Error::Failed(format!(
+            "{count} of {} runs have no result, such as{}",
+            outcomes.len(),
+            failures[..count.min(10)].concat()
+        ))),
+    }
+}

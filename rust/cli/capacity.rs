@@ -1,0 +1,54 @@
+//! `wsn capacity`.
+
+use super::batch::Batch;
+use super::progress::Progress;
+use super::run::Given;
+use super::{Error, print};
+use crate::metrics::{Align, columns, significant};
+use crate::study::Estimate;
+use crate::study::capacity::{Capacity, Runner};
+
+#[derive(clap::Args)]
+#[command(mut_arg("transport", |flag| flag.help("reliable or best-effort [default: reliable]")))]
+#[command(mut_arg("rate", |flag| flag.help("Where the search starts [default: half of the bound]")))]
+#[command(mut_arg("runs", |flag| flag.help("Searches, each with its own run number [default: 1]")))]
+pub struct Arguments {
+    #[command(flatten)]
+    given: Given,
+    #[command(flatten)]
+    batch: Batch,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn table(capacity: &Capacity) -> String {
+    let row = |label: &str, value: Option<f64>, unit: &str| {
+        [label.into(), value.map_or("-".into(), significant), unit.into()]
+    };
+    let rate =
+        Estimate { mean: capacity.rate, interval: capacity.interval, runs: capacity.runs.len() };
+    let rows = [
+        [
+            "Capacity".into(),
+            rate.to_string(),
+            format!("packets/s, of which every source of {} gets 95 %", capacity.transport),
+        ],
+        row("Bound", capacity.bound, "packets/s: one link's rate over the contention factor"),
+        row("One link", Some(capacity.link_rate), "packets/s"),
+        row(
+            "Contention factor",
+            capacity.contention_factor,
+            "transmissions around the busiest link, for a packet from each source",
+        ),
+    ];
+    columns([Align::Left, Align::Right, Align::Left], &rows)
+}
+
+pub fn run(Arguments { given, batch, json }: Arguments) -> Result<(), Error> {
+    let input = given.input()?;
+    let (mut store, _passing) = batch.passing_store()?;
+    let capacity = Runner { store: &mut store, jobs: batch.jobs(), watcher: &Progress::new() }
+        .capacity(input, batch.runs.unwrap_or(1))?;
+    print(&if json { format!("{:#}\n", serde_json::json!(capacity)) } else { table(&capacity) })
+}

@@ -1,0 +1,92 @@
+//! `wsn compare`.
+
+use super::batch::{Batch, RESULTS_FILE, forewarn, publish, review};
+use super::progress::Progress;
+use super::run::Given;
+use super::{Error, capacity, print};
+use crate::base::{BadInput, bad_input, unknown};
+use crate::metrics::write_whole;
+use crate::scenario::Input;
+use crate::study::capacity::{Runner, TRANSPORTS};
+use crate::study::compare::Comparison;
+use crate::study::{Design, run_all, tidy_csv};
+
+const USUAL_RUNS: u64 = 5;
+
+#[derive(clap::Args)]
+#[command(mut_arg("transport", |flag| flag.value_name("NAMES").help("The transports, such as rcrt,ifrc,tcp; differences are from the first")))]
+#[command(mut_arg("runs", |flag| flag.help("Runs of each transport [default: 5]")))]
+pub struct Arguments {
+    #[command(flatten)]
+    given: Given,
+    #[command(flatten)]
+    batch: Batch,
+    /// Also show goodput as a share of the capacity for reliable, or with =best-effort for that
+    #[arg(long, value_name = "TRANSPORT", num_args = 0..=1, require_equals = true, default_missing_value = TRANSPORTS[0])]
+    capacity: Option<String>,
+    /// Print the comparison as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Error> {
+    let Arguments { given, batch, capacity, json } = arguments;
+    let mut input = given.input()?;
+    let names = input.transport.take().ok_or_else(|| {
+        bad_input!("nothing to compare; give --transport rcrt,ifrc,tcp or the like")
+    })?;
+    let transports: Vec<_> = names.split(',').map(str::trim).collect();
+    if let Some(name) = capacity.as_deref().filter(|name| !TRANSPORTS.contains(name)) {
+        return Err(unknown("transport of a fixed rate", name, &TRANSPORTS).into());
+    }
+    let runs = batch.runs.unwrap_or(USUAL_RUNS);
+    let (mut store, passing) = batch.passing_store()?;
+    let mut design = Design::of_transports(input.clone(), &transports)?;
+    design.draws = passing.is_none();
+    let (mut study, tasks) = design.plan(Some(runs), &mut store)?;
+    if let Some(refusal) = study.entries.iter().find_map(|entry| entry.refusal.clone()) {
+        return Err(BadInput(refusal).into());
+    }
+    // A parameter of one transport is idle under the others, which is no mistake here.
+    let is_idle_everywhere = |key: &str| {
+        study
+            .warnings
+            .iter()
+            .filter(|other| other.starts_with(&format!("{key} has no effect with")))
+            .count()
+            == transports.len()
+    };
+    let kept = |warning: &&String| {
+        warning.split_once(" has no effect with").is_none_or(|(key, _)| is_idle_everywhere(key))
+    };
+    study.warnings = study.warnings.iter().filter(kept).cloned().collect();
+    forewarn(&study);
+
+    let progress = Progress::new();
+    run_all(&tasks, batch.jobs(), &progress);
+    let mut runner = Runner { store: &mut store, jobs: batch.jobs(), watcher: &progress };
+    let search = capacity.map(|transport| {
+        runner.capacity(Input { transport: Some(transport), rate: None, ..input }, runs)
+    });
+    drop(progress);
+    let (capacity, search_error) =
+        search.transpose().map_or_else(|error| (None, Some(error)), |capacity| (capacity, None));
+
+    let outcomes = study.outcomes(&store.folder);
+    let comparison = Comparison { transports: &transports, outcomes: &outcomes, capacity };
+    let beneath = comparison
+        .capacity
+        .as_ref()
+        .map(|found| format!("\n{}", capacity::table(found)))
+        .unwrap_or_default();
+    print(&if json {
+        format!("{:#}\n", comparison.json())
+    } else {
+        comparison.table() + &beneath
+    })?;
+    if let Some(folder) = &batch.out {
+        write_whole(folder, RESULTS_FILE, &tidy_csv(&outcomes))?;
+        publish(vec![study], folder)?;
+    }
+    review(&outcomes).and(search_error.map_or(Ok(()), |error| Err(error.into())))
+}

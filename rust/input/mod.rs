@@ -1,0 +1,24 @@
+//! Users' files as text and as tables, however they were saved. Nothing in one is run or fetched.
+
+mod number;
+mod table;
+mod text;
+mod time;
+
+pub use number::{is_number, plain_number};
+pub use table::{Row, Table, column, words};
+#[cfg(any(test, feature = "fuzzing"))]
+pub use text::decode;
+pub use text::read_text;
+
+use crate::base::BadInput;
+
+/// Puts the line, counted from 1, before an error's message.
+pub fn at_line(line: usize) -> impl Fn(BadInput) -> BadInput {
+    move |error| error.at(format_args!("line {line}"))
+}
+
+/// The start of some text, fit to be quoted in a message.
+pub fn excerpt(text: &str) -> String {
+    crate::base::printable(&text.trim().chars().take(60).collect::<String>())
+}

@@ -1,0 +1,121 @@
+//! The HTML page. It has no script, and loads nothing.
+
+use super::{Picture, claims};
+use crate::base::printable;
+use crate::study::{Entry, Estimate, Outcome, Study, axis_title};
+
+const STYLE: &str = "body{font:16px/1.45 sans-serif;color:#111;background:#fff;max-width:1340px;margin:2em auto;padding:0 1em}\
+p,li{max-width:52em}table{border-collapse:collapse;margin:1em 0}.wide{overflow-x:auto}\
+th,td{padding:.2em .7em;border-bottom:1px solid #ddd;text-align:left;font-variant-numeric:tabular-nums}\
+.figures{display:flex;flex-wrap:wrap;gap:1.5em;align-items:flex-start}figure{margin:0;width:640px;max-width:100%}\
+svg{max-width:100%;height:auto}figcaption{font-size:14px;color:#333}h2{margin-top:2em}";
+const COMPARED: [&str; 6] =
+    ["goodput_mean", "goodput_min", "jain", "delivery_ratio", "latency_p50", "control_overhead"];
+/// A larger study leaves its table of means to the CSV.
+const MOST_POINTS: usize = 200;
+
+fn escaped(text: &str) -> String {
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+}
+
+fn each(tag: &str, texts: &[impl AsRef<str>]) -> String {
+    texts.iter().map(|text| format!("<{tag}>{}</{tag}>", escaped(text.as_ref()))).collect()
+}
+
+fn table(header: &[impl AsRef<str>], rows: &[impl AsRef<[String]>]) -> String {
+    let body: String =
+        rows.iter().map(|row| format!("<tr>{}</tr>\n", each("td", row.as_ref()))).collect();
+    format!("<div class=\"wide\"><table>\n<tr>{}</tr>\n{body}</table></div>\n", each("th", header))
+}
+
+fn list(items: &[String]) -> String {
+    if items.is_empty() { String::new() } else { format!("<ul>{}</ul>\n", each("li", items)) }
+}
+
+/// One run's summary, or each point's means.
+fn figures_table(outcomes: &[Outcome]) -> String {
+    if let [Outcome { result: Ok(document), .. }] = outcomes {
+        return table(&["Figure", "Value", "Unit"], &document.summary_rows());
+    }
+    let row = |runs: &[Outcome]| {
+        let labels: Vec<_> =
+            runs[0].labels.iter().map(|(name, label)| format!("{name}={label}")).collect();
+        let summaries = || {
+            runs.iter()
+                .filter_map(|outcome| Some(&outcome.result.as_ref().ok()?.measurements.summary))
+        };
+        let cell = |key: &str| {
+            Estimate::of(summaries().filter_map(|summary| summary.figure(key).ok()?))
+                .map_or("-".into(), |mean| mean.to_string())
+        };
+        [labels.join(", "), summaries().count().to_string()]
+            .into_iter()
+            .chain(COMPARED.map(cell))
+            .collect::<Vec<_>>()
+    };
+    let rows: Vec<_> = outcomes.chunk_by(|a, b| a.labels == b.labels).map(row).collect();
+    let header: Vec<_> = ["Means, with 95 % intervals".into(), "Runs".into()]
+        .into_iter()
+        .chain(COMPARED.map(axis_title))
+        .collect();
+    if rows.len() > MOST_POINTS { String::new() } else { table(&header, &rows) }
+}
+
+pub(super) fn section(study: &Study, outcomes: &[Outcome], pictures: &[Picture]) -> String {
+    let mut html = each("p", study.setting.as_deref().map(claims::one_line).as_slice());
+    let failure = |outcome: &Outcome| {
+        Some(format!(
+            "Failed: {}: {}",
+            Entry::describe(&outcome.labels, outcome.run),
+            outcome.result.as_ref().err()?
+        ))
+    };
+    let warnings = study.warnings.iter().map(|warning| format!("Warning: {warning}"));
+    html += &list(&outcomes.iter().filter_map(failure).chain(warnings).collect::<Vec<_>>());
+    let verdicts: Vec<_> = study.claims.iter().map(|claim| claim.judge(outcomes)).collect();
+    if !verdicts.is_empty() {
+        html += &table(&claims::HEADER, &verdicts.iter().map(claims::cells).collect::<Vec<_>>());
+        html += &list(&claims::causes(&verdicts));
+    }
+    let figure = |picture: &Picture| {
+        format!(
+            "<figure>{}<figcaption>{}</figcaption></figure>\n",
+            picture.svg,
+            escaped(&picture.caption)
+        )
+    };
+    html + &format!(
+        "<div class=\"figures\">\n{}</div>\n",
+        pictures.iter().map(figure).collect::<String>()
+    ) + &figures_table(outcomes)
+}
+
+pub(super) fn page(studies: &[Study], sections: &[String]) -> String {
+    let (title, body) = match (studies, sections) {
+        ([study], [section]) => (escaped(&study.title), section.clone()),
+        _ => {
+            let titles = || studies.iter().map(|study| escaped(&study.title)).enumerate();
+            let contents: String = titles()
+                .map(|(index, title)| format!("<li><a href=\"#s{index}\">{title}</a></li>\n"))
+                .collect();
+            let parts: String = titles()
+                .map(|(index, title)| {
+                    format!("<h2 id=\"s{index}\">{title}</h2>\n{}", sections[index])
+                })
+                .collect();
+            ("The papers' experiments".into(), format!("<ul>\n{contents}</ul>\n{parts}"))
+        }
+    };
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>{title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}\
+         <p>Each figure is in the folder <code>figures</code>, as SVG and as CSV. Drawn by wsn-transport {}.</p>\n</body>\n</html>\n",
+        env!("CARGO_PKG_VERSION")
+    )
+}
