@@ -93,7 +93,7 @@ impl Experiment {
     }
 
     pub fn set(&mut self, key: &CxxString, value: &CxxString) -> Result<(), BadInput> {
-        self.plan.settings.set(&key.to_string_lossy(), &value.to_string_lossy())
+        self.plan.set(&key.to_string_lossy(), &value.to_string_lossy())
     }
 
     pub fn set_for(

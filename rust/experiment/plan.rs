@@ -3,7 +3,7 @@
 use super::Failure;
 use crate::base::{BadInput, FlowPlan, Name, Names, NodeId, Settings, Value, bad_input};
 use crate::net::{Framing, LinkParams, Role, RoutingMode};
-use crate::node::{DEFAULT_PAYLOAD, all_groups, groups_for};
+use crate::node::{DEFAULT_PAYLOAD, all_groups, groups_for, suit_budget};
 use crate::readings::{Field, READING_BYTES, Readings, ReadingsParams, Recording};
 use crate::transport::{PROTOCOLS, Protocol};
 use serde_json::json;
@@ -73,6 +73,10 @@ impl Plan {
         self.protocol = protocol;
         let queue = protocol.needs.queue.map(|packets| Value::Integer(packets as u32));
         self.settings.set_default("link.queue", queue);
+    }
+
+    pub fn set(&mut self, key: &str, text: &str) -> Result<(), BadInput> {
+        self.settings.set(key, text).map(|()| suit_budget(&mut self.settings))
     }
 
     /// Gives one node its own value for a parameter.

@@ -270,8 +270,8 @@ impl Forwarder {
 
     /// Queues a message for one neighbour or for all. Says whether there was room.
     pub fn send_one_hop(&mut self, to: NodeId, body: Vec<u8>) -> bool {
-        self.report(Event::Control { to });
         if self.peers.contains(&to) {
+            self.report(Event::Control { to });
             let frame =
                 Frame { kind: Kind::OneHop, protocol: self.protocol, hop_header: &[], body: &body };
             self.emit(Action::Backhaul {
@@ -282,6 +282,7 @@ impl Forwarder {
         }
         let room = self.one_hop.len() < ONE_HOP_CAPACITY;
         if room {
+            self.report(Event::Control { to });
             self.one_hop.push_back((to, body));
         }
         room

@@ -154,7 +154,11 @@ fn read(text: &str, names: &Names) -> Result<Samples, BadInput> {
             && (timed || 2 * nodes >= cells.len())
             && cells.iter().all(is_whole)
     };
-    let is_titled = |cells: &[String]| cells.iter().any(|cell| !is_number(cell));
+    // A date is no title.
+    let is_title = |cell: &String| {
+        !is_number(cell) && !cell.starts_with(|letter: char| letter.is_ascii_digit())
+    };
+    let is_titled = |cells: &[String]| cells.iter().any(is_title);
     let table = Table::new(text, |cells| {
         long_columns(cells).is_some() || (is_titled(cells) && is_wide(cells))
     });

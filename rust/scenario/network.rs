@@ -53,12 +53,9 @@ impl Network {
         plan.settings = all_settings();
         plan.set_protocol(plan.protocol);
         for text in &input.set {
-            assignment(text).and_then(|(key, value)| plan.settings.set(key, value))?;
+            assignment(text).and_then(|(key, value)| plan.set(key, value))?;
         }
-        input
-            .topology_format
-            .as_ref()
-            .map_or(Ok(()), |name| plan.settings.set("topology.format", name))?;
+        input.topology_format.as_ref().map_or(Ok(()), |name| plan.set("topology.format", name))?;
         let radio =
             input.radio.as_deref().map_or(Ok(Radio::LrWpan), |name| Radio::parse("radio", name))?;
         (plan.payload, plan.wifi) = (input.payload, radio == Radio::Wifi);

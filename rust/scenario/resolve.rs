@@ -80,7 +80,7 @@ impl Scenario {
             .collect();
         if let Some(budget) = input.budget {
             check_range("the budget", budget, 0.1..=1e9, "bytes/s")?;
-            plan.settings.set("link.budget", &budget.to_string())?;
+            plan.set("link.budget", &budget.to_string())?;
         }
         if let Some(path) = &input.readings {
             let recording = Recording::load(Path::new(path), &plan.names)?;

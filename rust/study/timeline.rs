@@ -83,10 +83,12 @@ fn flows(field: &str, document: &Document, folder: &Path) -> Vec<Row> {
     let of_flows =
         |name| samples(folder, name, flows.len(), |middle| middle.split(',').next()?.parse().ok());
     let (deliveries, rates) = (of_flows("delivery.csv"), of_flows("rate.csv"));
+    let is_paced = rates.iter().any(|own| !own.is_empty());
     let mut rows = Vec::new();
     for (index, flow) in flows.iter().enumerate() {
         let last = deliveries[index].last().map_or(0.0, |sample| sample.0);
-        let stop = document.scenario["flows"][index]["stop"].as_f64();
+        let plan = &document.scenario["flows"][index];
+        let (start, stop) = (plan["start"].as_f64().unwrap_or(0.0), plan["stop"].as_f64());
         let own = if field == "rate" { &rates[index] } else { &deliveries[index] };
         let value = |(time, from, to): (f64, usize, usize)| {
             let latency = || {
@@ -95,7 +97,8 @@ fn flows(field: &str, document: &Document, folder: &Path) -> Vec<Row> {
                 })
             };
             let value = match field {
-                "rate" => own[..to].last().filter(|_| time <= stop.unwrap_or(last))?.1,
+                "rate" if !is_paced || time < start || time > stop.unwrap_or(last) => return None,
+                "rate" => own[..to].last().map_or(0.0, |sample| sample.1),
                 "received" => (from < own.len()).then_some(to as f64)?,
                 "latency" => latency()?,
                 _ => latency()? / flow.hops.filter(|&hops| hops > 0)? as f64,

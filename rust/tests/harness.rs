@@ -49,7 +49,7 @@ pub fn plan(transport: &str, nodes: u16, settings: &[(&str, &str)]) -> Plan {
     plan.set_nodes((0..nodes).map(|id| (NodeId(id), None))).unwrap();
     plan.places = (0..nodes).map(|id| (NodeId(id), [id.into(), 0.0])).collect();
     plan.sinks.insert(NodeId(0));
-    settings.iter().for_each(|(key, value)| plan.settings.set(key, value).unwrap());
+    settings.iter().for_each(|(key, value)| plan.set(key, value).unwrap());
     plan
 }
 

@@ -81,7 +81,11 @@ fn add_links(
 }
 
 pub fn read(text: &str, channel: u32, params: &TopologyParams) -> Result<Scene, BadInput> {
-    let table = Table::new(text, is_header);
+    // The line of JSON holds nothing that the rows do not, and would pass for one of them.
+    let is_json = |line: &str| line.trim_start().trim_start_matches('"').starts_with('{');
+    let rows: Vec<_> = text.lines().map(|line| if is_json(line) { "" } else { line }).collect();
+    let text = rows.join("\n");
+    let table = Table::new(&text, is_header);
     let found = table
         .header
         .as_ref()

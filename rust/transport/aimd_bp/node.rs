@@ -66,8 +66,9 @@ impl AimdBp {
             && let Some(&neighbour) = self.previous.get(cx.now, (source, key.sink))
         {
             // Ahead of the forwarding queue, which is full.
-            cx.send_one_hop(neighbour, message.encode());
-            self.told.insert((source, key), (), cx.now + self.params.hold);
+            if cx.send_one_hop(neighbour, message.encode()) {
+                self.told.insert((source, key), (), cx.now + self.params.hold);
+            }
         }
     }
 }

@@ -20,6 +20,7 @@ const SPACING: f64 = 0.9;
 struct Source {
     probe: Probe,
     weight: f64,
+    opened: Time,
     /// Packets taken in this interval.
     taken: u32,
     /// Their rate in the last one.
@@ -101,8 +102,7 @@ impl Backpressure {
                 cx.report_rate(flow, source.probe.rate());
             }
         }
-        let relays = self.present.relayed || self.previous.relayed;
-        if let Some(served) = self.served_rate.take_if(|_| forwarding && relays) {
+        if let Some(served) = self.served_rate.take_if(|_| forwarding) {
             let probe = self.forwarding.get_or_insert(Probe::new(self.probing, served, cx.now));
             probe.cut_to(cx.now, kept * probe.rate().0.min(served));
         }
@@ -114,7 +114,10 @@ impl Transport for Backpressure {
         self.wake(cx);
         let probe = Probe::for_flow(self.probing, offer, cx.now, cx.rng.unit());
         cx.report_rate(flow, probe.rate());
-        self.sources.insert(flow, Source { probe, weight: offer.weight, taken: 0, achieved: None });
+        self.sources.insert(
+            flow,
+            Source { probe, weight: offer.weight, opened: cx.now, taken: 0, achieved: None },
+        );
     }
 
     fn ready_at(&self, view: View, flow: FlowKey) -> Option<Time> {
@@ -196,9 +199,10 @@ impl Transport for Backpressure {
         // One packet more than was counted, so that where the interval falls never deepens a cut.
         let rate_of = |packets: u32| f64::from(packets + 1) / (cx.now - start).as_secs_f64();
         let served = rate_of(self.present.served);
-        self.served_rate = Some(served);
+        self.served_rate = (self.present.relayed && self.present.served > 0).then_some(served);
         for source in self.sources.values_mut() {
-            source.achieved = Some(rate_of(std::mem::take(&mut source.taken)));
+            let taken = std::mem::take(&mut source.taken);
+            source.achieved = (source.opened <= start).then(|| rate_of(taken));
         }
         if let Some(probe) = &mut self.forwarding {
             probe.climb(cx.now, self.present.origins.len().max(1) as f64);

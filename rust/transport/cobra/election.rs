@@ -30,6 +30,8 @@ pub struct Election {
     due: Time,
     /// Sentinels that this node hears, but that did not answer it.
     deaf: Ageing<NodeId, ()>,
+    /// Those whose last heartbeat it heard.
+    heard: Ageing<NodeId, ()>,
     /// The cluster's, as last announced, and until when that holds.
     intensity: (f64, Time),
 }
@@ -37,7 +39,16 @@ pub struct Election {
 impl Election {
     pub fn new(params: CobraParams, id: NodeId, always_stands: bool) -> Election {
         let (state, due, deaf) = (State::Starting, Time(0), Ageing::new(TABLE_SIZE));
-        Election { params, id, always_stands, state, due, deaf, intensity: (0.0, due) }
+        Election {
+            params,
+            id,
+            always_stands,
+            state,
+            due,
+            deaf,
+            heard: Ageing::new(TABLE_SIZE),
+            intensity: (0.0, due),
+        }
     }
 
     /// A cluster goes by its sentinel's id.
@@ -54,6 +65,7 @@ impl Election {
     }
 
     pub fn hear_announcement(&mut self, now: Time, from: NodeId, intensity: f64) {
+        self.heard.insert(from, (), now + self.params.heartbeat * 3 / 2);
         if matches!(self.state, State::Electing { .. }) && self.deaf.get(now, from).is_none() {
             self.state = State::Member { sentinel: from };
         }
@@ -67,7 +79,7 @@ impl Election {
     pub fn leave(&mut self, cx: &mut Context) {
         if let State::Member { sentinel } = self.state {
             self.deaf.insert(sentinel, (), cx.now + self.params.heartbeat * MISSED_HEARTBEATS);
-            self.stand(cx, self.params.election_probability);
+            self.rejoin(cx);
         }
     }
 
@@ -92,13 +104,25 @@ impl Election {
                 self.state = State::Sentinel;
                 self.due = cx.now + cx.rng.around(self.params.election_round / 4);
             }
-            State::Starting | State::Member { .. } => {
-                self.stand(cx, self.params.election_probability)
-            }
+            State::Starting | State::Member { .. } => self.rejoin(cx),
             State::Electing { probability } if cx.rng.unit() >= probability => {
                 self.stand(cx, probability * 2.0)
             }
             State::Electing { .. } | State::Sentinel => self.announce(cx, self.intensity(cx.now)),
+        }
+    }
+
+    /// Joins a sentinel that it has lately heard, or else stands.
+    fn rejoin(&mut self, cx: &mut Context) {
+        let now = cx.now;
+        let other =
+            self.heard.iter(now).map(|(id, _)| id).find(|&id| self.deaf.get(now, id).is_none());
+        match other {
+            Some(sentinel) => {
+                (self.state, self.due) =
+                    (State::Member { sentinel }, now + self.params.heartbeat * MISSED_HEARTBEATS)
+            }
+            None => self.stand(cx, self.params.election_probability),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The sigmoid model of intensity against total rate (Karenos et al. 2005, 3.3).
 
 /// A measured intensity is kept this far from 0 and 1, where no curve fits.
-const MARGIN: f64 = 1e-3;
+pub const MARGIN: f64 = 1e-3;
 
 /// The curve of equation 2 whose psi is tuned to pass through one measurement.
 #[derive(Clone, Copy, Debug)]

@@ -174,10 +174,11 @@ impl Cobra {
     }
 
     fn run_sources(&mut self, cx: &mut Context) {
-        let now = cx.now;
+        let (now, has_cluster) = (cx.now, self.election.cluster().is_some());
         let due = self.sources.iter_mut().filter(|(_, source)| source.deadline() <= now);
-        let steps: Vec<_> =
-            due.map(|(&key, source)| (key, source.step(now, cx.rng), source.terms())).collect();
+        let steps: Vec<_> = due
+            .map(|(&key, source)| (key, source.step(now, cx.rng, has_cluster), source.terms()))
+            .collect();
         for (flow, step, terms) in steps {
             match step {
                 Step::Probe => self.probe(cx, flow, terms),

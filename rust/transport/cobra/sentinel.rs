@@ -3,7 +3,7 @@
 
 use super::allocation::{self, Allocation, total};
 use super::intensity::intensity;
-use super::model::Curve;
+use super::model::{Curve, MARGIN};
 use super::wire::{FlowName, Outlook, Terms, Update};
 use super::{CobraParams, TABLE_SIZE};
 use crate::base::{NodeId, Rate, Time};
@@ -127,7 +127,10 @@ impl Sentinel {
         let present = total(&self.active(now));
         let total = std::mem::replace(&mut self.last_total, present);
         self.estimate = (gamma > update_threshold && total > 0.0 && present > 0.0).then(|| {
-            let tuned = Curve::tuned(chi, total, gamma).rate_at(threshold).max(total * DEEPEST_CUT);
+            // A saturated cluster says nothing of how far over it is, so then the cut is a share.
+            let fitted =
+                (gamma < 1.0 - MARGIN).then(|| Curve::tuned(chi, total, gamma).rate_at(threshold));
+            let tuned = fitted.unwrap_or(0.0).max(total * DEEPEST_CUT);
             (self.estimate.map_or(tuned, |(old, _)| old + gain * (tuned - old)), gamma)
         });
         own
@@ -151,6 +154,10 @@ impl Sentinel {
         }
         let reserved: f64 = self.reserved.iter(now).map(|(_, rate)| rate).sum();
         let outlook = self.outlook(now, name.1.sink).map(|(outlook, _)| outlook);
+        // The last flow that was admitted has not shown its load yet.
+        if outlook.is_none() && reserved > 0.0 && terms.rate.is_none() {
+            return None;
+        }
         let left = |outlook: Outlook| Outlook { headroom: outlook.headroom - reserved, ..outlook };
         let rate = self.policy.allocate(terms, outlook.map(left))?;
         if terms.rate.is_none() && self.policy.reserves() {

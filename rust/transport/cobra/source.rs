@@ -31,6 +31,9 @@ pub struct Source {
     unanswered: u32,
     refused: bool,
     next_mark: Time,
+    /// The packets sent since a time, and their rate before that.
+    sent: (u32, Time),
+    used: f64,
     due: Time,
 }
 
@@ -46,6 +49,8 @@ impl Source {
             unanswered: 0,
             refused: false,
             next_mark: now,
+            sent: (0, now),
+            used: 0.0,
             due: now,
         }
     }
@@ -62,6 +67,7 @@ impl Source {
     /// Takes a token, and gives the terms if this packet is to carry them.
     pub fn send(&mut self, now: Time) -> Option<Terms> {
         self.bucket.as_mut()?.take(now);
+        self.sent.0 += 1;
         (now >= self.next_mark).then(|| {
             self.next_mark = now + self.interval / MARKS;
             self.terms()
@@ -72,7 +78,13 @@ impl Source {
     pub fn grant(&mut self, now: Time, rng: &mut Rng, rate: Option<Rate>) -> Option<Rate> {
         (self.unanswered, self.refused) = (0, rate.is_none());
         let rate = rate?;
-        let rate = self.offer.demand.filter(|&demand| demand < rate).unwrap_or(rate);
+        if now - self.sent.1 >= self.interval {
+            self.used = f64::from(self.sent.0) / (now - self.sent.1).as_secs_f64();
+            self.sent = (0, now);
+        }
+        // With no demand to bound it, a rate grows only as far as it is used.
+        let usable = self.terms().rate.map(|old| Rate(old.0.max(2.0 * self.used)));
+        let rate = self.offer.demand.or(usable).filter(|&most| most < rate).unwrap_or(rate);
         let changed = self.terms().rate != Some(rate);
         let first = now + rng.between(Duration::ZERO, rate.interval());
         self.bucket.get_or_insert(TokenBucket::new(rate, first)).set_rate(now, rate);
@@ -85,16 +97,16 @@ impl Source {
         self.due
     }
 
-    pub fn step(&mut self, now: Time, rng: &mut Rng) -> Step {
+    pub fn step(&mut self, now: Time, rng: &mut Rng, has_cluster: bool) -> Step {
         if self.probes_left > 0 {
             self.probes_left -= 1;
             self.due = now + self.probe_gap;
             return Step::Probe;
         }
         self.due = now + rng.around(self.interval);
-        self.unanswered = (self.unanswered + 1) % (PATIENCE + 1);
+        self.unanswered = if has_cluster { (self.unanswered + 1) % (PATIENCE + 1) } else { 0 };
         match self.unanswered {
-            0 => Step::LeaveCluster,
+            0 if has_cluster => Step::LeaveCluster,
             _ => Step::Ask { probe: self.refused },
         }
     }

@@ -56,6 +56,8 @@ parameters! {
         child_share: f64 = 0.25, "", 0..=1;
         /// What acknowledges data; the paper has message
         ack: Acknowledgement = "link";
+        /// Whether a sensor with a sampling rate sends a connect message, or lets its first array stand for one; the paper has true
+        handshake: bool = false;
         /// Wait before a control message is first sent again over a hop (the paper gives none)
         control_timeout: Duration = 2.0, "s", 0.01..=10000;
     }

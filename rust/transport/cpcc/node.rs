@@ -282,7 +282,8 @@ impl Transport for Cpcc {
                     return false;
                 };
                 let mut member = Member::new(cx.now, flow, offer);
-                member.reconnect_at = Some(cx.now);
+                member.reconnect_at =
+                    (self.params.handshake || offer.demand.is_none()).then_some(cx.now);
                 self.members.insert(flow, member);
             }
             Call::Reading { flow, value, stamp } => {

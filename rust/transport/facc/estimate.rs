@@ -34,8 +34,12 @@ impl ArrivalRate {
 pub struct Traffic {
     /// The last packet that a reading has covered, or else the very first.
     since: Option<Time>,
+    /// The first and the last packet since then.
+    first: Time,
     last: Time,
     packets: u32,
+    /// The last interval had none.
+    paused: bool,
     rate: Option<f64>,
 }
 
@@ -44,10 +48,18 @@ impl Traffic {
         self.packets += u32::from(self.since.is_some());
         self.since.get_or_insert(now);
         self.last = now;
+        if self.packets == 1 {
+            self.first = now;
+        }
     }
 
     /// Ends an interval. `None` before the second packet.
     pub fn read(&mut self, now: Time) -> Option<f64> {
+        // After a silent interval, several packets are a new burst, and the silence is not theirs.
+        if self.paused && self.packets > 1 && self.last > self.first {
+            (self.since, self.packets) = (Some(self.first), self.packets - 1);
+        }
+        self.paused = self.packets == 0;
         let since = self.since?;
         // A silence longer than the usual gap counts against the rate.
         let bound = |packets: u32| f64::from(packets + 1) / (now - since).as_secs_f64();

@@ -42,12 +42,14 @@ impl Facc {
     pub fn new(settings: &Settings) -> Facc {
         let params = FaccParams::read(settings);
         let capacity = LinkParams::read(settings).queue as f64;
+        // One place stays free for the warning that a drop calls for.
+        let high = (params.queue_high * capacity).min((capacity - 1.0).max(1.0));
         Facc {
             params,
             probing: ProbingParams::read(settings),
             dropper: Dropper {
-                low: params.queue_low * capacity,
-                high: params.queue_high * capacity,
+                low: (params.queue_low * capacity).min(high),
+                high,
                 samples: params.samples,
                 literal: params.literal_weights,
             },
@@ -99,7 +101,7 @@ impl Facc {
     fn warn(&mut self, cx: &mut Context, flow: FlowName) {
         let queue = cx.view().queue;
         let waiting = queue.iter().any(|other| Signal::of(other) == Some((Signal::Warning, flow)));
-        if !waiting && !self.heed(cx, flow) {
+        if !waiting && !self.heed(cx, flow) && cx.view().queue.has_room() {
             cx.send_down(flow.source, Signal::Warning.encode(flow));
         }
     }
@@ -158,7 +160,9 @@ impl Transport for Facc {
         let Some(source) = self.sources.get_mut(&flow) else {
             return;
         };
-        let sated = self.params.reclaim && source.probe.is_ample(cx.now);
+        // A token that went unused for want of room says nothing about the application.
+        let has_room = cx.view().admits_own(self.dropper.high / 2.0);
+        let sated = self.params.reclaim && has_room && source.probe.is_ample(cx.now);
         source.probe.take(cx.now);
         let (interval, Remainder { packets, until }) = (self.params.interval, source.remainder);
         let per_interval = interval.as_secs_f64() * source.probe.rate().0;

@@ -38,9 +38,17 @@ impl BaseStation {
     }
 
     /// A node has crossed a threshold, and is now at `pace`. Returns the number of beacons to send.
-    pub fn hear_crossing(&mut self, now: Time, tuning: &Tuning, pace: Pace) -> usize {
+    pub fn hear_crossing(
+        &mut self,
+        now: Time,
+        tuning: &Tuning,
+        pace: Pace,
+        of_child: bool,
+    ) -> usize {
         self.aimd.advance(now, tuning, None);
-        self.aimd.limit(now, tuning, pace);
+        if !self.aimd.limit(now, tuning, pace) && !of_child {
+            return 0;
+        }
         self.counts.clear();
         BEACONS_AFTER_A_CUT
     }
@@ -71,7 +79,7 @@ mod tests {
         let mut base = BaseStation::new(Time(0), &tuning);
         assert_eq!(base.advert(None).pace.rate.0, tuning.params.radio_rate);
         let pace = Pace { rate: Rate(0.2), trough: Some(Rate(0.2)) };
-        assert_eq!(base.hear_crossing(Time(0), &tuning, pace), 2);
+        assert_eq!(base.hear_crossing(Time(0), &tuning, pace, true), 2);
         assert_eq!(base.advert(None).pace, pace);
     }
 }

@@ -15,6 +15,8 @@ use std::collections::BTreeMap;
 struct Parent {
     node: NodeId,
     pace: Pace,
+    /// It was heard in a beacon.
+    is_base: bool,
     expires: Time,
 }
 
@@ -49,8 +51,20 @@ impl Branch {
     }
 
     /// Rule 1.
-    pub fn hear_parent(&mut self, now: Time, tuning: &Tuning, node: NodeId, pace: Pace) {
-        self.parent = Some(Parent { node, pace, expires: now + tuning.lifetime(pace.rate) });
+    pub fn hear_parent(
+        &mut self,
+        now: Time,
+        tuning: &Tuning,
+        node: NodeId,
+        pace: Pace,
+        is_base: bool,
+    ) {
+        // A parent that relays to this sink is the base station of some other.
+        if is_base && self.parent.is_some_and(|parent| !parent.is_base) {
+            return;
+        }
+        self.parent =
+            Some(Parent { node, pace, is_base, expires: now + tuning.lifetime(pace.rate) });
         self.aimd.limit(now, tuning, pace);
     }
 

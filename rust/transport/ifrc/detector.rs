@@ -33,9 +33,12 @@ impl Detector {
         Crossing::new(self.serial).filter(|_| self.crossed > 0)
     }
 
-    /// Takes the queue's length after an arrival, and says whether the rate is to be cut.
+    /// Takes the queue's length at an arrival, and says whether the rate is to be cut.
     pub fn sample(&mut self, tuning: &Tuning, length: usize) -> Option<Severity> {
-        let (length, last) = (length as f64, tuning.params.thresholds);
+        // A threshold that the queue cannot pass must not be waited for.
+        let is_reachable = |&k: &u32| tuning.threshold(k) < (tuning.queue - 1) as f64;
+        let last = (1..tuning.params.thresholds).take_while(is_reachable).count() as u32 + 1;
+        let length = length as f64;
         self.average += tuning.queue_weight * (length - self.average);
         if self.average < tuning.lower {
             self.crossed = 0;

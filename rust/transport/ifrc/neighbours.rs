@@ -20,6 +20,8 @@ struct Entry {
     latest: Congested,
     /// It is a child of this node, and still congested.
     congested_child: bool,
+    /// This crossing has been heard in a frame for this node.
+    told: bool,
     expires: Time,
 }
 
@@ -35,6 +37,7 @@ impl Neighbours {
         let fresh = Entry {
             latest: news,
             congested_child: witness == Witness::Child,
+            told: witness == Witness::Child,
             expires: now + tuning.lifetime(news.pace.rate),
         };
         let Some(entry) = self.entry(news.node) else {
@@ -47,15 +50,15 @@ impl Neighbours {
             return true;
         };
         let ahead = news.crossing.get().wrapping_sub(entry.latest.crossing.get()) as i8;
-        let was_child = entry.congested_child;
+        let told = entry.told && ahead == 0;
         match witness {
             // A parent may be behind what the node itself has said.
             Witness::Hearsay if ahead < 0 => return false,
-            Witness::Hearsay if ahead == 0 && was_child => return false,
-            _ => *entry = fresh,
+            Witness::Hearsay if ahead == 0 && entry.congested_child => return false,
+            _ => *entry = Entry { told: told || fresh.told, ..fresh },
         }
-        // A congested node that moves here is news to this node's neighbours.
-        ahead != 0 || (fresh.congested_child && !was_child)
+        // A congested node that moves here is news to this node's neighbours, once.
+        ahead != 0 || (fresh.told && !told)
     }
 
     /// A node says that it is not congested. Its last crossing is kept, against stale hearsay.

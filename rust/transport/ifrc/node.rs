@@ -57,7 +57,7 @@ impl Ifrc {
 
     /// A packet for `sink` is about to enter the queue, or to be refused by it.
     fn arrive(&mut self, cx: &mut Context, sink: NodeId) {
-        let length = (cx.view().queue.len() + 1).min(self.tuning.queue);
+        let length = cx.view().queue.len();
         // What goes over the backhaul is not queued.
         let queued = !self.roots.contains(&sink);
         let severity = queued.then(|| self.detector.sample(&self.tuning, length)).flatten();
@@ -82,13 +82,19 @@ impl Ifrc {
     }
 
     /// The paces of the sender and of its child, each if it has newly crossed a threshold.
-    fn crossings(&mut self, now: Time, rx: Rx, advert: &Advert) -> [Option<Pace>; 2] {
+    fn crossings(
+        &mut self,
+        now: Time,
+        rx: Rx,
+        advert: &Advert,
+        is_beacon: bool,
+    ) -> [Option<Pace>; 2] {
         let own = advert.crossing.map(|crossing| Congested {
             node: rx.from,
             pace: advert.pace,
             crossing,
         });
-        if own.is_none() {
+        if own.is_none() && !is_beacon {
             self.neighbours.note_relief(rx.from);
         }
         let witness = if rx.to == self.id { Witness::Child } else { Witness::Neighbour };
@@ -111,8 +117,9 @@ impl Ifrc {
         };
         let mut beacons = child.map_or(0, |header| base.count(cx.now, tuning, header.origin));
         let heeded = if tuning.params.base_yields { 2 } else { usize::from(child.is_some()) };
-        for &pace in crossings[..heeded].iter().flatten() {
-            beacons = base.hear_crossing(cx.now, tuning, pace);
+        for (pace, of_child) in crossings.into_iter().zip([child.is_some(), false]).take(heeded) {
+            beacons = beacons
+                .max(pace.map_or(0, |pace| base.hear_crossing(cx.now, tuning, pace, of_child)));
         }
         for _ in 0..beacons {
             cx.send_one_hop(NodeId::BROADCAST, Vec::new());
@@ -171,7 +178,7 @@ impl Transport for Ifrc {
         let Some(advert) = Advert::parse(frame.hop_header) else {
             return;
         };
-        let crossings = self.crossings(cx.now, rx, &advert);
+        let crossings = self.crossings(cx.now, rx, &advert, header.is_none());
         let child = header.filter(|_| rx.to == self.id);
         if let Some(header) = child.filter(|header| !self.roots.contains(&header.destination)) {
             self.join_tree(cx.now, header.destination, advert.pace);
@@ -180,7 +187,7 @@ impl Transport for Ifrc {
         self.adapt(cx, |cx, tuning, sink, branch| {
             let same_tree = header.is_none_or(|header| header.destination == sink);
             if same_tree && cx.parent(sink) == Some(rx.from) {
-                branch.hear_parent(cx.now, tuning, rx.from, advert.pace);
+                branch.hear_parent(cx.now, tuning, rx.from, advert.pace, header.is_none());
             }
             for pace in crossings.into_iter().flatten() {
                 branch.hear_crossing(cx.now, tuning, pace);

@@ -97,6 +97,8 @@ impl Aimd {
         if severity == Severity::First && now < self.answered_until {
             return;
         }
+        // One new flow says nothing of the others, so its ramp counts only once a halving has failed.
+        let in_use = in_use.filter(|_| severity != Severity::First);
         let mut rate = in_use.map_or(self.pace.rate.0, |used| used.0.min(self.pace.rate.0)) / 2.0;
         if severity == Severity::Last && tuning.params.restart {
             rate = rate.min(tuning.initial_rate.0);

@@ -61,7 +61,8 @@ impl Tuning {
         let second_burst = nodes.max(2.0 * SHORTEST_BURST).min(LONGEST_BURST * queue as f64);
         let first_burst = second_burst / 2.0;
         let bound = epsilon_bound(contention, first_burst, second_burst, params.lag);
-        let initial_rate = given_or(params.initial_rate, params.radio_rate / (10.0 * contention));
+        let initial_rate = given_or(params.initial_rate, params.radio_rate / (10.0 * contention))
+            .clamp(params.min_rate, params.max_rate);
         Tuning {
             params,
             queue,
@@ -70,7 +71,7 @@ impl Tuning {
             increment: given_or(params.increment, upper),
             queue_weight: given_or(params.queue_weight, weight_for_burst(first_burst, upper)),
             epsilon: given_or(params.epsilon, params.margin * bound),
-            initial_rate: Rate(initial_rate.clamp(params.min_rate, params.max_rate)),
+            initial_rate: Rate(initial_rate),
             phi: given_or(params.phi, initial_rate / 8.0),
         }
     }
