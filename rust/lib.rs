@@ -17,6 +17,10 @@ mod study;
 #[cfg(feature = "cli")]
 mod scenario;
 
+#[cfg(any(test, feature = "fuzzing"))]
+#[doc(hidden)]
+pub mod fuzzing;
+
 mod bridge;
 
 mod experiment;

@@ -126,12 +126,103 @@ local stream = messages("stream", {
     { "Reset", connection },
 }, 16)
 
+local datagram = sequence({ port, payload })
+local source, sink = integer("source", "Source", 2), integer("sink", "Sink", 2)
+local demand, weight = rate("demand", "Demand (packets/s)"), rate("weight", "Weight")
+
+local ifrc_own = sequence({ rate("ifrc.rate", "Rate (packets/s)"), rate("ifrc.trough", "r_min (packets/s)"),
+    integer("ifrc.crossing", "Crossing", 1) })
+local ifrc_child = repeated(sequence({ integer("ifrc.child", "Congested child", 2),
+    rate("ifrc.child_rate", "Its rate (packets/s)"), rate("ifrc.child_trough", "Its r_min (packets/s)"),
+    integer("ifrc.child_crossing", "Its crossing", 1) }))
+
+local facc = messages("facc", {
+    { "Data", sequence({ flag("facc.more", "Outlasts the interval", 0x80), flag("facc.sated", "Wants no more", 0x40),
+        integer("facc.label", "Label", 1), port, weight, payload }) },
+    { "Control", sequence({ sink, port, rate("facc.rate", "Fair rate (packets/s)") }) },
+    { "Warning", sequence({ sink, port }) },
+}, 16)
+
+local function fraction(name, label)
+    return number(name, label, 1, function(value) return value / 255 end)
+end
+
+local cobra_rate, intensity = rate("cobra.rate", "Rate (packets/s)"), fraction("cobra.intensity", "Intensity")
+local terms, cluster = sequence({ demand, weight, cobra_rate }), integer("cobra.cluster", "Cluster", 2)
+local trail = sequence({ cluster, integer("cobra.previous", "Previous cluster", 2),
+    fraction("cobra.peak", "Highest intensity so far") })
+local cobra = messages("cobra", {
+    { "Data", datagram },
+    { "Marked data", sequence({ port, terms, payload }) },
+    { "Probe", sequence({ port, terms }) },
+    { "Announcement", intensity },
+    { "Report", sequence({ cluster, fraction("cobra.load", "Load") }) },
+    { "Update", sequence({ integer("cobra.from", "From cluster", 2), integer("cobra.to", "To cluster", 2), sink,
+        cluster, intensity, rate("cobra.headroom", "Headroom"),
+        number("cobra.age", "Age (s)", 2, function(tenths) return tenths / 10 end) }) },
+    { "Request", sequence({ sink, port, terms }) },
+    { "Grants", sequence({ integer("cobra.grants", "Grants", 1),
+        repeated(sequence({ source, sink, port, cobra_rate })) }) },
+})
+
+-- The upper half of a single-precision number that is not negative.
+local function half(name, label)
+    return number(name, label, 2, function(bits)
+        local exponent, mantissa = math.floor(bits / 128), bits % 128 / 128
+        return exponent == 0 and mantissa * 2 ^ -126 or (1 + mantissa) * 2 ^ (exponent - 127)
+    end)
+end
+
+local cpcc_node = declare(ProtoField.uint16("wsn.cpcc.node", "Node"))
+local cpcc_value = declare(ProtoField.float("wsn.cpcc.value", "Value"))
+
+local function estimates(cursor)
+    local node, value = 0, nil
+    while left(cursor) > 0 do
+        local range = take(cursor, 1)
+        local step, is_new = range:uint() % 128, range:uint() >= 128
+        range = step == 0 and take(cursor, 2) or range
+        node = step == 0 and range:uint() or node + step
+        value = is_new and take(cursor, 4) or value
+        cursor.tree:add(cpcc_node, range, node):add(cpcc_value, value)
+    end
+end
+
+local tolerance, part = half("cpcc.tolerance", "Lambda"), integer("cpcc.part", "Part number", 1)
+local letter_number = integer("cpcc.sequence", "Sequence number", 2)
+local letter = sequence({ source, integer("cpcc.destination", "Final destination", 2), port, letter_number,
+    integer("cpcc.hops", "Hops so far", 1), payload })
+local cpcc = messages("cpcc", {
+    { "Data", sequence({ flag("cpcc.first", "First part", 0x10), flag("cpcc.last", "Last part", 0x20), port, part,
+        tolerance, half("cpcc.bound", "u"), estimates }) },
+    { "Data ACK", sequence({ sink, port, part }) },
+    { "Control ACK", sequence({ source, letter_number }) },
+    { "ADJUST_ERROR", tolerance },
+    { "Leave", sequence({ sink, port }) },
+    { "Connect", letter },
+    { "Accept", letter },
+    { "Close", letter },
+    { "Hello", letter },
+    { "Control", letter },
+}, 16)
+
+local esrt_data = sequence({ integer("esrt.congested", "Congested", 1), port, demand, payload })
+local esrt_order = sequence({ sink, integer("esrt.round", "Round", 2), rate("esrt.rate", "Rate (packets/s)") })
+
 local transports = {
     [1] = { name = "rcrt", routed = stream },
-    [2] = { name = "best-effort", routed = sequence({ port, payload }) },
+    [2] = { name = "best-effort", routed = datagram },
     [3] = { name = "reliable", routed = stream },
     [4] = { name = "udp" },
     [5] = { name = "tcp" },
+    [6] = { name = "ifrc", routed = datagram, hop_header = sequence({ ifrc_own, ifrc_child }) },
+    [7] = { name = "facc", routed = facc },
+    [8] = { name = "backpressure", routed = datagram,
+        one_hop = messages("backpressure", { { "Backpressure", payload } }) },
+    [9] = { name = "cobra", routed = cobra, one_hop = cobra, hop_header = trail },
+    [10] = { name = "aimd-bp", routed = datagram, one_hop = sequence({ source, sink, port }) },
+    [11] = { name = "cpcc", routed = cpcc, one_hop = cpcc },
+    [12] = { name = "esrt", routed = esrt_data, one_hop = esrt_order },
 }
 
 -- The network layer.
@@ -189,7 +280,7 @@ local function dissect(buffer, info, root)
         (transport.hop_header or payload)(cursor)
         cursor.offset, cursor.limit = cursor.limit, buffer:len()
     end
-    local body = kind == BEACON and beacon or kind == ONE_HOP and transport.one_hop or transport.routed;
+    local body = kind == BEACON and beacon or transport[kind == ONE_HOP and "one_hop" or "routed"];
     (body or payload)(cursor)
     info.cols.info = string.format("%s %s %s", transport.name, KINDS[kind], cursor.summary or "")
     return true

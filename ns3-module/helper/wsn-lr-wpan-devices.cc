@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 
-#include "wsn-devices.h"
 #include "wsn-compat.h"
+#include "wsn-devices.h"
 #include "wsn-link-table.h"
 #include "wsn-spectrum-channel.h"
 
@@ -50,7 +50,10 @@ BuildChannel(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
     }
     if (!site.listed)
     {
-        channel->AddPropagationLossModel(CreateObjectWithAttributes<LogDistancePropagationLossModel>("ReferenceLoss", DoubleValue(REFERENCE_LOSS_DB - site.gain_db)));
+        channel->AddPropagationLossModel(
+            CreateObjectWithAttributes<LogDistancePropagationLossModel>(
+                "ReferenceLoss",
+                DoubleValue(REFERENCE_LOSS_DB - site.gain_db)));
         channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
         return channel;
     }

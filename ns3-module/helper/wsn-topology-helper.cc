@@ -76,7 +76,8 @@ TopologyHelper::Require(bool loaded, const char* method) const
 {
     if (m_state->site.has_value() != loaded)
     {
-        Refuse(std::string("TopologyHelper::") + method + " was called at the wrong time; call it " +
+        Refuse(std::string("TopologyHelper::") + method +
+               " was called at the wrong time; call it " +
                (loaded ? "after Load" : "before Load, and Load once"));
     }
 }
@@ -106,7 +107,8 @@ NodeContainer
 TopologyHelper::Load(const std::string& spec)
 {
     Require(false, __func__);
-    const ffi::Site& site = m_state->site.emplace(Checked([&] { return m_state->loader->load(spec); }));
+    const ffi::Site& site =
+        m_state->site.emplace(Checked([&] { return m_state->loader->load(spec); }));
     for (const rust::String& note : site.notes)
     {
         std::cerr << "note: " << note << std::endl;
@@ -122,7 +124,8 @@ TopologyHelper::InstallDevices()
     if (m_state->built.devices.GetN() == 0)
     {
         const ffi::Site& site = *m_state->site;
-        m_state->built = (site.radio == ffi::Radio::Wifi ? BuildWifi : BuildLrWpan)(site, m_state->nodes);
+        m_state->built =
+            (site.radio == ffi::Radio::Wifi ? BuildWifi : BuildLrWpan)(site, m_state->nodes);
     }
     return m_state->built.devices;
 }
@@ -141,11 +144,13 @@ TopologyHelper::Play()
     }
     if (!m_state->site->changes.empty() && !m_state->built.setLink)
     {
-        Refuse("the file's links can change only on its own channel; call TopologyHelper::InstallDevices");
+        Refuse("the file's links can change only on its own channel; call "
+               "TopologyHelper::InstallDevices");
     }
     for (const ffi::Link& link : m_state->site->changes)
     {
-        Simulator::Schedule(Seconds(link.time), [state = m_state, link] { state->built.setLink(link); });
+        Simulator::Schedule(Seconds(link.time),
+                            [state = m_state, link] { state->built.setLink(link); });
     }
 }
 
@@ -177,7 +182,8 @@ TopologyHelper::GetFramePreparation() const
 {
     if (!m_state->site)
     {
-        Refuse("TransportHelper::SetTopology was given a topology with no nodes; call its Load first");
+        Refuse(
+            "TransportHelper::SetTopology was given a topology with no nodes; call its Load first");
     }
     return Seconds(m_state->site->preparation);
 }

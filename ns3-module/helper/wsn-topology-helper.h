@@ -49,8 +49,8 @@ class TopologyHelper
     /// Gives the nodes their radios, and the channel between them, as `wsn` would.
     NetDeviceContainer InstallDevices();
     /**
-     * Plays the file's movement and changes of links, with its time 0 as now. A TransportHelper that
-     * was given this topology does so itself, when sources start.
+     * Plays the file's movement and changes of links, with its time 0 as now. A TransportHelper
+     * that was given this topology does so itself, when sources start.
      */
     void Play();
 

@@ -67,7 +67,8 @@ class TransportHelper
     void Set(Ptr<Node> node, const std::string& key, const std::string& value);
     /// Takes the nodes' names from a topology, and plays its changes once sources start.
     void SetTopology(TopologyHelper topology);
-    /// A file of readings for the flows of AddFlow() and AddFlows(), in place of the generated field.
+    /// A file of readings for the flows of AddFlow() and AddFlows(), in place of the generated
+    /// field.
     void SetReadings(const std::string& path);
     /// The size of their packets. The default is 32, or 4 with a file of readings or a budget.
     void SetPayload(uint32_t bytes);
@@ -99,7 +100,8 @@ class TransportHelper
      * @param traffic what it sends
      */
     void AddFlow(Ptr<Node> source, Ptr<Node> sink, const Traffic& traffic);
-    /// Adds a flow to the nearest sink from every node but sinks, gateways and any without readings.
+    /// Adds a flow to the nearest sink from every node but sinks, gateways and any without
+    /// readings.
     void AddFlows(const Traffic& traffic = {});
     /// A node is down from `start` until `end`, or for good, and loses all that it held.
     void Fail(Ptr<Node> node, Time start, std::optional<Time> end = std::nullopt);

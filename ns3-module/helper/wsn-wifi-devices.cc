@@ -115,7 +115,8 @@ BuildLoss(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
     double wavelength = LIGHT_SPEED / FREQUENCY_HZ;
     double crossover = 4 * M_PI * ANTENNA_HEIGHT * ANTENNA_HEIGHT / wavelength;
     loss->SetAttribute("Distance0", DoubleValue(NEAREST_METRES));
-    loss->SetAttribute("ReferenceLoss", DoubleValue(20 * std::log10(4 * M_PI * NEAREST_METRES / wavelength)));
+    loss->SetAttribute("ReferenceLoss",
+                       DoubleValue(20 * std::log10(4 * M_PI * NEAREST_METRES / wavelength)));
     loss->SetAttribute("Exponent0", DoubleValue(2));
     loss->SetAttribute("Distance1", DoubleValue(crossover));
     loss->SetAttribute("Exponent1", DoubleValue(4));

@@ -37,7 +37,8 @@ CpccEndpoint::CpccEndpoint(Ptr<Node> node)
         }
         else if (step.kind == Kind::Message)
         {
-            controlReceived ? controlReceived(step.peer, step.port, {bytes.begin(), bytes.end()}) : void();
+            controlReceived ? controlReceived(step.peer, step.port, {bytes.begin(), bytes.end()})
+                            : void();
         }
         // A node that has failed connects again by itself when it is back.
         else if (flow != m_flows.end() && !(step.kind == Kind::Closed && step.count == 0))
@@ -78,13 +79,15 @@ CpccEndpoint::GetStation(const char* method) const
 void
 CpccEndpoint::Listen(uint16_t port)
 {
-    GetStation(__func__).Tell([port](ffi::Host& host, uint64_t now) { host.listen(now, port, true); });
+    GetStation(__func__).Tell(
+        [port](ffi::Host& host, uint64_t now) { host.listen(now, port, true); });
 }
 
 void
 CpccEndpoint::Close(uint16_t port)
 {
-    GetStation(__func__).Tell([port](ffi::Host& host, uint64_t now) { host.listen(now, port, false); });
+    GetStation(__func__).Tell(
+        [port](ffi::Host& host, uint64_t now) { host.listen(now, port, false); });
 }
 
 std::map<uint32_t, double>
@@ -100,9 +103,17 @@ CpccEndpoint::Connect(Ptr<Node> baseStation, uint16_t port, double weight)
     Station& station = GetStation(__func__);
     if (!baseStation || m_flows.count({baseStation->GetId(), port}) != 0)
     {
-        Refuse("CpccEndpoint::Connect needs a base station, and a port that it has not connected to");
+        Refuse(
+            "CpccEndpoint::Connect needs a base station, and a port that it has not connected to");
     }
-    ffi::Flow flow{station.GetId(), static_cast<NodeId>(baseStation->GetId()), 0, NAN, false, 0, NAN, weight};
+    ffi::Flow flow{station.GetId(),
+                   static_cast<NodeId>(baseStation->GetId()),
+                   0,
+                   NAN,
+                   false,
+                   0,
+                   NAN,
+                   weight};
     station.Tell([&](ffi::Host& host, uint64_t now) {
         m_flows[{flow.sink, port}] = Checked([&] {
             return m_network.lock()->GetExperiment().add_socket(host, now, flow, port, true);
@@ -117,7 +128,8 @@ CpccEndpoint::SendData(Ptr<Node> baseStation, uint16_t port, float reading)
     Station& station = GetStation(__func__);
     if (!baseStation || !std::isfinite(reading))
     {
-        Refuse("CpccEndpoint::SendData needs a base station, and a reading that is a finite number");
+        Refuse(
+            "CpccEndpoint::SendData needs a base station, and a reading that is a finite number");
     }
     auto flow = m_flows.find({baseStation->GetId(), port});
     if (flow == m_flows.end())
@@ -138,7 +150,8 @@ CpccEndpoint::SendControl(Ptr<Node> to, uint16_t port, const std::vector<uint8_t
 {
     Station& station = GetStation(__func__);
     auto network = m_network.lock();
-    if (!to || to->GetId() == m_node || !network->GetStation(to->GetId()) || bytes.size() > network->GetMaxPayload())
+    if (!to || to->GetId() == m_node || !network->GetStation(to->GetId()) ||
+        bytes.size() > network->GetMaxPayload())
     {
         Refuse("CpccEndpoint::SendControl needs another node of the network, and at most " +
                std::to_string(network->GetMaxPayload()) + " bytes");

@@ -36,7 +36,8 @@ class CpccEndpoint
     CpccEndpoint(const CpccEndpoint&) = delete;
     CpccEndpoint& operator=(const CpccEndpoint&) = delete;
 
-    /// At a base station, accepts connections on a port. At any node, lets control messages find it.
+    /// At a base station, accepts connections on a port. At any node, lets control messages find
+    /// it.
     void Listen(uint16_t port);
     /// Ends the connection on a port of this base station, for every node in it.
     void Close(uint16_t port);

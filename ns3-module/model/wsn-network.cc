@@ -147,7 +147,10 @@ Network::Describe(const NetDeviceContainer& devices, const NodeContainer& sinks)
         Ptr<Node> node = (*device)->GetNode();
         auto mobility = node->GetObject<MobilityModel>();
         Vector place = mobility ? mobility->GetPosition() : Vector();
-        members.push_back({static_cast<NodeId>(node->GetId()), options.name ? options.name(node) : "", place.x, place.y});
+        members.push_back({static_cast<NodeId>(node->GetId()),
+                           options.name ? options.name(node) : "",
+                           place.x,
+                           place.y});
     }
     std::vector<uint16_t> sinkIds;
     std::transform(sinks.Begin(), sinks.End(), std::back_inserter(sinkIds), [](auto sink) {
@@ -155,11 +158,15 @@ Network::Describe(const NetDeviceContainer& devices, const NodeContainer& sinks)
     });
     m_wifi = devices.Get(0)->GetInstanceTypeId().GetName() == "ns3::WifiNetDevice";
     Checked([&] {
-        m_experiment->set_nodes({members.data(), members.size()}, AsSlice(sinkIds), AsSlice(IdsOf(options.backhaul)), m_wifi);
+        m_experiment->set_nodes({members.data(), members.size()},
+                                AsSlice(sinkIds),
+                                AsSlice(IdsOf(options.backhaul)),
+                                m_wifi);
     });
     if (!options.readings.empty())
     {
-        for (const auto& note : Checked([&] { return m_experiment->load_readings(options.readings); }))
+        for (const auto& note :
+             Checked([&] { return m_experiment->load_readings(options.readings); }))
         {
             std::cerr << "warning: " << note << std::endl;
         }

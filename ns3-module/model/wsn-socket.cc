@@ -227,7 +227,8 @@ Socket::Open()
     const ffi::Experiment& experiment = m_network.lock()->GetExperiment();
     station->Tell([&](ffi::Host& host, uint64_t now) {
         m_flow =
-            Checked([&] { return experiment.add_socket(host, now, flow, m_peer->second, false); }, place);
+            Checked([&] { return experiment.add_socket(host, now, flow, m_peer->second, false); },
+                    place);
         station->outflows[*m_peer] = {*m_flow, this};
     });
     Flush();

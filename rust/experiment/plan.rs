@@ -76,7 +76,7 @@ impl Plan {
     }
 
     pub fn set(&mut self, key: &str, text: &str) -> Result<(), BadInput> {
-        self.settings.set(key, text).map(|()| suit_budget(&mut self.settings))
+        self.settings.set(key, text).map(|()| suit_budget(&mut self.settings, self.nodes.len()))
     }
 
     /// Gives one node its own value for a parameter.
@@ -150,6 +150,7 @@ impl Plan {
             }
         }
         self.names = Rc::new(names);
+        suit_budget(&mut self.settings, self.nodes.len());
         Ok(())
     }
 

@@ -38,14 +38,15 @@ pub fn all_groups() -> Vec<Group> {
 
 /// RCRT's rates and waits suit a radio's own pace. Under a budget it would collapse with them, so
 /// those that the user has not set are scaled down to it.
-pub fn suit_budget(settings: &mut Settings) {
-    /// In bytes/s: the budget from which nothing is scaled.
-    const AMPLE: f64 = 2500.0;
+pub fn suit_budget(settings: &mut Settings, nodes: usize) {
+    /// In bytes/s: what one node takes at the first rate, with room for feedback and retries.
+    const AMPLE_PER_NODE: f64 = 100.0;
     const RATES: [&str; 3] = ["rcrt.increase", "rcrt.initial_rate", "rcrt.min_rate"];
     const WAITS: [&str; 3] =
         ["recovery.handshake_timeout", "recovery.idle_probe", "recovery.expiry"];
     let budget = LinkParams::read(settings).budget;
-    let scale = if budget > 0.0 { (budget / AMPLE).min(1.0) } else { 1.0 };
+    let scale =
+        if budget > 0.0 { (budget / AMPLE_PER_NODE / nodes.max(1) as f64).min(1.0) } else { 1.0 };
     for (key, factor) in
         RATES.map(|key| (key, scale)).into_iter().chain(WAITS.map(|key| (key, 1.0 / scale)))
     {

@@ -115,3 +115,12 @@ fn a_source_follows_its_new_parent_when_the_old_one_fails() {
         assert!(net.events(0).any(|(_, event)| matches!(event, Event::Control { .. })));
     }
 }
+
+#[test]
+fn with_a_short_queue_rates_stay_near_the_capacity() {
+    // Three sources behind a relay take six turns of a medium that has 200 a second.
+    let plan = tree_plan("ifrc", &[0, 1, 1, 1], &[("link.queue", "16")]);
+    let mut net = Harness::new(plan, (2..=4).map(|source| until(300.0, source)), 1);
+    net.finish();
+    assert!(net.goodput(2, 0, 100.0, 300.0) > 0.5 * 200.0 / 6.0);
+}

@@ -4,6 +4,7 @@ mod aimd_bp;
 mod backpressure;
 mod baselines;
 mod cobra;
+mod cpcc;
 mod facc;
 mod harness;
 mod hooks;

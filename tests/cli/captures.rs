@@ -71,7 +71,7 @@ fn every_frame_of_every_transport_is_understood() {
         let queries = [
             BROKEN,
             ("wpan.frame_type == 1 && !wsn && !udp && !tcp", "frame.number"),
-            ("wsn.payload || udp || tcp", "frame.number"),
+            ("wsn.payload || wsn.cpcc.value || udp || tcp", "frame.number"),
         ];
         let arguments = format!(
             "--topology line:4 --duration 25 --rate 60 --set link.queue=8 --transport {transport}"
@@ -94,4 +94,19 @@ fn tcp_on_wifi_is_real_ipv4() {
         return;
     };
     assert_eq!(found[0], ["198.18.0.2 198.18.0.1"]);
+}
+
+#[test]
+fn each_protocols_own_fields_hold_what_was_configured() {
+    for (flags, field, expected) in [
+        ("ifrc --set ifrc.initial_rate=2", "wsn.ifrc.rate", "2"),
+        ("facc --set facc.label=5", "wsn.facc.label", "5"),
+        ("cobra", "wsn.demand", "4"),
+        ("esrt", "wsn.demand", "4"),
+        ("cpcc --set readings.deviation=0", "wsn.cpcc.value", "20"),
+    ] {
+        let arguments = format!("--topology line:2 --packets 5 --rate 4 --transport {flags}");
+        let Some(found) = dissect(&arguments, &[(field, field)]) else { return };
+        assert_eq!(found[0][0], expected, "{flags}");
+    }
 }

@@ -16,7 +16,9 @@ fn the_json_has_every_field_of_the_contract() {
         goodput_min goodput_max jain latency_p50 latency_p95 control_overhead frames_sent tx_per_delivered \
         drops/queue drops/link drops/no_route drops/policy drops/node_down";
     assert!(keys.split_whitespace().all(|key| figure(&result, key) >= 0.0));
-    assert_eq!(result["summary"].get("estimation_error"), Some(&Value::Null));
+    assert!(figure(&result, "estimation_error") >= 0.0);
+    let backlogged = run("--topology line:2 --packets 5");
+    assert_eq!(backlogged["summary"].get("estimation_error"), Some(&Value::Null));
     assert_eq!(
         ["nodes", "sources", "generated"].map(|key| figure(&result, key)),
         [4.0, 3.0, 150.0]
@@ -62,7 +64,7 @@ fn the_traces_agree_with_the_result_and_change_nothing() {
         serde_json::from_slice::<Value>(&std::fs::read(file("result.json")).unwrap()).unwrap(),
         result
     );
-    assert_eq!(std::fs::read_dir(file("")).unwrap().count(), 1 + 5 + 4);
+    assert_eq!(std::fs::read_dir(file("")).unwrap().count(), 1 + 6 + 4);
 
     // Goodput and latency, worked out again from the deliveries.
     let deliveries = rows(file("delivery.csv"));

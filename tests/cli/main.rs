@@ -2,10 +2,17 @@
 
 mod captures;
 mod contract;
+mod estimation;
+mod files;
+mod interruptions;
 mod mistakes;
 mod networks;
+mod reports;
 mod scenarios;
+mod snapshot;
+mod soak;
 mod stock;
+mod studies;
 mod testbeds;
 
 use serde_json::Value;
@@ -57,6 +64,26 @@ fn assert_perfect(result: &Value) {
         ["duplicates", "out_of_order", "corrupted"].map(|key| figure(result, key)),
         [0.0; 3]
     );
+}
+
+fn assert_refused(output: &Output, words: &str) {
+    let message = text(&output.stderr);
+    assert!(
+        output.status.code() == Some(2) && output.stdout.is_empty(),
+        "{:?}: {message}",
+        output.status
+    );
+    assert!(message.contains(words), "expected '{words}' in: {message}");
+}
+
+/// A file under `WSN_DATA`.
+fn measured(file: &str) -> Option<String> {
+    let folder = std::env::var("WSN_DATA").inspect_err(|_| skip("WSN_DATA is not set")).ok()?;
+    Some(format!("{folder}/{file}"))
+}
+
+fn read(path: PathBuf) -> String {
+    std::fs::read_to_string(path).unwrap()
 }
 
 /// A folder that holds these files.

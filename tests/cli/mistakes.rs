@@ -2,16 +2,6 @@
 
 use super::*;
 
-fn assert_refused(output: &Output, words: &str) {
-    let message = text(&output.stderr);
-    assert!(
-        output.status.code() == Some(2) && output.stdout.is_empty(),
-        "{:?}: {message}",
-        output.status
-    );
-    assert!(message.contains(words), "expected '{words}' in: {message}");
-}
-
 #[test]
 fn flags() {
     for (arguments, words) in [
@@ -45,6 +35,13 @@ fn flags() {
         ("--fail 3@9-2", "a later end"),
         ("--fail 3@1-5 --fail 3@4", "overlap"),
         ("--gateway 5 --sources 5", "give it a rate"),
+        ("--budget 0", "the budget cannot be 0"),
+        ("--budget 9 --radio wifi --routing aodv", "cannot bind"),
+        ("--readings nowhere.csv", "cannot read nowhere.csv"),
+        ("--topology-format k8", "did you mean 'k7'"),
+        ("--topology grid:32001", "N from 2 to 32000"),
+        ("--topology grid:200 --rate 9999", "over the limit"),
+        ("--transport ifrc --set ifrc.upper=64", "never passes"),
         ("--pcap", "--out"),
         ("--out /dev/null/x", "choose another folder"),
         ("--durration 5", "--duration"),
@@ -64,7 +61,7 @@ fn scenario_files() {
         ("[set]\nrcrt.incraese = 1", "s.toml: [set]: unknown parameter"),
         ("[node.0]\nlink.queue = 4", "cannot differ from node to node"),
         ("sources = []", "sources is empty"),
-        ("[[flows]]\nstart = 9\nstop = 3", "group 1: a flow starts at 9 s"),
+        ("[[flows]]\nstart = 9\nstop = 3", "group 1: source 1: a flow starts at 9 s"),
         ("[[flows]]\nsources = [1]\nsink = 5", "node 5 is not a sink"),
         ("topology = 'line:3'\n[parents]\n1 = 2\n2 = 1", "loop"),
         ("topology = 'line:3'\n[parents]\n1 = 0\n2 = 0", "do not hear each other"),
@@ -82,10 +79,7 @@ fn link_files() {
         &wsn_in(files.path(), "topology bad.dat"),
         "bad.dat: line 2: 'x' is no delivery ratio",
     );
-    assert_refused(
-        &wsn_in(files.path(), "run --topology mute.dat"),
-        "no source can reach its sink",
-    );
+    assert_refused(&wsn_in(files.path(), "run --topology mute.dat"), "no usable link");
 }
 
 #[test]

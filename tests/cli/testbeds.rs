@@ -1,11 +1,6 @@
-//! RCRT's headline claims, on Tutornet and on `office`, for one run. scripts/claims makes five.
+//! Headline claims on Tutornet and on `office`, for one run, and the public files of each format.
 
 use super::*;
-
-fn measured(file: &str) -> Option<String> {
-    let folder = std::env::var("WSN_DATA").inspect_err(|_| skip("WSN_DATA is not set")).ok()?;
-    Some(format!("{folder}/links/{file}"))
-}
 
 fn assert_claims(topology: &str) {
     let rcrt = run(&format!("--topology {topology} --packets 1000"));
@@ -28,20 +23,45 @@ fn rcrt_on_office() {
 
 #[test]
 fn rcrt_on_tutornet() {
-    measured("tutornet_phd_01.dat").inspect(|tutornet| assert_claims(tutornet));
+    measured("links/tutornet_phd_01.dat").inspect(|tutornet| assert_claims(tutornet));
 }
 
 #[test]
-fn the_measured_files_are_read() {
-    let describe = |file| Some(parse(&wsn(&format!("topology {} --json", measured(file)?))));
-    let (Some(tutornet), Some(grenoble)) =
-        (describe("tutornet_phd_01.dat"), describe("grenoble_phd_01.dat"))
-    else {
-        return;
-    };
-    assert_eq!(
-        ["nodes", "reachable", "max_hops"].map(|key| tutornet[key].as_u64().unwrap()),
-        [40, 40, 4]
+fn ifrc_is_fair_on_tutornet_and_no_queue_overflows() {
+    let Some(tutornet) = measured("links/tutornet_phd_01.dat") else { return };
+    let result =
+        run(&format!("--transport ifrc --topology {tutornet} --duration 300 --warmup 150"));
+    assert!(
+        figure(&result, "jain") >= 0.97 && figure(&result, "drops/queue") == 0.0,
+        "{:#}",
+        result["summary"]
     );
-    assert_eq!(grenoble["nodes"], 50);
+}
+
+/// The counts and depths are those that the files' publishers give.
+#[test]
+fn the_public_files_are_read() {
+    for (file, nodes, hops) in [
+        ("links/tutornet_phd_01.dat", 40, Some(4..=4)),
+        ("links/grenoble_phd_01.dat", 50, None),
+        ("links/grenoble.k7.gz", 50, Some(7..=8)),
+        ("links/evalab_1.k7.gz", 34, None),
+        ("links/15-15-medium-mica2-grid.txt", 225, None),
+        ("links/TestTymo_topo.txt", 3, Some(2..=2)),
+        ("positions/intel_mote_locs.txt", 54, None),
+        ("positions/tossim_line70nodes.txt", 71, None),
+        ("positions/strasbourg.csv", 240, None),
+        ("positions/contiki_example-collect.csc", 20, None),
+        ("positions/new_irrigation.csc", 10, None),
+        ("positions/wpan_demo1.scn", 25, None),
+        ("positions/scen-670x670-50-600-20-0", 50, None),
+    ] {
+        let Some(path) = measured(file) else { return };
+        let network = parse(&wsn(&format!("topology {path} --json")));
+        assert_eq!(network["nodes"], nodes, "{file}");
+        assert!(
+            hops.is_none_or(|hops| hops.contains(&network["max_hops"].as_u64().unwrap())),
+            "{file}: {network}"
+        );
+    }
 }

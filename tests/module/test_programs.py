@@ -101,6 +101,17 @@ class Examples(ProgramTest):
         for other in others:
             self.assertAlmostEqual(camera / other, 3, delta=0.3)
 
+    def test_a_file_gives_the_nodes_their_places_and_names(self):
+        with tempfile.NamedTemporaryFile("w") as file:
+            file.write("name;x;y\ngate;0;0\nbarn;70,5;0\nwell;141;0\n")
+            file.flush()
+            result = self.result("wsn-from-file", f"--topology={file.name}", "--sink=gate")
+        self.assert_perfect(result)
+        flows = [(flow["source"], flow["sink"], flow["hops"]) for flow in result["flows"]]
+        self.assertEqual(flows, [("barn", "gate", 1), ("well", "gate", 2)])
+        self.assert_refused("wsn-from-file", "--topology=nowhere.csv", "cannot read nowhere.csv")
+        self.assert_refused("wsn-from-file", "--sink=99", "99")
+
 
 class Conventions(ProgramTest):
     def test_parameters_are_attributes(self):

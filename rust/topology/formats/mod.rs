@@ -50,7 +50,7 @@ fn table(text: &str) -> Table<'_> {
 fn by_marks(text: &str) -> Option<Format> {
     let lines =
         text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-    lines.take(SAMPLE).map(str::to_lowercase).find_map(|line| {
+    lines.take(SAMPLE).map(str::to_lowercase).enumerate().find_map(|(index, line)| {
         let word = line.split([' ', '\t', ',', ';']).next().unwrap_or_default();
         let key = line.split_once('=').map(|(key, _)| key.trim());
         let is_row = |key: &str| {
@@ -59,7 +59,7 @@ fn by_marks(text: &str) -> Option<Format> {
         };
         let has_value = line.split_whitespace().nth(2).is_some_and(crate::input::is_number);
         match word {
-            _ if line.starts_with('<') => Some(Format::Cooja),
+            _ if index == 0 && line.starts_with('<') => Some(Format::Cooja),
             _ if line.starts_with(['{']) || line.starts_with("\"{") => Some(Format::K7),
             _ if line.contains("$node_(") => Some(Format::Ns2),
             _ if key.is_some_and(|key| key == "n" || is_row(key)) => Some(Format::Anrg),

@@ -45,7 +45,7 @@ parameters! {
         /// Queue from which the buffer detector sees congestion (3.3 gives no value)
         buffer: usize = 1, "packets", 1..=10000;
         /// Rho of equation 2, times the tolerance at the last congestion (the paper gives no value)
-        rho: f64 = 0.1, "", 0.0001..=1000;
+        rho: f64 = 1.0, "", 0.0001..=1000;
         /// Under-used sampling intervals in a row after which the tolerance is zero again; the paper has no such end
         calm: u32 = 30, "", 1..=1000000;
         /// When a node sends nothing and leaves its parent with the last values; the paper has last

@@ -63,7 +63,8 @@ mod tests {
 
     #[test]
     fn its_inverse_grows_by_steps_until_it_is_zero_again() {
-        let params = CpccParams::read(&Settings::new(vec![CpccParams::group()]));
+        let params =
+            CpccParams { rho: 0.1, ..CpccParams::read(&Settings::new(vec![CpccParams::group()])) };
         let mut tolerance = Tolerance::default();
         tolerance.adopt(8.0);
         let mut after = |steps| {
