@@ -26,7 +26,8 @@ set(wsn_cargo_out "${CMAKE_CURRENT_BINARY_DIR}/cargo")
 set(wsn_archive "${wsn_cargo_out}/release/libwsn_transport.a")
 add_custom_target(
   wsn-transport-core
-  COMMAND "${WSN_CARGO}" build --locked --release --lib --no-default-features
+  COMMAND "${CMAKE_COMMAND}" -E env "CARGO_TARGET_DIR=${wsn_cargo_out}"
+          "${WSN_CARGO}" build --locked --release --lib --no-default-features
           --target-dir "${wsn_cargo_out}"
   WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
   BYPRODUCTS "${wsn_archive}" "${wsn_cargo_out}/cxxbridge/wsn-transport/rust/bridge/mod.rs.h"

@@ -17,7 +17,7 @@ mod study;
 #[cfg(feature = "cli")]
 mod scenario;
 
-#[cfg(any(test, feature = "fuzzing"))]
+#[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;
 

@@ -21,5 +21,6 @@ need_toolchain() {
 
 # Runs a cargo command on this checkout, wherever it is called from.
 cargo_here() {
-    cargo "$1" --locked --manifest-path "$root/Cargo.toml" --target-dir "$target" "${@:2}"
+    # By the variable, which is also where cxx puts the headers that it generates.
+    CARGO_TARGET_DIR=$(realpath -m "$target") cargo "$1" --locked --manifest-path "$root/Cargo.toml" "${@:2}"
 }

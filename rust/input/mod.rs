@@ -7,7 +7,7 @@ mod time;
 
 pub use number::{is_number, plain_number};
 pub use table::{Row, Table, column, words};
-#[cfg(any(test, feature = "fuzzing"))]
+#[cfg(feature = "fuzzing")]
 pub use text::decode;
 pub use text::read_text;
 

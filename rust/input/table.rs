@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 
 /// A space stands for any run of white space. Of two that fit alike, the earlier is taken.
 const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];
-const COMMENTS: [&str; 3] = ["#", "%", "//"];
+const COMMENTS: [&str; 4] = ["#", "%", "//", "```"];
+/// What spreadsheets call a last row that is no node.
+const TOTALS: [&str; 5] = ["total", "totals", "grand total", "sum", "average"];
 /// The lines from which the separator and the header are told.
 const SAMPLE: usize = 200;
 /// The rows from which the decimal mark is told.
@@ -35,6 +37,9 @@ impl Row {
             text if text.len() > LONGEST_NAME => {
                 Err(bad_input!("{what} is over {LONGEST_NAME} bytes long; shorten it"))
             }
+            text if TOTALS.iter().any(|word| text.eq_ignore_ascii_case(word)) => Err(bad_input!(
+                "'{text}' looks like a row of totals; remove it, or rename the node"
+            )),
             text => Ok(Name::new(text)),
         }
     }

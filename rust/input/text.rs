@@ -66,6 +66,14 @@ fn utf_32(bytes: &[u8]) -> Option<String> {
     rest.chunks(4).map(|unit| char::from_u32(read(unit.try_into().ok()?))).collect()
 }
 
+/// A stray byte does not spoil the UTF-8 around it.
+fn mixed(bytes: &[u8]) -> String {
+    let part = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
+    bytes.utf8_chunks().map(part).collect()
+}
+
 /// Unpacks gzip, and reads Unicode in any of its forms, or else the Western code page.
 pub fn decode(bytes: &[u8]) -> Result<Text, BadInput> {
     let unpacked = bytes.starts_with(&GZIP).then(|| unpack(bytes)).transpose()?;
@@ -75,10 +83,7 @@ pub fn decode(bytes: &[u8]) -> Result<Text, BadInput> {
         (Some(text), ..) => (text, None),
         (_, Some(encoding), _) => (encoding.decode(bytes).0.into_owned(), None),
         (_, _, Ok(text)) => (text.into(), None),
-        _ => (
-            WINDOWS_1252.decode(bytes).0.into_owned(),
-            Some("it is not Unicode, and was read as Windows-1252"),
-        ),
+        _ => (mixed(bytes), Some("bytes that are not Unicode were read as Windows-1252")),
     };
     // DOS ends a file with Ctrl-Z, and files that were joined have a mark in the middle.
     let text = text.trim_end_matches(['\u{1a}', '\0']).replace('\u{feff}', "");
@@ -118,6 +123,11 @@ mod tests {
             [gzip("é,1\n".as_bytes()), gzip(b"b\n")].concat(),
         ];
         forms.iter().for_each(|bytes| assert_eq!(decode(bytes).unwrap().text, "é,1\nb\n"));
+    }
+
+    #[test]
+    fn a_stray_byte_leaves_the_rest_as_it_is() {
+        assert_eq!(decode(b"\xc3\xbc \xe9").unwrap().text, "ü é");
     }
 
     #[test]

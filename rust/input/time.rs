@@ -5,9 +5,19 @@ use crate::base::{BadInput, bad_input};
 use jiff::civil::DateTime;
 use jiff::{Timestamp, tz::Offset};
 
+/// 01/02/2024 is not among them, as it could be in January or in February.
+const DAY_FIRST: [&str; 2] = ["%d.%m.%Y", "%d %b %Y"];
+const CLOCKS: [&str; 3] = [" %H:%M:%S%.f", " %H:%M", ""];
+
 fn timestamp(text: &str) -> Option<Timestamp> {
-    let text = text.replace('/', "-");
-    text.parse().ok().or_else(|| Offset::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok())
+    let iso = text.replace('/', "-");
+    let mut formats = DAY_FIRST.iter().flat_map(|day| CLOCKS.map(|clock| format!("{day}{clock}")));
+    let mut local = || {
+        iso.parse()
+            .ok()
+            .or_else(|| formats.find_map(|format| DateTime::strptime(format, text).ok()))
+    };
+    iso.parse().ok().or_else(|| Offset::UTC.to_timestamp(local()?).ok())
 }
 
 impl Table<'_> {
@@ -23,5 +33,20 @@ impl Table<'_> {
                 excerpt(cell)
             )
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_date_is_read_unless_it_is_ambiguous() {
+        for text in
+            ["1970-01-02T01:00:00+01:00", "1970/01/02 00:00", "02.01.1970 00:00:00", "2 Jan 1970"]
+        {
+            assert_eq!(timestamp(text).map(Timestamp::as_second), Some(86_400), "{text}");
+        }
+        assert_eq!(timestamp("02/01/1970"), None);
     }
 }

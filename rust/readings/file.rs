@@ -43,6 +43,8 @@ struct Samples {
     first: Option<f64>,
     /// The times of whole rows, which have a step whether or not they hold a value.
     row_times: Vec<f64>,
+    /// The titles of the columns that are of no node.
+    unread: Vec<String>,
 }
 
 impl Samples {
@@ -133,7 +135,11 @@ fn read_wide(table: &Table, header: &Row, names: &Names) -> Result<Samples, BadI
     if let Some((_, twice)) = nodes.iter().find(|(_, node)| !seen.insert(node)) {
         return Err(at_line(header.line)(bad_input!("node {twice} has two columns; keep one")));
     }
-    let mut samples = Samples::default();
+    let unread = (0..header.cells.len()).filter(|at| Some(*at) != time && !is_read(at));
+    let mut samples = Samples {
+        unread: unread.map(|at| excerpt(header.cell(at))).collect(),
+        ..Samples::default()
+    };
     table.each(|row| {
         let time = time.map_or(Ok(samples.row_times.len() as f64), |time| table.time(row, time))?;
         samples.row_times.push(time);
@@ -222,11 +228,14 @@ impl Recording {
         let note = (!strangers.is_empty()).then(|| {
             format!("the network lacks {}, whose readings are left out", Name::list(strangers))
         });
+        let unread = (!samples.unread.is_empty()).then(|| {
+            format!("columns that name no node are left out: {}", samples.unread.join(", "))
+        });
         Ok(Recording {
             values,
             steps: last.saturating_add(1),
             path: String::new(),
-            notes: note.into_iter().collect(),
+            notes: note.into_iter().chain(unread).collect(),
         })
     }
 

@@ -6,7 +6,7 @@ use crate::study::{Entry, Estimate, Outcome, Study, axis_title};
 
 const STYLE: &str = "body{font:16px/1.45 sans-serif;color:#111;background:#fff;max-width:1340px;margin:2em auto;padding:0 1em}\
 p,li{max-width:52em}table{border-collapse:collapse;margin:1em 0}.wide{overflow-x:auto}\
-th,td{padding:.2em .7em;border-bottom:1px solid #ddd;text-align:left;font-variant-numeric:tabular-nums}\
+th,td{padding:.2em .7em;border-bottom:1px solid #ddd;text-align:left;font-variant-numeric:tabular-nums}td+td{white-space:nowrap}\
 .figures{display:flex;flex-wrap:wrap;gap:1.5em;align-items:flex-start}figure{margin:0;width:640px;max-width:100%}\
 svg{max-width:100%;height:auto}figcaption{font-size:14px;color:#333}h2{margin-top:2em}";
 const COMPARED: [&str; 6] =
@@ -66,7 +66,10 @@ fn figures_table(outcomes: &[Outcome]) -> String {
 }
 
 pub(super) fn section(study: &Study, outcomes: &[Outcome], pictures: &[Picture]) -> String {
-    let mut html = each("p", study.setting.as_deref().map(claims::one_line).as_slice());
+    let mut html = each(
+        "p",
+        study.setting.as_deref().map(|text| claims::one_line(text).replace('`', "")).as_slice(),
+    );
     let failure = |outcome: &Outcome| {
         Some(format!(
             "Failed: {}: {}",

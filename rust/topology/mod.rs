@@ -15,7 +15,7 @@ pub use paths::Graph;
 pub use paths::{Path, Paths};
 pub use propagation::Propagation;
 pub use radio::{Hardware, Radio, simulator_groups};
-#[cfg(any(test, feature = "cli", feature = "fuzzing"))]
+#[cfg(any(feature = "cli", feature = "fuzzing"))]
 pub use spec::parse;
 pub use spec::{Request, TopologyParams, load};
 #[cfg(feature = "cli")]

@@ -52,6 +52,7 @@ fn a_fault_is_named_with_its_file_and_line() {
     for (contents, words) in [
         ("id,x,y\n1,0,0\n1,5,5\n", "net: line 3: node 1 is a duplicate of line 2"),
         ("src,dst,pdr\n1,2,0.5\n2,1,7\n", "net: line 3: the delivery ratio cannot be 7"),
+        ("id,x,y\n1,0,0\n2,5,5\nTotal,5,5\n", "line 4: 'Total' looks like a row of totals"),
         ("id,x,y\n1,0,0\n2,NaN,5\n", "net: line 3"),
         ("src,dst,pdr\n1,2,0\n2,1,0\n", "no usable link"),
         ("1 2 0.5\n2 1 0.5\n", "links or positions"),

@@ -46,7 +46,7 @@ fn movement(dice: &mut Dice, nodes: u64, step: u64) -> String {
     scene
 }
 
-/// The flags and the topology file, the nodes that fail, and whether all of those come back.
+/// The flags and the topology file, the nodes that fail, and whether every path comes back.
 fn scenario(seed: u64, transport: &str, radio: &str) -> (String, String, Vec<u64>, bool) {
     let dice = &mut Dice(Pcg64::seed_from_u64(seed));
     let nodes = 3 + dice.below(6);
@@ -65,7 +65,8 @@ fn scenario(seed: u64, transport: &str, radio: &str) -> (String, String, Vec<u64
     );
     flags += &format!(" --link-loss {loss} --rate {rate} --duration 50 --set run.drain=1500");
     let failing: Vec<_> = (0..nodes).filter(|_| dice.below(4) == 0).collect();
-    let mut heals = true;
+    // AODV's broadcasts are not retried, so at this loss it may never hold a route of many hops.
+    let mut heals = !(routing == "aodv" && loss == 0.5);
     for node in &failing {
         let start = dice.below(50);
         let end = (dice.below(4) > 0).then(|| format!("-{}", start + 1 + dice.below(60)));
