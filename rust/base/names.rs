@@ -23,7 +23,7 @@ impl Name {
         let text = text.trim();
         // Spreadsheets write 7 as 7.0.
         let whole = match text.split_once(['.', ',']) {
-            Some((whole, zeros)) if matches!(zeros, "0" | "00") => whole,
+            Some((whole, "0" | "00")) => whole,
             _ => text,
         };
         match whole.parse::<u64>() {
