@@ -13,9 +13,11 @@ const KEPT: u32 = 256;
 
 type Stamps = Vec<Option<Stamp>>;
 
-/// For each node: how many it has made, and the latest by number.
+/// How many bundles a node has made, and the latest by number.
+type Made = (u32, BTreeMap<u32, Stamps>);
+
 #[derive(Default)]
-pub struct Bundles(RefCell<BTreeMap<u32, (u32, BTreeMap<u32, Stamps>)>>);
+pub struct Bundles(RefCell<BTreeMap<u32, Made>>);
 
 impl Bundles {
     pub fn tie(&self, node: NodeId, stamps: Stamps) -> Stamp {

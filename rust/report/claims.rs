@@ -6,12 +6,15 @@ use serde_json::{Value, json};
 
 pub const HEADER: [&str; 6] = ["Claim", "Section", "Published", "Ours", "Tolerance", "Holds"];
 
-pub fn cells(Verdict { claim, measured, holds }: &Verdict) -> [String; 6] {
+pub fn cells(Verdict { claim, measured, is_complete, holds }: &Verdict) -> [String; 6] {
     [
         printable(&claim.claim),
         printable(claim.section.as_deref().unwrap_or_default()),
         claim.published.as_ref().map(ToString::to_string).unwrap_or_default(),
-        measured.map_or("not measured".into(), |measured| measured.to_string()),
+        measured.map_or("not measured".into(), |measured| match is_complete {
+            true => measured.to_string(),
+            false => format!("{measured}, in {} runs", measured.runs),
+        }),
         claim.tolerance(),
         if *holds { "yes" } else { "NO" }.into(),
     ]
@@ -57,7 +60,7 @@ pub fn markdown(study: &Study, verdicts: &[Verdict]) -> String {
     )
 }
 
-pub fn json(study: &Study, Verdict { claim, measured, holds }: &Verdict) -> Value {
+pub fn json(study: &Study, Verdict { claim, measured, holds, .. }: &Verdict) -> Value {
     json!({
         "paper": study.name.split('-').next(),
         "claim": claim.claim,

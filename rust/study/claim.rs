@@ -24,6 +24,8 @@ pub struct Verdict<'a> {
     pub claim: &'a Claim,
     /// `None` if a run that it needs is missing, or no run gives a value.
     pub measured: Option<Estimate>,
+    /// Whether every run gave a value.
+    pub is_complete: bool,
     pub holds: bool,
 }
 
@@ -54,13 +56,14 @@ impl Claim {
         let values = self.measure.evaluate(&needed, &Filter::default(), &[]);
         let is_whole = needed.iter().all(|outcome| outcome.result.is_ok());
         let measured = Estimate::of(values.iter().map(|group| group.value)).filter(|_| is_whole);
-        let all_count =
+        let is_complete =
             needed.iter().all(|outcome| values.iter().any(|group| group.run == outcome.run));
         let bounds = self.at_least.unwrap_or(f64::MIN)..=self.at_most.unwrap_or(f64::MAX);
         Verdict {
             claim: self,
             measured,
-            holds: all_count && measured.is_some_and(|estimate| bounds.contains(&estimate.mean)),
+            is_complete,
+            holds: is_complete && measured.is_some_and(|estimate| bounds.contains(&estimate.mean)),
         }
     }
 }

@@ -14,7 +14,8 @@ pub const ROW_LABELS: [&str; 9] =
     ["run", "flow", "node", "sink", "weight", "demand", "hops", "time", "cause"];
 
 /// Each quantity beyond the summary's, with its title.
-const DETAILS: [(&str, &str); 26] = [
+const DETAILS: [(&str, &str); 27] = [
+    ("without_overflow", "Rate without overflow (packets/s)"),
     ("sustained", "Sustained rate (packets/s)"),
     ("drops", "Drops (packets)"),
     ("flow.goodput", "Goodput (packets/s)"),
@@ -166,6 +167,15 @@ pub fn rows(name: &str, document: &Document, folder: &Path) -> Vec<Row> {
                 )
             };
             found.summary.figures().into_iter().filter_map(cause).collect()
+        }
+        ("without_overflow", "") => {
+            let rate = found.flows.iter().filter_map(|flow| flow.demand).reduce(f64::min);
+            row(
+                Vec::new(),
+                rate.map(|rate| if found.summary.drops.queue == 0 { rate } else { 0.0 }),
+            )
+            .into_iter()
+            .collect()
         }
         ("sustained", "") => row(Vec::new(), sustained(document)).into_iter().collect(),
         _ => row(Vec::new(), found.summary.figure(name).ok().flatten()).into_iter().collect(),
