@@ -20,6 +20,10 @@ const TRAFFIC_FADING: f32 = 0.9;
 const BEACON_WEIGHT: f32 = 10.0;
 /// Traffic may take this many times the transmissions that beacons predict before it is believed.
 const COLLISION_ALLOWANCE: f32 = 4.0;
+/// The same for a link that the neighbour has not reported on, of which traffic is the only test.
+const UNREPORTED_ALLOWANCE: f32 = 1.5;
+/// Beyond this ETX a link loses packets despite retries, so each further transmission costs triple.
+const RELIABLE_ETX: f32 = 1.5;
 /// A link is broken after this many transmissions in a row without an acknowledgement,
 const BROKEN_AFTER: u32 = 40;
 /// if for this long nothing at all has been heard from the neighbour.
@@ -94,17 +98,21 @@ impl Neighbour {
         self.beacons_heard / (self.beacons_sent + self.overdue)
     }
 
+    /// What the link adds to the cost of a path.
+    pub fn cost(&self) -> Option<f32> {
+        let etx = self.etx()?;
+        Some((etx + 2.0 * (etx - RELIABLE_ETX).max(0.0)).min(etx.max(BROKEN_ETX)))
+    }
+
     /// Expected transmissions for an acknowledged frame. `None` if it may not hear us at all.
-    pub fn etx(&self) -> Option<f32> {
+    fn etx(&self) -> Option<f32> {
         let outbound = self.outbound.or(self.table_full.then(|| self.inbound()))?;
         let by_beacons = Some(1.0 / (self.inbound() * outbound)).filter(|etx| etx.is_finite())?;
         let by_traffic =
             (self.transmissions + BEACON_WEIGHT) / (self.acknowledged + BEACON_WEIGHT / by_beacons);
-        Some(by_beacons.max(if self.broken {
-            BROKEN_ETX
-        } else {
-            by_traffic / COLLISION_ALLOWANCE
-        }))
+        let allowance =
+            if self.outbound.is_some() { COLLISION_ALLOWANCE } else { UNREPORTED_ALLOWANCE };
+        Some(by_beacons.max(if self.broken { BROKEN_ETX } else { by_traffic / allowance }))
     }
 }
 

@@ -16,7 +16,7 @@ parameters! {
         /// Gain in path cost for which a node changes its parent (CTP's 1.5)
         hysteresis: f64 = 1.5, "transmissions", 0..=100;
         /// Size of the neighbour table
-        neighbours: usize = 32, "nodes", 2..=1000;
+        neighbours: usize = 64, "nodes", 2..=1000;
         /// Most links that a packet may cross
         hop_limit: u32 = 128, "hops", 1..=255;
     }
@@ -264,7 +264,7 @@ impl Tree {
     ) -> Option<(NodeId, f32)> {
         let candidates = self.neighbours.iter().filter_map(|neighbour| {
             let advert = neighbour.adverts.iter().find(|advert| advert.sink == sink)?;
-            let cost = advert.cost + neighbour.etx()?;
+            let cost = advert.cost + neighbour.cost()?;
             (advert.parent != Some(self.me) && cost < HIGHEST_COST).then_some((neighbour.id, cost))
         });
         let hysteresis = self.hysteresis(now);

@@ -38,7 +38,11 @@ fn an_array_larger_than_a_frame_arrives_exact_by_either_handshake_and_acknowledg
             sensors(Plan { warmup: 30.0, ..tree_plan("cpcc", &broom, settings) }, &[1.0], 70.0)
                 .finish();
         assert_eq!(result.summary.summary_error, Some(0.0));
-        assert!(result.flows.iter().all(|flow| flow.goodput > Some(0.95)), "{settings:?}");
+        assert!(
+            result.flows.iter().all(|flow| flow.goodput > Some(0.95)),
+            "{settings:?}: {:?}",
+            result.summary
+        );
     }
 }
 
