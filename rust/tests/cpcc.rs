@@ -34,9 +34,11 @@ fn an_array_larger_than_a_frame_arrives_exact_by_either_handshake_and_acknowledg
     for settings in
         [&[][..], &[("cpcc.handshake", "true"), ("cpcc.ack", "message"), ("link.queue", "64")]]
     {
-        let result =
-            sensors(Plan { warmup: 30.0, ..tree_plan("cpcc", &broom, settings) }, &[1.0], 70.0)
-                .finish();
+        let mut net =
+            sensors(Plan { warmup: 10.0, ..tree_plan("cpcc", &broom, settings) }, &[1.0], 50.0);
+        // Fast enough that 40 handshakes at once are no congestion.
+        net.airtime /= 10;
+        let result = net.finish();
         assert_eq!(result.summary.summary_error, Some(0.0));
         assert!(
             result.flows.iter().all(|flow| flow.goodput > Some(0.95)),
