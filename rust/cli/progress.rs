@@ -40,7 +40,11 @@ impl Watcher for Progress {
         self.bar.inc(1);
         let (done, all) = (self.bar.position(), self.bar.length().unwrap_or(0));
         let left = self.bar.elapsed().mul_f64(all.saturating_sub(done) as f64 / done as f64);
-        let message = format!("{done} of {all} runs, about {} left", HumanDuration(left));
+        // A search adds runs as it goes, so it has no end to foresee.
+        let message = match done < all {
+            true => format!("{done} of {all} runs, about {} left", HumanDuration(left)),
+            false => format!("{done} runs done"),
+        };
         if let Ok(mut last) = self.last_line.lock()
             && self.bar.is_hidden()
             && last.is_none_or(|last| last.elapsed() >= BETWEEN_LINES)

@@ -22,6 +22,9 @@ fn every_parameter_is_in_the_manual_as_it_is_declared() {
     let mut groups = all_settings().groups().to_vec();
     for page in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs")).unwrap() {
         let path = page.unwrap().path();
+        if path.extension().is_none_or(|extension| extension != "md") {
+            continue;
+        }
         let written = std::fs::read_to_string(&path).unwrap();
         let mut parts = written.split(OPENING);
         let mut fresh = parts.next().unwrap().to_owned();

@@ -56,3 +56,10 @@ fn a_topology_is_drawn_with_its_tree() {
     );
     assert!(read(out.path().join("network.svg")).contains("x (m)"));
 }
+
+#[test]
+fn a_result_of_format_1_still_opens() {
+    let out = folder(&[("result.json", include_str!("result-format-1.json"))]);
+    assert!(wsn_in(out.path(), "report .").status.success());
+    assert!(read(out.path().join("report.html")).contains("<td>Delivered</td><td>3</td>"));
+}
