@@ -22,8 +22,6 @@ const BEACON_WEIGHT: f32 = 10.0;
 const COLLISION_ALLOWANCE: f32 = 4.0;
 /// The same for a link that the neighbour has not reported on, of which traffic is the only test.
 const UNREPORTED_ALLOWANCE: f32 = 1.5;
-/// Beyond this ETX a link loses packets despite retries, so each further transmission costs triple.
-const RELIABLE_ETX: f32 = 1.5;
 /// A link is broken after this many transmissions in a row without an acknowledgement,
 const BROKEN_AFTER: u32 = 40;
 /// if for this long nothing at all has been heard from the neighbour.
@@ -98,10 +96,10 @@ impl Neighbour {
         self.beacons_heard / (self.beacons_sent + self.overdue)
     }
 
-    /// What the link adds to the cost of a path.
-    pub fn cost(&self) -> Option<f32> {
+    /// What the link adds to the cost of a path. Each transmission beyond `reliable` counts triple.
+    pub fn cost(&self, reliable: f32) -> Option<f32> {
         let etx = self.etx()?;
-        Some((etx + 2.0 * (etx - RELIABLE_ETX).max(0.0)).min(etx.max(BROKEN_ETX)))
+        Some((etx + 2.0 * (etx - reliable).max(0.0)).min(etx.max(BROKEN_ETX)))
     }
 
     /// Expected transmissions for an acknowledged frame. `None` if it may not hear us at all.

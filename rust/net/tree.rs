@@ -15,6 +15,8 @@ parameters! {
         beacon_max: Duration = 32.0, "s", 0.01..=3600;
         /// Gain in path cost for which a node changes its parent (CTP's 1.5)
         hysteresis: f64 = 1.5, "transmissions", 0..=100;
+        /// ETX beyond which a link loses packets despite retries, and is shunned; 1.5 by default with --radio tmote
+        reliable_etx: f64 = 30.0, "transmissions", 1..=30;
         /// Size of the neighbour table
         neighbours: usize = 64, "nodes", 2..=1000;
         /// Most links that a packet may cross
@@ -264,7 +266,7 @@ impl Tree {
     ) -> Option<(NodeId, f32)> {
         let candidates = self.neighbours.iter().filter_map(|neighbour| {
             let advert = neighbour.adverts.iter().find(|advert| advert.sink == sink)?;
-            let cost = advert.cost + neighbour.cost()?;
+            let cost = advert.cost + neighbour.cost(self.params.reliable_etx as f32)?;
             (advert.parent != Some(self.me) && cost < HIGHEST_COST).then_some((neighbour.id, cost))
         });
         let hysteresis = self.hysteresis(now);

@@ -1,7 +1,7 @@
 //! The network of a scenario: its nodes, links and sinks, and the paths between them.
 
 use super::NetworkInput;
-use crate::base::{BadInput, Choice, Name, NodeId, Settings, bad_input, printable};
+use crate::base::{BadInput, Choice, Name, NodeId, Settings, Value, bad_input, printable};
 use crate::experiment::{Plan, Route};
 use crate::node::{DEFAULT_PAYLOAD, all_groups, check_payload};
 use crate::topology::{
@@ -58,6 +58,11 @@ impl Network {
         input.topology_format.as_ref().map_or(Ok(()), |name| plan.set("topology.format", name))?;
         let radio =
             input.radio.as_deref().map_or(Ok(Radio::LrWpan), |name| Radio::parse("radio", name))?;
+        // A mote's MAC repeats nothing, so a packet has 5 tries on a link where others have 20 or more.
+        plan.settings.set_default(
+            "routing.reliable_etx",
+            (radio == Radio::Tmote).then_some(Value::Number(1.5)),
+        );
         (plan.payload, plan.wifi) = (input.payload, radio == Radio::Wifi);
         check_payload(plan.protocol, plan.framing().capacity, plan.payload())?;
 

@@ -185,7 +185,12 @@ fn a_sink_with_a_full_neighbour_table_still_serves_everyone() {
 #[test]
 fn a_detour_over_good_links_beats_a_link_that_loses_packets() {
     // Straight to the sink takes 2.5 transmissions, and round by two relays 3.
-    let mut net = network(plan("best-effort", 4, &[]), [steady(3)], &line(4), 1);
+    let mut net = network(
+        plan("best-effort", 4, &[("routing.reliable_etx", "1.5")]),
+        [steady(3)],
+        &line(4),
+        1,
+    );
     net.links.extend([((3, 0), 0.4), ((0, 3), 1.0)]);
     net.finish();
     assert_eq!(net.parents(3, 0).last(), Some(&Some(2)));
