@@ -11,10 +11,11 @@ FLAGS := -O2 -fPIC -Wall -Wextra $(NS3_CFLAGS) -DWSN_NS3_VERSION='"$(NS3_VERSION
 $(OUT)/libwsn-transport.so: $(OBJECTS) $(CARGO_OUT)/release/libwsn_transport.a
 	$(CXX) -shared -o $@ $^ -Wl,--exclude-libs,ALL -Wl,--strip-debug $(NS3_LIBS) -lpthread -ldl
 
-$(OUT)/%.o: %.cc
+# Every header, since a compiler cache may write dependency files under paths that make does not match.
+$(OUT)/%.o: %.cc $(wildcard ns3-module/*/*.h) cpp/wsn-abi.h rust/bridge/mod.rs
 	@mkdir -p $(@D)
 	@echo "Compiling $<"
-	$(CXX) $(FLAGS) -MD -MP -c $< -o $@
+	$(CXX) $(FLAGS) -c $< -o $@
 
 .PHONY: programs
 programs: $(OUT)/test-runner $(EXAMPLES)
@@ -29,5 +30,3 @@ $(EXAMPLES): $(OUT)/%: examples/%.cc $(CONFIG)
 	@echo "Compiling $<"
 	cp $< $@.cc
 	cd $(OUT) && $(CXX) -Wall -Wextra -c $*.cc $$($(CONFIG) | sed 's/ -L.*//') && $(CXX) -o $* $*.o $$($(CONFIG))
-
--include $(OBJECTS:.o=.d) $(TESTS:.o=.d)
