@@ -122,12 +122,14 @@ pub fn standard_figures(points: &[&Labels]) -> Vec<Figure> {
         } else {
             ("Mean rate of the flows", &names[..])
         };
+        // Many bars for each node would be too thin to see.
+        let per_node = if points.len() <= 2 { Kind::Bar } else { Kind::Line };
         figures.extend([
             figure("rate", rates, Kind::Line, "time", "trace.rate", by),
             figure(
                 "goodput-per-node",
                 "Goodput of each source",
-                Kind::Bar,
+                per_node,
                 "node",
                 "sum(flow.goodput)",
                 &names,
@@ -143,7 +145,7 @@ pub fn standard_figures(points: &[&Labels]) -> Vec<Figure> {
             figure(
                 "queue-per-node",
                 "Each node's longest queue",
-                Kind::Bar,
+                per_node,
                 "node",
                 "node.queue_max",
                 &names,
