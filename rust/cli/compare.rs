@@ -4,10 +4,10 @@ use super::batch::{Batch, RESULTS_FILE, forewarn, publish, review};
 use super::progress::Progress;
 use super::run::Given;
 use super::{Error, capacity, print};
-use crate::base::{BadInput, bad_input, unknown};
+use crate::base::{BadInput, bad_input};
 use crate::metrics::write_whole;
 use crate::scenario::Input;
-use crate::study::capacity::{Runner, TRANSPORTS};
+use crate::study::capacity::{Runner, TRANSPORTS, check_transport};
 use crate::study::compare::Comparison;
 use crate::study::{Design, run_all, tidy_csv};
 
@@ -36,9 +36,7 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
         bad_input!("nothing to compare; give --transport rcrt,ifrc,tcp or the like")
     })?;
     let transports: Vec<_> = names.split(',').map(str::trim).collect();
-    if let Some(name) = capacity.as_deref().filter(|name| !TRANSPORTS.contains(name)) {
-        return Err(unknown("transport of a fixed rate", name, &TRANSPORTS).into());
-    }
+    capacity.as_deref().map_or(Ok(()), check_transport)?;
     let runs = batch.runs.unwrap_or(USUAL_RUNS);
     let (mut store, passing) = batch.passing_store()?;
     let mut design = Design::of_transports(input.clone(), &transports)?;

@@ -64,10 +64,8 @@ impl Network {
     }
 
     fn better_channel(&self, plan: &Plan) -> Option<String> {
-        let text = crate::input::read_text(std::path::Path::new(&self.spec))
-            .ok()
-            .filter(|_| self.channel.is_some())?
-            .text;
+        self.channel?;
+        let text = crate::input::read_text(std::path::Path::new(&self.spec)).ok()?.text;
         let reached = |&channel: &u32| {
             let request = Request {
                 spec: &self.spec,

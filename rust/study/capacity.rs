@@ -17,6 +17,13 @@ const STRIDE: f64 = 1.5;
 const FEWEST_PACKETS: f64 = 20.0;
 const HIGHEST_RATE: f64 = 1e4;
 
+pub fn check_transport(name: &str) -> Result<(), BadInput> {
+    match TRANSPORTS.contains(&name) {
+        true => Ok(()),
+        false => Err(unknown("transport of a fixed rate", name, &TRANSPORTS)),
+    }
+}
+
 /// Runs what a search asks for.
 pub struct Runner<'a> {
     pub store: &'a mut Store,
@@ -119,9 +126,7 @@ impl Runner<'_> {
     /// Searches for each run number by itself, starting at the scenario's rate if it has one.
     pub fn capacity(&mut self, mut input: Input, runs: u64) -> Result<Capacity, Failure> {
         let transport = input.transport.get_or_insert(TRANSPORTS[0].into()).clone();
-        if !TRANSPORTS.contains(&transport.as_str()) {
-            return Err(unknown("transport of a fixed rate", &transport, &TRANSPORTS).into());
-        }
+        check_transport(&transport)?;
         let scenario = crate::scenario::Scenario::resolve(&input)?;
         let cut_off = scenario
             .plan

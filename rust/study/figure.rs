@@ -1,5 +1,6 @@
 //! What a figure shows, and the figures of a study that names none.
 
+use super::label::label_names;
 use super::measure::check_label;
 use super::{Filter, Labels, Measure};
 use crate::base::{BadInput, bad_input, printable};
@@ -93,10 +94,7 @@ fn figure(name: &str, title: &str, kind: Kind, x: &str, y: &str, series: &[&str]
 
 /// Comparisons along the last label that is a number, and then the course of the runs.
 pub fn standard_figures(points: &[&Labels]) -> Vec<Figure> {
-    let mut names: Vec<&str> = Vec::new();
-    for (name, _) in points.iter().copied().flatten() {
-        names.extend(Some(name.as_str()).filter(|name| !names.contains(name)));
-    }
+    let names = label_names(points.iter().copied());
     let is_number = |name: &&str| {
         points
             .iter()

@@ -14,6 +14,17 @@ pub enum Label {
 /// By name, such as `transport` or `link.queue`.
 pub type Labels = Vec<(String, Label)>;
 
+/// The names that any of these have, each once, in the order in which they first appear.
+pub fn label_names<'a>(all: impl IntoIterator<Item = &'a Labels>) -> Vec<&'a str> {
+    let mut names = Vec::new();
+    for (name, _) in all.into_iter().flatten() {
+        if !names.contains(&name.as_str()) {
+            names.push(name.as_str());
+        }
+    }
+    names
+}
+
 impl Label {
     pub fn number(&self) -> Option<f64> {
         match self {

@@ -1,16 +1,12 @@
 //! A study as one table: a row for each run, and a column for each label and each figure.
 
 use super::Outcome;
+use super::label::label_names;
 use crate::base::{csv_text, printable};
 use crate::metrics::Summary;
 
 pub fn tidy_csv(outcomes: &[Outcome]) -> String {
-    let mut names: Vec<&str> = Vec::new();
-    for (name, _) in outcomes.iter().flat_map(|outcome| &outcome.labels) {
-        if !names.contains(&name.as_str()) {
-            names.push(name);
-        }
-    }
+    let names = label_names(outcomes.iter().map(|outcome| &outcome.labels));
     let blank = Summary::default().figures();
     let figures = blank.iter().map(|(key, _)| {
         if names.contains(&key.as_str()) { format!("summary.{key}") } else { key.clone() }
