@@ -4,6 +4,7 @@
 
 #include "allocator.h"
 #include "burst-scheduler.h"
+#include "narrow-spectrum.h"
 
 #include "ns3/object-factory.h"
 #include "ns3/simulator.h"
@@ -15,6 +16,7 @@ void
 UseFastEngine()
 {
     UsePooledAllocator();
+    NarrowLrWpanSpectrum();
     ObjectFactory scheduler;
     scheduler.SetTypeId(BurstScheduler::GetTypeId());
     Simulator::SetScheduler(scheduler);

@@ -6,6 +6,7 @@
 #include "wsn-spectrum-channel.h"
 
 #include "ns3/double.h"
+#include "ns3/lr-wpan-error-model.h"
 #include "ns3/lr-wpan-spectrum-value-helper.h"
 #include "ns3/object-factory.h"
 #include "ns3/propagation-delay-model.h"
@@ -88,6 +89,13 @@ BuildLrWpan(const ffi::Site& site, const NodeContainer& nodes)
             device->GetCsmaCa()->SetMacMaxBE(6);
             device->GetCsmaCa()->SetMacMinBE(4);
             device->GetCsmaCa()->SetMacMaxCSMABackoffs(5);
+        }
+        if (site.fast && built.devices.GetN() > 0)
+        {
+            // These never change, and one copy for all stays in the processor's cache.
+            const auto first = DynamicCast<LrWpanNetDevice>(built.devices.Get(0))->GetPhy();
+            device->GetPhy()->SetNoisePowerSpectralDensity(first->GetNoisePowerSpectralDensity());
+            device->GetPhy()->SetErrorModel(first->GetErrorModel());
         }
         built.devices.Add(device);
     }
