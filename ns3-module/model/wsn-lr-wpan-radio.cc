@@ -8,7 +8,6 @@
 #include "ns3/single-model-spectrum-channel.h"
 #include "ns3/trace-helper.h"
 
-#include <iostream>
 #include <utility>
 
 namespace ns3::wsn
@@ -27,8 +26,6 @@ constexpr uint16_t LAST_UNICAST = 0x7fff;
 constexpr int LINKTYPE_WITHOUT_FCS = 230;
 /// Our requests have this bit in their handle. Those of NetDevice::Send have none.
 constexpr uint8_t OUR_HANDLE = 0x80;
-/// No frame lasts anywhere near this long.
-constexpr int64_t STUCK_NANOSECONDS = 1'000'000'000;
 
 uint16_t
 ToNumber(Mac16Address address)
@@ -46,23 +43,6 @@ ToAddress(uint16_t number)
     address.CopyFrom(bytes);
     return address;
 }
-
-// The PHY can keep its private flag "this reception was cancelled" past the frame that it was for.
-// The next damaged frame then leaves it receiving for good: deaf from 3.47, where this is common,
-// and before that about to crash. An explicit instantiation may name a private member, which lets
-// us clear the flag whenever a reception begins.
-bool LrWpanPhy::*CancelledFlag();
-
-template <bool LrWpanPhy::*Member>
-struct Expose
-{
-    friend bool LrWpanPhy::*CancelledFlag()
-    {
-        return Member;
-    }
-};
-
-template struct Expose<&LrWpanPhy::m_isRxCanceled>;
 
 } // namespace
 
@@ -121,7 +101,8 @@ LrWpanRadio::LrWpanRadio(Ptr<LrWpanNetDevice> device,
       m_phy(device->GetPhy()),
       m_book(std::move(book)),
       m_address(ToNumber(m_mac->GetShortAddress())),
-      m_random(CreateObject<UniformRandomVariable>())
+      m_random(CreateObject<UniformRandomVariable>()),
+      m_meter(std::make_unique<LrWpanMeter>(*m_phy, m_id))
 {
     // Older releases leave the PHY without a position if the node got its own after the device.
     if (!m_phy->GetMobility())
@@ -131,7 +112,6 @@ LrWpanRadio::LrWpanRadio(Ptr<LrWpanNetDevice> device,
     m_mac->SetMcpsDataConfirmCallback(MakeCallback(&LrWpanRadio::OnConfirm, this));
     m_phy->SetPdDataIndicationCallback(compat::BindIndication(this, PdDataIndicationCallback()));
     m_phy->TraceConnectWithoutContext("PhyTxBegin", MakeCallback(&LrWpanRadio::OnTxBegin, this));
-    m_phy->TraceConnectWithoutContext("TrxState", MakeCallback(&LrWpanRadio::OnState, this));
 }
 
 void
@@ -248,31 +228,15 @@ void
 LrWpanRadio::OnTxBegin(Ptr<const Packet> frame)
 {
     Capture(*frame);
-    m_usage.frames += m_up && frame->GetSize() > ACK_SIZE ? 1 : 0;
+    m_frames += m_up && frame->GetSize() > ACK_SIZE ? 1 : 0;
     m_transmissions += IsPending(*frame) ? 1 : 0;
-}
-
-void
-LrWpanRadio::OnState(Time now, compat::PhyState, compat::PhyState to)
-{
-    if (m_state == IEEE_802_15_4_PHY_BUSY_RX || m_state == IEEE_802_15_4_PHY_BUSY_TX)
-    {
-        m_usage = Measure();
-    }
-    if (to == IEEE_802_15_4_PHY_BUSY_RX)
-    {
-        (*m_phy).*CancelledFlag() = false;
-    }
-    m_state = to;
-    m_stateSince = now;
 }
 
 void
 LrWpanRadio::Isolate(bool isolated)
 {
     // Turning the PHY off under traffic is fatal in ns-3, so it runs on and talks to no one.
-    m_usage = Measure();
-    m_stateSince = Simulator::Now();
+    m_meter->SetUp(!isolated);
     if (isolated)
     {
         m_realChannel = m_phy->GetChannel();
@@ -285,23 +249,8 @@ LrWpanRadio::Isolate(bool isolated)
 RadioUsage
 LrWpanRadio::Measure() const
 {
-    RadioUsage usage = m_usage;
-    Time elapsed = m_up ? Simulator::Now() - m_stateSince : Time();
-    if (m_state == IEEE_802_15_4_PHY_BUSY_TX)
-    {
-        usage.transmitting += elapsed;
-    }
-    else if (m_state == IEEE_802_15_4_PHY_BUSY_RX)
-    {
-        usage.receiving += elapsed;
-        if (elapsed.GetNanoSeconds() > STUCK_NANOSECONDS && !std::exchange(m_reportedStuck, true))
-        {
-            std::cerr << "warning: ns-3's PHY on node " << m_id
-                      << " has been stuck receiving since " << m_stateSince.GetSeconds()
-                      << " s, so the results are wrong; try ns-3.44\n";
-        }
-    }
-    usage.busy = usage.transmitting + usage.receiving;
+    RadioUsage usage = m_meter->Measure();
+    usage.frames = m_frames;
     return usage;
 }
 

@@ -4,6 +4,7 @@
 #define WSN_LR_WPAN_RADIO_H
 
 #include "wsn-compat.h"
+#include "wsn-lr-wpan-meter.h"
 #include "wsn-radio.h"
 
 #include "ns3/pcap-file-wrapper.h"
@@ -58,21 +59,18 @@ class LrWpanRadio : public Radio
     void Capture(const Packet& frame) const;
     void OnConfirm(McpsDataConfirmParams confirm);
     void OnTxBegin(Ptr<const Packet> frame);
-    void OnState(Time now, compat::PhyState from, compat::PhyState to);
 
     Ptr<LrWpanMac> m_mac;
     Ptr<LrWpanPhy> m_phy;
     std::shared_ptr<const AddressBook> m_book;
     uint16_t m_address;
     Ptr<UniformRandomVariable> m_random;
+    std::unique_ptr<LrWpanMeter> m_meter;
     Ptr<SpectrumChannel> m_realChannel; //!< Set while the PHY sends into an empty one.
     Ptr<PcapFileWrapper> m_capture;
     uint8_t m_handle = 0;
     uint32_t m_transmissions = 0;
-    RadioUsage m_usage;
-    compat::PhyState m_state = IEEE_802_15_4_PHY_TRX_OFF;
-    Time m_stateSince;
-    mutable bool m_reportedStuck = false;
+    uint64_t m_frames = 0;
 };
 
 } // namespace ns3::wsn
