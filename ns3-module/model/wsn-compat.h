@@ -9,8 +9,10 @@
 #include "ns3/lr-wpan-mac.h"
 #include "ns3/lr-wpan-net-device.h"
 #include "ns3/lr-wpan-phy.h"
+#include "ns3/lr-wpan-spectrum-signal-parameters.h"
 
 #include <tuple>
+#include <type_traits>
 
 // LR-WPAN has had its own namespace since 3.42.
 namespace ns3::lrwpan
@@ -71,6 +73,16 @@ inline void
 CopyPreamble(const void*, void*)
 {
 }
+
+template <typename Signal, typename = void>
+inline constexpr bool HAS_PREAMBLE = false;
+
+template <typename Signal>
+inline constexpr bool HAS_PREAMBLE<Signal, std::void_t<decltype(Signal::preambleDuration)>> = true;
+
+/// Whether the PHY judges a frame's bits when a signal of power alone starts. Since it has modelled
+/// the preamble, only frames make it do so.
+constexpr bool JUDGES_AT_ANY_START = !HAS_PREAMBLE<LrWpanSpectrumSignalParameters>;
 
 /// A channel can have a transmit filter from 3.39.
 template <typename Channel>

@@ -5,6 +5,7 @@
 #include "ns3/simulator.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace ns3::wsn
@@ -12,8 +13,34 @@ namespace ns3::wsn
 
 namespace
 {
+
 constexpr size_t MOST_CELLS = 4096; //!< Bounds the cost of Spread.
 constexpr double NEAR_CELLS = 3;    //!< The near radius, in cells.
+
+/**
+ * How far apart two radios are along one axis for each cell between them, by least squares.
+ * That is not the size of a cell if they stand in rows: 14 rows 45 m apart fill 14 cells of 42 m,
+ * and gains for 42 m would be a fifth too high.
+ */
+template <typename CellOf>
+double
+FitPitch(const std::vector<SpatialIndex::Point>& points, double Vector::*axis, CellOf cellOf)
+{
+    double mean = 0;
+    for (const auto& point : points)
+    {
+        mean += cellOf(point.id) / static_cast<double>(points.size());
+    }
+    double covariance = 0;
+    double variance = 0;
+    for (const auto& [at, id] : points)
+    {
+        covariance += (cellOf(id) - mean) * at.*axis;
+        variance += (cellOf(id) - mean) * (cellOf(id) - mean);
+    }
+    return variance > 0 ? covariance / variance : 0;
+}
+
 } // namespace
 
 void
@@ -64,6 +91,10 @@ FarField::Lay(size_t radios,
                        static_cast<int>((at.y - low.y) / m_cellSize)};
     }
 
+    const double pitchX =
+        FitPitch(points, &Vector::x, [this](uint32_t id) { return m_cells[id].column; });
+    const double pitchY =
+        FitPitch(points, &Vector::y, [this](uint32_t id) { return m_cells[id].row; });
     // The root mean square difference in height between two radios.
     const double rise = std::sqrt(2 * std::max(meanSquareZ - meanZ * meanZ, 0.0));
     m_gains.clear();
@@ -72,8 +103,7 @@ FarField::Lay(size_t radios,
         for (int columns = 1 - m_columns; columns < m_columns; ++columns)
         {
             const double gainDb =
-                chain.GetFixedGainDb(std::hypot(columns * m_cellSize, rows * m_cellSize, rise),
-                                     meanZ);
+                chain.GetFixedGainDb(std::hypot(columns * pitchX, rows * pitchY, rise), meanZ);
             // Radios in cells that touch are always within the near radius. Their large gains
             // would only be subtracted again, and cost precision.
             const bool touching = rows <= 1 && std::abs(columns) <= 1;
@@ -135,7 +165,20 @@ FarField::Spread(uint32_t from, double joules)
     for (int row = 0; row < m_rows; ++row)
     {
         const double* gains = GetGainsToRow(m_cells[from], row);
-        for (int column = 0; column < m_columns; ++column)
+        int column = 0;
+        // Four at a time, read before any is written, which compilers turn into vector code.
+        for (; column + 4 <= m_columns; column += 4, cell += 4)
+        {
+            const std::array sums{cell[0] + joules * gains[column],
+                                  cell[1] + joules * gains[column + 1],
+                                  cell[2] + joules * gains[column + 2],
+                                  cell[3] + joules * gains[column + 3]};
+            cell[0] = sums[0];
+            cell[1] = sums[1];
+            cell[2] = sums[2];
+            cell[3] = sums[3];
+        }
+        for (; column < m_columns; ++column)
         {
             *cell++ += joules * gains[column];
         }

@@ -10,21 +10,49 @@
 
 #include <algorithm>
 #include <typeinfo>
+#include <utility>
 
 namespace ns3::wsn
 {
 
 namespace
 {
+
 /// How long one mean of the far field stands. The longest frame lasts 4.3 ms.
 constexpr uint64_t HOLD_MS = 10;
 /// A far field under this raises the noise by less than 0.01 dB.
 constexpr double NEGLIGIBLE_WATTS = 0.002 * THERMAL_NOISE_WATTS;
+
+// Whether the PHY is locked on a frame that is undamaged so far. It keeps that private, but an
+// explicit instantiation may name the member.
+bool HasFrameToLose(const LrWpanPhy& phy);
+
+template <auto CurrentFrame>
+struct Expose
+{
+    friend bool HasFrameToLose(const LrWpanPhy& phy)
+    {
+        return (phy.*CurrentFrame).first && !(phy.*CurrentFrame).second;
+    }
+};
+
+template struct Expose<&LrWpanPhy::m_currentRxPacket>;
+
+/// Have @p phy judge the bits so far, if that can still change anything.
+void
+Judge(const Ptr<LrWpanPhy>& phy, const Ptr<SpectrumSignalParameters>& blank)
+{
+    if (HasFrameToLose(*phy))
+    {
+        phy->StartRx(blank);
+    }
+}
+
 } // namespace
 
 Listener::Listener(Ptr<LrWpanPhy> phy, uint32_t id)
-    : phy(phy),
-      id(id)
+    : id(id),
+      phy(phy)
 {
 }
 
@@ -50,6 +78,7 @@ Listener::Survey(const Callback<void, Ptr<const MobilityModel>>& onMove)
             mobility->TraceConnectWithoutContext("CourseChange", m_onMove);
         }
     }
+    m_position = mobility->GetPosition();
     return true;
 }
 
@@ -63,7 +92,7 @@ void
 Listener::Disconnect()
 {
     StopWatchingMoves();
-    m_deferred.clear();
+    m_signals.clear();
 }
 
 void
@@ -77,36 +106,97 @@ Listener::StopWatchingMoves()
 }
 
 void
-Listener::Defer(const Ptr<const LrWpanSpectrumSignalParameters>& sent,
-                double gain,
-                int64_t now,
-                int64_t end)
+Listener::Remember(const Signal& signal, int64_t now)
 {
-    const auto over = [now](const Deferred& signal) { return signal.end <= now; };
-    m_deferred.erase(std::remove_if(m_deferred.begin(), m_deferred.end(), over), m_deferred.end());
-    m_deferred.push_back({sent, gain, end});
+    if (m_lastEnd <= now)
+    {
+        m_signals.clear();
+    }
+    else if (m_signals.size() == m_signals.capacity())
+    {
+        const auto over = [now](const Signal& other) { return other.end <= now; };
+        m_signals.erase(std::remove_if(m_signals.begin(), m_signals.end(), over), m_signals.end());
+    }
+    m_lastEnd = std::max(m_lastEnd, signal.end);
+    m_signals.push_back(signal);
 }
 
 void
-Listener::Attend(SignalPool& pool, const Time& duration)
+Listener::Defer(const SpectrumSignalParameters& sent, double gain, int64_t now, int64_t end)
+{
+    Remember({&sent, gain, end}, now);
+}
+
+void
+Listener::HearFaint(const Air& air, const SpectrumSignalParameters& sent, double gain)
+{
+    phy->StartRx(air.pool->CopyEnergy(sent, gain, sent.duration));
+    const int64_t now = Simulator::Now().GetTimeStep();
+    const int64_t end = now + sent.duration.GetTimeStep();
+    if (air.field && !Sample(air, end))
+    {
+        Remember({nullptr, 0, end}, now);
+    }
+}
+
+void
+Listener::HearFrame(const Air& air, const LrWpanSpectrumSignalParameters& sent, double gain)
 {
     const int64_t now = Simulator::Now().GetTimeStep();
-    ++attended;
-    m_attentiveUntil = std::max(m_attentiveUntil, now + duration.GetTimeStep());
-    for (const Deferred& signal : m_deferred)
+    const int64_t end = now + sent.duration.GetTimeStep();
+    m_attentiveUntil = std::max(m_attentiveUntil, end);
+
+    size_t open = 0;
+    for (const Signal signal : m_signals)
     {
-        if (signal.end > now)
+        if (signal.end <= now)
         {
-            phy->StartRx(pool.CopyEnergy(*signal.sent, signal.gain, TimeStep(signal.end - now)));
+            continue;
+        }
+        if (signal.kept)
+        {
+            phy->StartRx(
+                air.pool->CopyEnergy(*signal.kept, signal.gain, TimeStep(signal.end - now)));
+        }
+        if (air.field && !Sample(air, signal.end))
+        {
+            m_signals[open++] = {nullptr, 0, signal.end};
         }
     }
-    m_deferred.clear();
+    m_signals.resize(open);
+
+    if (air.field)
+    {
+        Cover(*air.field, sent);
+        if (!Sample(air, end))
+        {
+            Remember({nullptr, 0, end}, now);
+        }
+    }
+    phy->StartRx(air.pool->Copy(sent, gain));
+}
+
+bool
+Listener::Sample(const Air& air, int64_t end)
+{
+    if (end >= m_attentiveUntil)
+    {
+        return false;
+    }
+    const auto [time, blank] =
+        air.recent->FindLast(fixed ? m_position : mobility->GetPosition(), end);
+    if (blank && std::exchange(m_lastSample, time) != time)
+    {
+        Simulator::Schedule(TimeStep(time) - Simulator::Now(), &Judge, phy, blank);
+    }
+    return true;
 }
 
 void
-Listener::Cover(FarField& field, const Time& duration, const Ptr<SpectrumPhy>& nominalSender)
+Listener::Cover(FarField& field, const SpectrumSignalParameters& frame)
 {
     const Time now = Simulator::Now();
+    const Time duration = frame.duration;
     if (now + duration < m_coveredUntil)
     {
         return;
@@ -123,7 +213,7 @@ Listener::Cover(FarField& field, const Time& duration, const Ptr<SpectrumPhy>& n
     auto signal = Create<SpectrumSignalParameters>();
     signal->psd = psd;
     signal->duration = m_coveredUntil - start;
-    signal->txPhy = nominalSender;
+    signal->txPhy = frame.txPhy;
     if (start == now)
     {
         phy->StartRx(signal);

@@ -4,6 +4,7 @@
 #define WSN_LISTENER_H
 
 #include "wsn-far-field.h"
+#include "wsn-recent-frames.h"
 #include "wsn-signal-pool.h"
 
 #include "ns3/lr-wpan-phy.h"
@@ -13,6 +14,14 @@ namespace ns3::wsn
 
 /// The thermal noise in an 802.15.4 channel as LrWpanPhy models it: 5 MHz at 290 K, or -107 dBm.
 constexpr double THERMAL_NOISE_WATTS = 1.3803e-23 * 290 * 5e6;
+
+/// What the listeners of one channel draw on.
+struct Air
+{
+    Ptr<SignalPool> pool{Create<SignalPool>()};       //!< Makes the receivers' copies.
+    Ptr<RecentFrames> recent{Create<RecentFrames>()}; //!< Keeps what was sent.
+    Ptr<FarField> field;                              //!< Null if nothing is left out.
+};
 
 /// CachedSpectrumChannel's record of one PHY.
 class Listener : public SimpleRefCount<Listener>
@@ -33,47 +42,69 @@ class Listener : public SimpleRefCount<Listener>
     /// Disconnect from every trace source.
     void Disconnect();
 
-    /// See that the PHY hears the far field for at least @p duration. Call in its node's context.
-    void Cover(FarField& field, const Time& duration, const Ptr<SpectrumPhy>& nominalSender);
-
     /// Whether a frame that the PHY could lock on is arriving. Only then do faint signals matter.
     bool IsAttentive(int64_t now) const
     {
         return now <= m_attentiveUntil;
     }
 
-    /// Keep back a signal that is too faint to lock on, until the time step @p end.
-    void Defer(const Ptr<const LrWpanSpectrumSignalParameters>& sent,
-               double gain,
-               int64_t now,
-               int64_t end);
+    /// Keep back a signal that is too faint to lock on. It must live until the time step @p end.
+    void Defer(const SpectrumSignalParameters& sent, double gain, int64_t now, int64_t end);
 
-    /// A frame that the PHY could lock on is about to start: hand it what was kept back and lasts.
-    void Attend(SignalPool& pool, const Time& duration);
+    /// Hand over a signal that is too faint to lock on. Call in the node's context.
+    void HearFaint(const Air& air, const SpectrumSignalParameters& sent, double gain);
 
-    const Ptr<LrWpanPhy> phy;    //!< The PHY.
+    /// Hand over a frame, after all that would interfere with it. Call in the node's context.
+    void HearFrame(const Air& air, const LrWpanSpectrumSignalParameters& sent, double gain);
+
+    /// Start loading the record into the processor's cache.
+    void Prefetch() const
+    {
+        __builtin_prefetch(this);
+        __builtin_prefetch(&m_attentiveUntil);
+        __builtin_prefetch(&m_lastEnd);
+    }
+
+    /// The same for what HearFrame reads.
+    void PrefetchSignals() const
+    {
+        __builtin_prefetch(m_signals.data());
+        __builtin_prefetch(&m_position.z);
+    }
+
     const uint32_t id;           //!< Its number in the far field.
+    const Ptr<LrWpanPhy> phy;    //!< The PHY.
     uint32_t node{0};            //!< Its node's id.
-    uint64_t rank{0};            //!< Rises in order of attachment; 0 while detached.
     bool fixed{false};           //!< It has a constant position and no antenna model.
+    uint64_t rank{0};            //!< Rises in order of attachment; 0 while detached.
     Ptr<MobilityModel> mobility; //!< Its position.
     Ptr<Object> antenna;         //!< Its antenna model, or null.
-    uint64_t attended{0};        //!< How many frames it has been handed that it could lock on.
 
   private:
-    /// A signal that was kept back.
-    struct Deferred
+    /// A signal that a later frame would have to reckon with.
+    struct Signal
     {
-        Ptr<const LrWpanSpectrumSignalParameters> sent;
-        double gain;
+        const SpectrumSignalParameters* kept; //!< What was kept back; null if the PHY has it.
+        double gain;                          //!< Of what was kept back.
         int64_t end;
     };
 
     void StopWatchingMoves();
+    void Remember(const Signal& signal, int64_t now);
+    /// See that the PHY hears the far field for as long as @p frame lasts.
+    void Cover(FarField& field, const SpectrumSignalParameters& frame);
+    /**
+     * If a frame will outlast a signal that the PHY has until @p end, replay the distant start
+     * that would make the PHY count the signal against it. False if no such frame has come.
+     */
+    bool Sample(const Air& air, int64_t end);
 
     int64_t m_attentiveUntil{-1};                      //!< See IsAttentive.
-    std::vector<Deferred> m_deferred;                  //!< See Defer.
+    std::vector<Signal> m_signals;                     //!< Some may have ended.
+    int64_t m_lastEnd{0};                              //!< All of them have ended by then.
+    int64_t m_lastSample{0};                           //!< The time of the latest replay.
     Time m_coveredUntil;                               //!< When the far field must be renewed.
+    Vector m_position;                                 //!< As surveyed.
     Callback<void, Ptr<const MobilityModel>> m_onMove; //!< Connected to CourseChange, or null.
 };
 

@@ -27,8 +27,6 @@ namespace
 constexpr double LEAST_MARGIN_DB = 5;
 /// The same with some to spare, since the PHY counts only the power within its band.
 constexpr double FAINT_DB = LEAST_MARGIN_DB + 0.2;
-/// How late the starts of distant frames are replayed. The longest frame lasts 4.3 ms.
-constexpr uint64_t REPLAY_LAG_MS = 5;
 
 } // namespace
 
@@ -68,8 +66,7 @@ CachedSpectrumChannel::DoDispose()
     m_chain = LossChain();
     m_settings = {};
     m_cache.reset();
-    m_field = nullptr;
-    m_recent.clear();
+    m_air = {};
     // The direct parent's DoDispose is private; the first loop has done its work.
     SpectrumChannel::DoDispose(); // NOLINT(bugprone-parent-virtual-call)
 }
@@ -237,7 +234,9 @@ CachedSpectrumChannel::Refresh()
         m_chain = LossChain(m_propagationLoss);
         m_cache.reset();
     }
-    Settings now{m_propagationDelay, 0, m_maxLossDb, m_cutoffMarginDb >= NO_CUTOFF};
+    // Every shortcut hands over power alone, and counts on the PHY to judge a frame at its start.
+    const bool lifted = m_cutoffMarginDb >= NO_CUTOFF || !compat::JUDGES_AT_ANY_START;
+    Settings now{m_propagationDelay, 0, m_maxLossDb, lifted};
     if (now.delay)
     {
         const PropagationDelayModel& model = *now.delay;
@@ -261,11 +260,11 @@ CachedSpectrumChannel::Refresh()
     m_settings = now;
     if (now.lifted || m_chain.GetTable())
     {
-        m_field = nullptr;
+        m_air.field = nullptr;
     }
-    else if (!m_field)
+    else if (!m_air.field)
     {
-        m_field = Create<FarField>();
+        m_air.field = Create<FarField>();
     }
     m_noiseWatts = THERMAL_NOISE_WATTS;
     const auto onMove = MakeCallback(&CachedSpectrumChannel::OnMove, this);
@@ -278,7 +277,7 @@ CachedSpectrumChannel::Refresh()
         m_noiseWatts =
             std::min(m_noiseWatts, Integral(*listener->phy->GetNoisePowerSpectralDensity()));
     }
-    m_cache.emplace(m_listeners, m_chain, now.delay, m_field, m_maxLossDb);
+    m_cache.emplace(m_listeners, m_chain, now.delay, m_air.field, m_maxLossDb);
     return true;
 }
 
@@ -290,7 +289,7 @@ CachedSpectrumChannel::SendCached(const Listener& sender, const SpectrumSignalPa
     const double faintDb = m_settings.lifted ? -std::numeric_limits<double>::infinity()
                                              : cutoffDb + m_cutoffMarginDb - FAINT_DB;
     double leastGainDb = std::numeric_limits<double>::lowest();
-    if (m_field)
+    if (m_air.field)
     {
         leastGainDb =
             std::min(std::max(cutoffDb, -m_maxLossDb) - m_chain.GetFadingHeadroomDb(), 0.0);
@@ -301,24 +300,29 @@ CachedSpectrumChannel::SendCached(const Listener& sender, const SpectrumSignalPa
     }
 
     const auto& links = m_cache->GetLinks(sender, leastGainDb);
-    if (!sender.IsAsSurveyed() || !std::all_of(links.begin(), links.end(), [](const auto& link) {
-            return link.to->IsAsSurveyed();
+    for (const auto& link : links)
+    {
+        link.to->Prefetch();
+    }
+    const double lockableDb = faintDb - m_chain.GetFadingHeadroomDb();
+    if (!sender.IsAsSurveyed() || !std::all_of(links.begin(), links.end(), [&](const auto& link) {
+            return link.gainDb < lockableDb || link.to->IsAsSurveyed();
         }))
     {
         return false;
     }
 
     const auto signal = StaticCast<LrWpanSpectrumSignalParameters>(params.Copy());
-    const auto transmission = Create<Transmission>(signal, m_pool, m_field, links.size());
+    const auto transmission = Create<Transmission>(signal, m_air, links.size());
     const bool fading = m_chain.HasFading();
     const double joules = watts * params.duration.GetSeconds();
-    const bool counted = m_field && joules > 0;
+    const bool counted = m_air.field && joules > 0;
     if (counted)
     {
-        m_field->Tune(*params.psd);
+        m_air.field->Tune(*params.psd);
         if (sender.fixed)
         {
-            m_field->Spread(sender.id, joules);
+            m_air.field->Spread(sender.id, joules);
         }
     }
     for (const auto& link : links)
@@ -335,7 +339,7 @@ CachedSpectrumChannel::SendCached(const Listener& sender, const SpectrumSignalPa
             }
             if (-gainDb <= m_maxLossDb)
             {
-                if (m_field && gainDb < cutoffDb)
+                if (m_air.field && gainDb < cutoffDb)
                 {
                     leftOut = gain;
                 }
@@ -347,51 +351,16 @@ CachedSpectrumChannel::SendCached(const Listener& sender, const SpectrumSignalPa
         }
         if (counted)
         {
-            m_field->Credit(link.to->id, joules * (leftOut - link.cellGain));
+            m_air.field->Credit(link.to->id, joules * (leftOut - link.cellGain));
         }
     }
-    transmission->Start();
-    if (m_field)
-    {
-        ScheduleSample(transmission,
-                       {Simulator::Now(),
-                        sender.mobility->GetPosition(),
-                        m_cache->GetRange(cutoffDb),
-                        signal});
-    }
+    // Without a far field no radio was left out, so there is none to replay the start to.
+    m_air.recent->Add({signal,
+                       transmission->Start(),
+                       sender.mobility->GetPosition(),
+                       m_air.field ? m_cache->GetRange(cutoffDb) : 0,
+                       m_air.field ? m_cache->GetRange(-m_maxLossDb) : 0});
     return true;
-}
-
-void
-CachedSpectrumChannel::ScheduleSample(const Ptr<Transmission>& transmission, const Recent& frame)
-{
-    // LrWpanPhy judges the bits of a frame when any other signal starts, however weak, by the
-    // interference at that moment. So an interferer counts up to the last start before it ends.
-    // Starts that are yet to come are unknown, and those of a moment ago stand in for them.
-    const Time lag = MilliSeconds(REPLAY_LAG_MS);
-    while (!m_recent.empty() && m_recent.front().start + lag <= frame.start)
-    {
-        m_recent.pop_front();
-    }
-    const Time latest = frame.start + frame.signal->duration - lag;
-    auto earlier = std::partition_point(m_recent.begin(), m_recent.end(), [&](const Recent& other) {
-        return other.start < latest;
-    });
-    const double limit = m_cache->GetRange(-m_maxLossDb);
-    while (earlier != m_recent.begin())
-    {
-        --earlier;
-        const double distance = CalculateDistance(earlier->position, frame.position);
-        if (distance > earlier->range && distance <= limit)
-        {
-            Simulator::Schedule(earlier->start + lag - frame.start,
-                                &Transmission::Sample,
-                                transmission,
-                                earlier->signal);
-            break;
-        }
-    }
-    m_recent.push_back(frame);
 }
 
 } // namespace ns3::wsn

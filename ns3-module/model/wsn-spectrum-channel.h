@@ -7,15 +7,12 @@
 
 #include "ns3/single-model-spectrum-channel.h"
 
-#include <deque>
 #include <map>
 #include <optional>
 #include <vector>
 
 namespace ns3::wsn
 {
-
-class Transmission;
 
 /**
  * A spectrum channel for lr-wpan whose cost per frame follows the number of neighbours, not the
@@ -60,15 +57,6 @@ class CachedSpectrumChannel : public SingleModelSpectrumChannel
         bool lifted{false};
     };
 
-    /// A frame that was sent a moment ago.
-    struct Recent
-    {
-        Time start;
-        Vector position;
-        double range; //!< Radios beyond this were not handed the frame.
-        Ptr<const LrWpanSpectrumSignalParameters> signal;
-    };
-
     void DoDispose() override;
     void NotifyNewAggregate() override;
 
@@ -78,8 +66,6 @@ class CachedSpectrumChannel : public SingleModelSpectrumChannel
     bool Refresh();
     /// Send through the cache. False, with nothing sent, if that proves to be out of date.
     bool SendCached(const Listener& sender, const SpectrumSignalParameters& params);
-    /// Have @p transmission counted as interference as often as distant frames would see to it.
-    void ScheduleSample(const Ptr<Transmission>& transmission, const Recent& frame);
     void SendExact(const Ptr<SpectrumSignalParameters>& params);
     void OnMove(Ptr<const MobilityModel> mobility);
     /// The attached PHYs, in order of attachment.
@@ -94,13 +80,11 @@ class CachedSpectrumChannel : public SingleModelSpectrumChannel
     bool m_aggregated{false};                         //!< Some object may alter propagation.
     uint64_t m_exactCount{0};                         //!< See GetExactCount.
 
-    LossChain m_chain;                            //!< The loss models as last analysed.
-    Settings m_settings;                          //!< As they were when the cache was built.
-    std::optional<LinkCache> m_cache;             //!< Empty if out of date.
-    Ptr<FarField> m_field;                        //!< Null if nothing is left out.
-    double m_noiseWatts{0};                       //!< The noise floor.
-    std::deque<Recent> m_recent;                  //!< Oldest first.
-    Ptr<SignalPool> m_pool{Create<SignalPool>()}; //!< Makes the receivers' copies.
+    LossChain m_chain;                //!< The loss models as last analysed.
+    Settings m_settings;              //!< As they were when the cache was built.
+    std::optional<LinkCache> m_cache; //!< Empty if out of date.
+    double m_noiseWatts{0};           //!< The noise floor.
+    Air m_air;                        //!< What the listeners draw on.
 };
 
 } // namespace ns3::wsn

@@ -10,16 +10,13 @@ namespace ns3::wsn
 {
 
 Transmission::Transmission(Ptr<const LrWpanSpectrumSignalParameters> signal,
-                           Ptr<SignalPool> pool,
-                           Ptr<FarField> field,
+                           Air air,
                            size_t receivers)
     : m_signal(signal),
-      m_pool(pool),
-      m_field(field),
+      m_air(std::move(air)),
       m_start(Simulator::Now().GetTimeStep())
 {
     m_receptions.reserve(receivers);
-    m_spared.reserve(receivers);
 }
 
 void
@@ -27,19 +24,18 @@ Transmission::Add(const Ptr<Listener>& listener, double gain, int64_t delay, boo
 {
     if (faint && !listener->IsAttentive(m_start))
     {
-        listener->Defer(m_signal,
-                        gain,
-                        m_start,
-                        m_start + delay + m_signal->duration.GetTimeStep());
-        m_spared.push_back(PeekPointer(listener));
+        const int64_t end = m_start + delay + m_signal->duration.GetTimeStep();
+        listener->Defer(*m_signal, gain, m_start, end);
+        m_keptUntil = std::max(m_keptUntil, end);
     }
     else
     {
-        m_receptions.push_back({listener, gain, delay, faint, 0});
+        listener->PrefetchSignals();
+        m_receptions.push_back({listener, gain, delay, faint});
     }
 }
 
-void
+int64_t
 Transmission::Start()
 {
     const auto sooner = [](const Reception& a, const Reception& b) { return a.delay < b.delay; };
@@ -54,49 +50,20 @@ Transmission::Start()
                                        TimeStep(reception.delay),
                                        static_cast<EventImpl*>(this));
     }
+    return m_keptUntil;
 }
 
 void
 Transmission::Notify()
 {
-    Reception& reception = m_receptions[m_served++];
+    const Reception& reception = m_receptions[m_served++];
     if (reception.faint)
     {
-        reception.listener->phy->StartRx(
-            m_pool->CopyEnergy(*m_signal, reception.gain, m_signal->duration));
-        return;
+        reception.listener->HearFaint(m_air, *m_signal, reception.gain);
     }
-    const bool alone = !reception.listener->IsAttentive(m_start + reception.delay);
-    reception.listener->Attend(*m_pool, m_signal->duration);
-    reception.alone = alone ? reception.listener->attended : 0;
-    if (m_field)
+    else
     {
-        reception.listener->Cover(*m_field, m_signal->duration, m_signal->txPhy);
-    }
-    reception.listener->phy->StartRx(m_pool->Copy(*m_signal, reception.gain));
-}
-
-void
-Transmission::Sample(Ptr<const LrWpanSpectrumSignalParameters> distant)
-{
-    const int64_t now = Simulator::Now().GetTimeStep();
-    const auto sample = [&](const Listener& listener, uint64_t alone) {
-        if (listener.rank != 0 && listener.IsAttentive(now) && listener.attended != alone)
-        {
-            Simulator::ScheduleWithContext(listener.node,
-                                           Time(),
-                                           &LrWpanPhy::StartRx,
-                                           listener.phy,
-                                           m_pool->CopyEnergy(*distant, 0, Time()));
-        }
-    };
-    for (size_t i = 0; i < m_served; ++i)
-    {
-        sample(*m_receptions[i].listener, m_receptions[i].alone);
-    }
-    for (const Listener* listener : m_spared)
-    {
-        sample(*listener, 0);
+        reception.listener->HearFrame(m_air, *m_signal, reception.gain);
     }
 }
 

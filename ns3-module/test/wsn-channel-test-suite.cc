@@ -90,11 +90,11 @@ struct Field
         Add(CreateObject<ConstantPositionMobilityModel>(), {x, y, 0});
     }
 
-    void SendAt(int64_t microseconds, uint32_t sender)
+    void SendAt(int64_t microseconds, uint32_t sender, int64_t length = 2000)
     {
-        Simulator::ScheduleWithContext(sender, MicroSeconds(microseconds), [this, sender] {
+        Simulator::ScheduleWithContext(sender, MicroSeconds(microseconds), [this, sender, length] {
             auto signal = Create<LrWpanSpectrumSignalParameters>();
-            signal->duration = MilliSeconds(2);
+            signal->duration = MicroSeconds(length);
             signal->txPhy = phys[sender];
             signal->psd = LrWpanSpectrumValueHelper().CreateTxPowerSpectralDensity(powerDbm, 11);
             signal->packetBurst = CreateObject<PacketBurst>();
@@ -267,6 +267,91 @@ class FarFieldTestCase : public TestCase
     }
 };
 
+class FarFieldOfGridTestCase : public TestCase
+{
+  public:
+    FarFieldOfGridTestCase()
+        : TestCase("The sum is right for radios in rows, however those fall into cells")
+    {
+    }
+
+    void DoRun() override
+    {
+        for (const uint32_t side : {10, 14, 17})
+        {
+            // Every node from 300 m on sends one frame, and then node 1 makes node 0 listen.
+            Field field(CreateObject<CachedSpectrumChannel>());
+            double expected = 0;
+            for (uint32_t node = 0; node < side * side; ++node)
+            {
+                const uint32_t row = node / side;
+                const double distance = 45 * std::hypot(node % side, row);
+                field.Add(45.0 * (node % side), 45.0 * row);
+                if (distance > 300)
+                {
+                    field.SendAt(node, node);
+                    expected += 1e-3 * std::pow(10, -4.66777) / std::pow(distance, 3) * 2 / 10;
+                }
+            }
+            field.SendAt(10'000, 1);
+            double sum = 0;
+            for (const Arrival& signal : field.Run())
+            {
+                sum += signal.node == 0 && !signal.frame ? signal.watts : 0;
+            }
+            NS_TEST_EXPECT_MSG_EQ_TOL(sum / expected, 1, 0.02, "with rows of " << side);
+        }
+    }
+};
+
+class DistantStartTestCase : public TestCase
+{
+  public:
+    DistantStartTestCase()
+        : TestCase("A distant start makes a short collision count, as on the stock channel")
+    {
+    }
+
+    void DoRun() override
+    {
+        // The burst lasts from 11.0 to 11.4 ms, and the distant radio starts every 5 ms.
+        for (const auto& [phase, survives] : {std::pair{1250, false}, {700, true}, {1600, true}})
+        {
+            NS_TEST_EXPECT_MSG_EQ(Survives(CreateObject<SingleModelSpectrumChannel>(), phase),
+                                  survives,
+                                  "stock, at " << phase);
+            NS_TEST_EXPECT_MSG_EQ(Survives(CreateObject<CachedSpectrumChannel>(), phase),
+                                  survives,
+                                  "cached, at " << phase);
+        }
+    }
+
+  private:
+    /// Whether a real PHY decodes a frame with a far stronger burst in the middle of it.
+    static bool Survives(Ptr<SpectrumChannel> channel, int64_t phase)
+    {
+        Field field(channel);
+        field.Add(50);
+        field.Add(-5);
+        field.Add(2000);
+        auto device = CreateObject<LrWpanNetDevice>();
+        device->GetPhy()->SetMobility(CreateObject<ConstantPositionMobilityModel>());
+        device->SetChannel(channel);
+        CreateObject<Node>()->AddDevice(device);
+        bool decoded = false;
+        device->GetPhy()->SetPdDataIndicationCallback(
+            PdDataIndicationCallback([&decoded](auto...) { decoded = true; }));
+        field.SendAt(10'000, 0);
+        field.SendAt(11'000, 1, 400);
+        for (const int64_t start : {0, 5000, 10'000})
+        {
+            field.SendAt(start + phase, 2);
+        }
+        field.Run();
+        return decoded;
+    }
+};
+
 void
 UseTable(Field& field)
 {
@@ -327,8 +412,13 @@ class ChannelTestSuite : public TestSuite
             "an unknown loss model",
             [](Field& field) { field.loss->SetNext(CreateObject<DriftingLoss>()); },
             false);
-        AddTestCase(new FaintSignalTestCase);
-        AddTestCase(new FarFieldTestCase);
+        AddTestCase(new DistantStartTestCase);
+        if (compat::JUDGES_AT_ANY_START)
+        {
+            AddTestCase(new FaintSignalTestCase);
+            AddTestCase(new FarFieldTestCase);
+            AddTestCase(new FarFieldOfGridTestCase);
+        }
     }
 };
 
