@@ -2,6 +2,8 @@
 
 #include "allocator.h"
 
+#include "prefetch-hooks.h"
+
 #include <array>
 #include <atomic>
 #include <cstddef>
@@ -13,17 +15,21 @@
 namespace
 {
 
+using ns3::wsn::ARENA; // Once it is full, malloc takes over.
+using ns3::wsn::PrefetchHooks;
+
 constexpr size_t GRAIN = alignof(std::max_align_t); //!< Block sizes are multiples of this.
-constexpr size_t LARGEST = 1024;                    //!< Anything larger goes to malloc.
+constexpr size_t LARGEST = 2048;                    //!< Anything larger goes to malloc.
 constexpr size_t CHUNK = size_t{1} << 16;           //!< A chunk holds blocks of one size.
-/// Address space, of which only the chunks in use take memory. Once it is full, malloc takes over.
-constexpr size_t ARENA = size_t{1} << 31;
 
 /// A block on a free list.
 struct Block
 {
     Block* next;
+    PrefetchHooks::Tag tag; //!< Written only while there are hooks.
 };
+
+static_assert(sizeof(Block) <= GRAIN);
 
 std::atomic<char*> g_arena{nullptr};
 std::atomic<size_t> g_chunksUsed{0};
@@ -31,6 +37,15 @@ std::array<uint8_t, ARENA / CHUNK> g_grainsOfChunk; //!< The size of each chunk'
 
 thread_local bool t_enabled = false;
 thread_local std::array<Block*, LARGEST / GRAIN + 1> t_free{}; //!< By size in grains.
+thread_local PrefetchHooks* t_hooks = nullptr;
+
+/// The size of the blocks that serve @p size bytes. One that fits a cache line never straddles two.
+constexpr size_t
+GetGrains(size_t size)
+{
+    const size_t grains = (size + GRAIN - 1) / GRAIN;
+    return grains == 3 ? 4 : grains;
+}
 
 /// Cut a new chunk into a list of blocks. Null if the arena is full.
 Block*
@@ -46,7 +61,7 @@ Carve(size_t grains)
     Block* list = nullptr;
     for (size_t i = CHUNK / (grains * GRAIN); i-- > 0;)
     {
-        list = new (start + i * grains * GRAIN) Block{list};
+        list = new (start + i * grains * GRAIN) Block{list, {}};
     }
     return list;
 }
@@ -57,7 +72,7 @@ AllocateSlowly(size_t size)
 {
     if (t_enabled && size != 0 && size <= LARGEST)
     {
-        const size_t grains = (size + GRAIN - 1) / GRAIN;
+        const size_t grains = GetGrains(size);
         if (Block* block = Carve(grains))
         {
             t_free[grains] = block->next;
@@ -77,6 +92,15 @@ AllocateSlowly(size_t size)
         }
         handler();
     }
+}
+
+/// GetArenaOffset, in a form that is inlined.
+size_t
+GetOffset(const void* address)
+{
+    const char* arena = g_arena.load(std::memory_order_relaxed);
+    return arena ? reinterpret_cast<uintptr_t>(address) - reinterpret_cast<uintptr_t>(arena)
+                 : ARENA;
 }
 
 char*
@@ -108,6 +132,32 @@ ns3::wsn::UsePooledAllocator()
     t_enabled = arena != nullptr;
 }
 
+const char*
+ns3::wsn::GetArena()
+{
+    return g_arena;
+}
+
+size_t
+ns3::wsn::GetArenaOffset(const void* address)
+{
+    return GetOffset(address);
+}
+
+size_t
+ns3::wsn::GetBlockSize(const void* address)
+{
+    const size_t offset = GetArenaOffset(address);
+    const size_t size = offset < ARENA ? g_grainsOfChunk[offset / CHUNK] * GRAIN : 0;
+    return size != 0 && offset % CHUNK % size == 0 ? size : 0;
+}
+
+void
+ns3::wsn::SetPrefetchHooks(PrefetchHooks* hooks)
+{
+    t_hooks = hooks;
+}
+
 // The standard library's nothrow forms call these, and its over-aligned forms are a separate pair.
 
 void*
@@ -115,10 +165,15 @@ operator new(size_t size)
 {
     if (size <= LARGEST)
     {
-        Block*& list = t_free[(size + GRAIN - 1) / GRAIN];
+        Block*& list = t_free[GetGrains(size)];
         if (Block* block = list)
         {
             list = block->next;
+            if (t_hooks)
+            {
+                __builtin_prefetch(list);
+                t_hooks->OnTake(block, block->tag);
+            }
             return block;
         }
     }
@@ -128,12 +183,17 @@ operator new(size_t size)
 void
 operator delete(void* memory) noexcept
 {
-    const char* arena = g_arena.load(std::memory_order_relaxed);
-    const size_t offset = reinterpret_cast<uintptr_t>(memory) - reinterpret_cast<uintptr_t>(arena);
-    if (arena && offset < ARENA)
+    const size_t offset = GetOffset(memory);
+    if (offset < ARENA)
     {
         Block*& list = t_free[g_grainsOfChunk[offset / CHUNK]];
-        list = new (memory) Block{list};
+        auto* block = new (memory) Block;
+        block->next = list;
+        list = block;
+        if (t_hooks)
+        {
+            t_hooks->OnFree(block->tag);
+        }
     }
     else
     {

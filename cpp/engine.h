@@ -7,11 +7,13 @@ namespace ns3::wsn
 {
 
 /**
- * Switch ns-3 to a faster event queue, and this thread's C++ allocations to a faster allocator.
- * Events run in the same order as before. Call it before building a network, on the thread that
- * will run the simulation, and again after Simulator::Destroy.
+ * Switch ns-3 to a faster event queue, allocator and spectrum, none of which changes a result.
+ * Call it before building a network, on the thread that will run the simulation.
  */
 void UseFastEngine();
+
+/// Have the memory of a large network's LR-WPAN radios prefetched. Call it once they are set up.
+void PrefetchRadios();
 
 } // namespace ns3::wsn
 
