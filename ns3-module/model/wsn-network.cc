@@ -345,6 +345,27 @@ Network::Watch()
     Simulator::Schedule(Seconds(WATCH_SECONDS), &Network::Watch, this);
 }
 
+std::vector<ffi::Usage>
+Network::GetUsage() const
+{
+    std::vector<ffi::Usage> radios;
+    for (const auto& station : m_stations)
+    {
+        if (station)
+        {
+            radios.push_back(station->GetUsage());
+        }
+    }
+    return radios;
+}
+
+void
+Network::ReadMeters()
+{
+    std::vector<ffi::Usage> radios = GetUsage();
+    m_experiment->read_meters(CoreNow(), {radios.data(), radios.size()});
+}
+
 ffi::Report
 Network::GetReport() const
 {
@@ -357,14 +378,7 @@ Network::GetReport() const
         Refuse("there are no results before Install() or after Simulator::Destroy(); "
                "ask for them just after Simulator::Run()");
     }
-    std::vector<ffi::Usage> radios;
-    for (const auto& station : m_stations)
-    {
-        if (station)
-        {
-            radios.push_back(station->GetUsage());
-        }
-    }
+    std::vector<ffi::Usage> radios = GetUsage();
     return Checked([&] {
         return m_experiment->report(CoreNow(),
                                     {radios.data(), radios.size()},

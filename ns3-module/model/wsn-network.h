@@ -66,6 +66,8 @@ class Network : public std::enable_shared_from_this<Network>
     /// Does a step that lies outside the station's own radio: on the backhaul, or in the IP stack.
     void Carry(NodeId node, const ffi::Step& step, rust::Slice<const uint8_t> bytes);
     void NotifyFailure(NodeId node);
+    /// Tells the metrics what each radio has done so far.
+    void ReadMeters();
 
     /// @return the results so far, or those at the end of the run if that has come.
     ffi::Report GetReport() const;
@@ -78,6 +80,7 @@ class Network : public std::enable_shared_from_this<Network>
     template <typename Call>
     void ForEachStation(Call call);
     void Describe(const NetDeviceContainer& devices, const NodeContainer& sinks);
+    std::vector<ffi::Usage> GetUsage() const;
     void Start();
     void AwaitRoutes();
     void Begin();

@@ -53,6 +53,7 @@ struct RadioUsage
     Time listening;      //!< On, and doing neither.
     Time busy;           //!< Transmitting, receiving, or sensing the channel as occupied.
     uint64_t frames = 0; //!< Transmissions other than MAC control frames (ACK, RTS, CTS).
+    double radiated = 0; //!< Transmit power times the time on the air, in joules. Wi-Fi only.
 };
 
 /// How to drive the radios of one network.

@@ -101,7 +101,6 @@ Station::Settle()
 void
 Station::Begin()
 {
-    m_usageAtBegin = m_radio->GetUsage();
     Tell([](ffi::Host& host, uint64_t now) { host.begin(now); });
 }
 
@@ -117,19 +116,19 @@ Station::Receive(const Reception& frame)
 ffi::Usage
 Station::GetUsage() const
 {
-    RadioUsage now = m_radio->GetUsage();
-    RadioUsage then = m_usageAtBegin.value_or(now);
-    auto since = [&](Time RadioUsage::*state) -> uint64_t {
-        // Wi-Fi books a state whole, so a short span can come out with less than no listening.
-        return std::max<int64_t>((now.*state - then.*state).GetNanoSeconds(), 0);
+    RadioUsage usage = m_radio->GetUsage();
+    // Wi-Fi books a transmission when it begins, so at first there can be less than no listening.
+    auto nanos = [](const Time& time) -> uint64_t {
+        return std::max<int64_t>(time.GetNanoSeconds(), 0);
     };
     return {m_id,
             m_network.IsWifi(),
-            since(&RadioUsage::transmitting),
-            since(&RadioUsage::receiving),
-            since(&RadioUsage::listening),
-            since(&RadioUsage::busy),
-            now.frames - then.frames};
+            nanos(usage.transmitting),
+            nanos(usage.receiving),
+            nanos(usage.listening),
+            nanos(usage.busy),
+            usage.frames,
+            usage.radiated};
 }
 
 void
@@ -209,6 +208,9 @@ Station::Execute(const ffi::Step& step)
         return m_stack->m_queue(step.count);
     case Kind::Parent:
         return m_stack->m_parent(step.peer, step.count);
+    case Kind::ReadMeters:
+        Simulator::Schedule(Seconds(step.value), &Network::ReadMeters, &m_network);
+        return;
     case Kind::Drop:
         return m_stack->m_drop(DropCause(step.cause));
     }

@@ -43,7 +43,7 @@ class Station
     void Begin();
     void Receive(const Reception& frame);
 
-    /// @return what the radio has done since Begin().
+    /// @return what the radio has done since the simulation began.
     ffi::Usage GetUsage() const;
 
     /// Tells the core's node something, and then does whatever it asks for.
@@ -92,7 +92,6 @@ class Station
     bool m_pumping = false;
     /// The times of the wake-up events that are pending, the earliest last.
     std::vector<uint64_t> m_wakeUps;
-    std::optional<RadioUsage> m_usageAtBegin;
 };
 
 } // namespace ns3::wsn

@@ -15,6 +15,7 @@
 #include "ns3/yans-wifi-helper.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace ns3::wsn
 {
@@ -182,8 +183,9 @@ WifiRadio::OnSignal(Ptr<const Packet>,
 }
 
 void
-WifiRadio::OnTxBegin(WifiConstPsduMap psdus, WifiTxVector, double)
+WifiRadio::OnTxBegin(WifiConstPsduMap psdus, WifiTxVector, double watts)
 {
+    m_watts = watts / std::pow(10, m_phy->GetTxGain() / 10);
     const WifiPsdu& psdu = *psdus.begin()->second;
     m_usage.frames += m_up && !psdu.GetHeader(0).IsCtl() ? 1 : 0;
     m_requests += psdu.GetHeader(0).IsRts() ? 1 : 0;
@@ -226,6 +228,7 @@ WifiRadio::OnState(Time, Time duration, WifiPhyState state)
     if (m_up)
     {
         m_usage.transmitting += state == WifiPhyState::TX ? duration : Time();
+        m_usage.radiated += state == WifiPhyState::TX ? m_watts * duration.GetSeconds() : 0;
         m_usage.receiving += state == WifiPhyState::RX ? duration : Time();
         m_usage.busy += state == WifiPhyState::TX || state == WifiPhyState::RX ||
                                 state == WifiPhyState::CCA_BUSY

@@ -58,7 +58,7 @@ class WifiRadio : public Radio
                   MpduInfo info,
                   SignalNoiseDbm levels,
                   uint16_t station);
-    void OnTxBegin(WifiConstPsduMap psdus, WifiTxVector vector, double power);
+    void OnTxBegin(WifiConstPsduMap psdus, WifiTxVector vector, double watts);
     void OnTxEnd(Ptr<const Packet> frame);
     void OnAcked(Ptr<const WifiMpdu> mpdu);
     void OnDropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu);
@@ -72,6 +72,7 @@ class WifiRadio : public Radio
     bool m_broadcasting = false;
     uint32_t m_transmissions = 0;
     uint32_t m_requests = 0; //!< RTS frames for the pending frame.
+    double m_watts = 0;      //!< The power of the latest transmission, before the antenna.
     RadioUsage m_usage;
 };
 

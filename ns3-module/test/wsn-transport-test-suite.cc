@@ -68,7 +68,7 @@ class DeliveryTestCase : public RadioTestCase
         NS_TEST_EXPECT_MSG_GT(m_counts["Rate"], 1, "the rate rose");
 
         // Listening takes nearly all of it: four radios at 3 V, one of them off for 5 s.
-        double joules = (4 * wsn.GetResult("elapsed") - 5) * 3 * (m_wifi ? 0.273 : 0.0188);
+        double joules = (4 * wsn.GetResult("window_end") - 5) * 3 * (m_wifi ? 0.273 : 0.0188);
         NS_TEST_EXPECT_MSG_EQ_TOL(wsn.GetResult("energy"), joules, 0.005 * joules, "energy");
     }
 

@@ -81,6 +81,20 @@ fn flow_plan(flow: &ffi::Flow) -> FlowPlan {
     }
 }
 
+fn meters(radios: &[ffi::Usage]) -> Vec<RadioUsage> {
+    let from_ffi = |usage: &ffi::Usage| RadioUsage {
+        node: NodeId(usage.node),
+        wifi: usage.wifi,
+        transmitting: Duration::from_nanos(usage.transmitting),
+        receiving: Duration::from_nanos(usage.receiving),
+        listening: Duration::from_nanos(usage.listening),
+        busy: Duration::from_nanos(usage.busy),
+        frames: usage.frames,
+        radiated: usage.radiated,
+    };
+    radios.iter().map(from_ffi).collect()
+}
+
 impl Experiment {
     pub fn set_transport(&mut self, name: &CxxString) -> Result<(), BadInput> {
         self.plan.set_protocol(Protocol::named(&name.to_string_lossy())?);
@@ -251,6 +265,10 @@ impl Experiment {
         self.with_run(|run| run.recorder.begin(Time(now)));
     }
 
+    pub fn read_meters(&self, now: u64, radios: &[ffi::Usage]) {
+        self.with_run(|run| run.recorder.read_meters(Time(now), &meters(radios)));
+    }
+
     pub fn is_over(&self, now: u64) -> bool {
         self.with_run(|run| run.is_over(Time(now)))
     }
@@ -270,17 +288,8 @@ impl Experiment {
         ns3: &str,
         run: u64,
     ) -> Result<ffi::Report, BadInput> {
-        let from_ffi = |usage: &ffi::Usage| RadioUsage {
-            node: NodeId(usage.node),
-            wifi: usage.wifi,
-            transmitting: Duration::from_nanos(usage.transmitting),
-            receiving: Duration::from_nanos(usage.receiving),
-            listening: Duration::from_nanos(usage.listening),
-            busy: Duration::from_nanos(usage.busy),
-            frames: usage.frames,
-        };
-        let radios: Vec<_> = radios.iter().map(from_ffi).collect();
-        let measurements = self.run()?.borrow_mut().recorder.measurements(Time(now), &radios);
+        let measurements =
+            self.run()?.borrow_mut().recorder.measurements(Time(now), &meters(radios));
         let mut scenario = self.plan.describe();
         scenario.insert("run".into(), run.into());
         scenario.insert(

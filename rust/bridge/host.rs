@@ -168,7 +168,13 @@ impl Host {
                 return step;
             }
         }
-        step(StepKind::Idle, NodeId::BROADCAST)
+        match self.run.borrow_mut().recorder.take_meter_request() {
+            Some(due) => Step {
+                value: (due - Time(now)).as_secs_f64(),
+                ..step(StepKind::ReadMeters, NodeId::BROADCAST)
+            },
+            None => step(StepKind::Idle, NodeId::BROADCAST),
+        }
     }
 
     fn translate(&mut self, now: Time, action: Action) -> Option<Step> {

@@ -127,6 +127,7 @@ pub mod ffi {
         payload: usize,
     }
 
+    /// All that a radio has done since the simulation began.
     struct Usage {
         node: u16,
         wifi: bool,
@@ -135,6 +136,7 @@ pub mod ffi {
         listening: u64,
         busy: u64,
         frames: u64,
+        radiated: f64,
     }
 
     struct Report {
@@ -199,6 +201,8 @@ pub mod ffi {
         Parent,
         /// cause.
         Drop,
+        /// Call read_meters, in as many seconds as value says.
+        ReadMeters,
     }
 
     struct Step {
@@ -270,6 +274,7 @@ pub mod ffi {
         fn host(self: &Experiment, node: u16, seed: u64) -> Result<Box<Host>>;
         fn is_formed(self: &Experiment, now: u64, unrouted: usize) -> bool;
         fn begin(self: &Experiment, now: u64);
+        fn read_meters(self: &Experiment, now: u64, radios: &[Usage]);
         fn is_over(self: &Experiment, now: u64) -> bool;
         fn progress(self: &Experiment, now: u64) -> f64;
         fn finish_traces(self: &Experiment) -> Result<()>;

@@ -1,8 +1,9 @@
 //! What one flow's two applications saw.
 
 use super::estimation::Errors;
+use super::latency::Latencies;
 use super::results::{FlowResult, Obstacle, Status};
-use crate::base::{Duration, FlowPlan, Names, NodeId, Port};
+use crate::base::{Duration, FlowPlan, Names, NodeId, Port, seconds};
 
 /// How a packet that reached the sink's application stood among those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +12,14 @@ pub enum Order {
     /// A later one came first.
     Overtaken,
     Duplicate,
+}
+
+/// The measuring window and the run's own end, from the moment that sources started.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub start: Duration,
+    pub end: Duration,
+    pub elapsed: Duration,
 }
 
 #[derive(Clone, Debug)]
@@ -22,16 +31,18 @@ pub struct FlowRecord {
     pub open: bool,
     /// The packets that it had generated when it last lost its connection.
     pub interrupted: Option<u64>,
-    pub exhausted: bool,
+    /// When its application had nothing more to send. Times count from the moment that sources started.
+    pub exhausted: Option<Duration>,
     pub generated: u64,
     delivered: u64,
     /// A bit for each packet, set once it is delivered.
     seen: Vec<u64>,
     newest: Option<u32>,
-    /// Deliveries between the warm-up and the stop, and after the stop.
-    measured: u64,
-    late: u64,
-    last_delivery: Duration,
+    /// Deliveries between the warm-up and the stop.
+    pub measured: u64,
+    /// When a packet of it was last generated or delivered.
+    last_progress: Duration,
+    pub latencies: Latencies,
 }
 
 impl FlowRecord {
@@ -43,22 +54,47 @@ impl FlowRecord {
             opened: false,
             open: false,
             interrupted: None,
-            exhausted: false,
+            exhausted: None,
             generated: 0,
             delivered: 0,
             seen: Vec::new(),
             newest: None,
             measured: 0,
-            late: 0,
-            last_delivery: Duration::ZERO,
+            last_progress: Duration::ZERO,
+            latencies: Latencies::default(),
         }
     }
 
     pub fn is_over(&self) -> bool {
-        self.exhausted && !self.open
+        self.exhausted.is_some() && !self.open
     }
 
-    /// `time` and `warmup` count from the moment that sources started.
+    /// Whether it ends when it runs out of packets, and not at a given time.
+    pub fn is_transfer(&self) -> bool {
+        self.plan.stops().is_none_or(|stop| self.exhausted.is_some_and(|time| time < stop))
+    }
+
+    pub fn is_past_its_stop(&self, time: Duration) -> bool {
+        self.plan.stops().is_some_and(|stop| time > stop)
+    }
+
+    /// Whether all that it had to send has arrived.
+    pub fn is_complete(&self) -> bool {
+        self.exhausted.is_some() && self.delivered == self.generated
+    }
+
+    /// Whether it is a transfer that came to its natural end before any stop, with losses or without.
+    pub fn has_run_its_course(&self) -> bool {
+        self.is_transfer()
+            && (self.is_complete() || self.status() == Status::Finished)
+            && !self.is_past_its_stop(self.last_progress)
+    }
+
+    pub fn generate(&mut self, time: Duration) {
+        self.generated += 1;
+        self.last_progress = time;
+    }
+
     pub fn deliver(&mut self, time: Duration, warmup: Duration, sequence: u32) -> Order {
         let (word, bit) = (sequence as usize / 64, 1 << (sequence % 64));
         self.seen.resize(self.seen.len().max(word + 1), 0);
@@ -67,11 +103,8 @@ impl FlowRecord {
         }
         self.seen[word] |= bit;
         self.delivered += 1;
-        self.last_delivery = time;
-        if time >= warmup {
-            let late = self.plan.stops().is_some_and(|stop| time > stop);
-            *(if late { &mut self.late } else { &mut self.measured }) += 1;
-        }
+        self.last_progress = time;
+        self.measured += u64::from(time >= warmup && !self.is_past_its_stop(time));
         let overtaken = self.newest > Some(sequence);
         self.newest = self.newest.max(Some(sequence));
         if overtaken { Order::Overtaken } else { Order::Newest }
@@ -84,21 +117,28 @@ impl FlowRecord {
         by_packets
             .into_iter()
             .chain(by_time)
-            .fold(f64::from(u8::from(self.exhausted)), f64::max)
+            .fold(f64::from(u8::from(self.exhausted.is_some())), f64::max)
             .min(1.0)
     }
 
-    /// A flow that ran until its stop is measured up to that stop, so that the drain does not
-    /// flatter it. Any other is measured up to its last delivery.
-    fn goodput(&self, end: Duration, warmup: Duration) -> Option<f64> {
-        let from = self.plan.starts().max(warmup);
-        let sent_all = self.plan.packets == Some(self.generated);
-        let (packets, until) = match self.plan.stops() {
-            Some(stop) if !sent_all => (self.measured, stop.min(end)),
-            _ if self.delivered == 0 => (0, end),
-            _ => (self.measured + self.late, self.last_delivery),
+    /// The seconds from its start or the window's, to `end` or its stop.
+    pub fn seconds_until(&self, span: Span, end: Duration) -> f64 {
+        let end = self.plan.stops().map_or(end, |stop| stop.min(end));
+        end.saturating_sub(self.plan.starts().max(span.start)).as_secs_f64()
+    }
+
+    fn goodput(&self, span: Span) -> Option<f64> {
+        let end = match (self.plan.packets, self.plan.demand) {
+            _ if self.has_run_its_course() => self.last_progress,
+            _ if self.measured == 0 || !self.is_transfer() => span.elapsed,
+            // It died or stalled. Its own last delivery would make it look as fast as the others.
+            (Some(packets), Some(demand)) => {
+                span.end.max(self.plan.starts() + seconds(packets as f64 / demand))
+            }
+            _ => span.end,
         };
-        (until > from).then(|| packets as f64 / (until - from).as_secs_f64())
+        let time = self.seconds_until(span, end);
+        (time > 0.0).then(|| self.measured as f64 / time)
     }
 
     fn status(&self) -> Status {
@@ -127,12 +167,10 @@ impl FlowRecord {
         (passed - self.delivered, self.generated - passed)
     }
 
-    /// `end` counts from the moment that sources started.
     pub fn result(
         &self,
         names: &Names,
-        end: Duration,
-        warmup: Duration,
+        span: Span,
         errors: Errors,
         obstacle: Option<Obstacle>,
     ) -> FlowResult {
@@ -145,7 +183,12 @@ impl FlowRecord {
             hops: None,
             generated: self.generated,
             delivered: self.delivered,
-            goodput: self.goodput(end, warmup),
+            goodput: self.goodput(span),
+            latency_p50: self.latencies.quantile(0.5),
+            latency_p95: self.latencies.quantile(0.95),
+            jitter: self.latencies.jitter(),
+            completion_time: (self.is_transfer() && self.is_complete() && self.delivered > 0)
+                .then(|| self.last_progress.saturating_sub(self.plan.starts()).as_secs_f64()),
             estimation_error: errors.estimation(),
             summary_error: errors.summary(),
             status,

@@ -30,8 +30,10 @@ pub struct Ledger {
     journeys: HashMap<PacketId, Journey>,
     unattended: VecDeque<(Time, PacketId)>,
     pub drops: Drops,
-    /// What the lost packets had cost by then: D times hops_D (Karenos et al. 2005, 4.4).
-    pub dropped_bytes: u64,
+    /// The measuring window, as far as it has been read.
+    window: (Time, Time),
+    /// What the packets that were lost within it had cost by then, and those lost since.
+    dropped_bytes: (u64, u64),
 }
 
 impl Ledger {
@@ -83,9 +85,34 @@ impl Ledger {
                     self.journeys.remove(&packet).filter(|journey| !journey.arrived)
             {
                 self.drops.count(journey.cause.unwrap_or(Cause::Link));
-                self.dropped_bytes += journey.bytes;
+                match self.window {
+                    (start, _) if since < start => {}
+                    (_, end) if since <= end => self.dropped_bytes.0 += journey.bytes,
+                    _ => self.dropped_bytes.1 += journey.bytes,
+                }
             }
         }
+    }
+
+    /// The measuring window starts, or has been read up to a later end, which is the present.
+    pub fn set_window(&mut self, start: Time, end: Time) {
+        let (within, since) = self.dropped_bytes;
+        self.dropped_bytes = (if start == self.window.0 { within + since } else { 0 }, 0);
+        self.window = (start, end);
+    }
+
+    /// What the packets that were lost from the window's start to `end` had cost: D times hops_D
+    /// (Karenos et al. 2005, 4.4). `end` is that of the window, or the present.
+    pub fn dropped_bytes(&self, end: Time) -> u64 {
+        let in_grace = self.journeys.values().filter(|journey| {
+            journey.copies == 0
+                && !journey.arrived
+                && (self.window.0..=end).contains(&journey.last_released)
+        });
+        let (within, since) = self.dropped_bytes;
+        within
+            + if end > self.window.1 { since } else { 0 }
+            + in_grace.map(|journey| journey.bytes).sum::<u64>()
     }
 
     /// Packets that have neither arrived nor been counted as lost.

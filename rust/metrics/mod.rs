@@ -4,6 +4,7 @@ mod contention;
 mod energy;
 mod estimation;
 mod flow;
+mod latency;
 mod ledger;
 mod output;
 mod recorder;
@@ -11,6 +12,7 @@ mod results;
 mod routes;
 mod table;
 mod traces;
+mod window;
 
 pub use energy::{EnergyParams, RadioUsage};
 pub use output::write_whole;

@@ -61,6 +61,9 @@ pub struct Summary {
     pub energy_per_delivered: Option<f64>,
     pub formation_time: Option<f64>,
     pub elapsed: f64,
+    /// Neither is in a result from before the figures had one window.
+    pub window_start: Option<f64>,
+    pub window_end: Option<f64>,
 }
 
 impl Summary {
@@ -120,6 +123,10 @@ pub struct FlowResult {
     pub generated: u64,
     pub delivered: u64,
     pub goodput: Option<f64>,
+    pub latency_p50: Option<f64>,
+    pub latency_p95: Option<f64>,
+    pub jitter: Option<f64>,
+    pub completion_time: Option<f64>,
     pub estimation_error: Option<f64>,
     pub summary_error: Option<f64>,
     pub status: Status,
@@ -252,6 +259,15 @@ impl Document {
             )
         });
         problems.chain(warm_up).collect()
+    }
+
+    /// What is wrong with a result that an earlier release stored.
+    #[cfg(feature = "cli")]
+    pub fn caveat(&self) -> Option<&'static str> {
+        self.measurements.summary.window_end.is_none().then_some(
+            "an earlier wsn made this result: its overhead, frames and energy include the warm-up \
+             and the drain, and its total and mean goodput mix different spans; run it again",
+        )
     }
 }
 

@@ -1,10 +1,11 @@
 //! A result as a table for people to read.
 
 use super::Document;
+use super::results::FlowResult;
 use crate::base::{Name, printable};
 
-/// With more flows than this, the table leaves them to the JSON.
-const MOST_FLOWS: usize = 100;
+/// Of more flows than this, the table shows the slowest and the fastest, so that it fits a screen.
+const MOST_FLOWS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Align {
@@ -64,83 +65,106 @@ impl Document {
         )
     }
 
-    /// A label, a value and a unit for each figure.
-    pub fn summary_rows(&self) -> Vec<[String; 3]> {
+    /// The figures that a reader wants first.
+    pub fn headline_rows(&self) -> Vec<Row> {
         let summary = &self.measurements.summary;
-        let count =
-            |label: &str, value: u64, unit: &str| [label.into(), value.to_string(), unit.into()];
-        let real = |label: &str, value, decimals, unit: &str| {
-            [label.into(), number(value, decimals), unit.into()]
-        };
-        let error = |label: &str, value: Option<f64>, unit: &str| {
-            [label.into(), value.map_or("-".into(), significant), unit.into()]
-        };
-        let scaled = |value: Option<f64>, factor: f64| value.map(|value| value * factor);
+        let of_several = |value: Option<f64>| value.filter(|_| self.measurements.flows.len() > 1);
         // Rounded down, so that only the delivery of every packet reads as 100 %.
         let delivery = summary.delivery_ratio.map(|ratio| (ratio * 1e4 + 1e-9).floor() / 100.0);
-        vec![
-            count("Generated", summary.generated, "packets"),
-            count("Delivered", summary.delivered, "packets"),
-            real("Delivery ratio", delivery, 2, "%"),
-            count("Duplicates", summary.duplicates, "packets"),
-            count("Out of order", summary.out_of_order, "packets"),
-            count("Corrupted", summary.corrupted, "packets"),
-            real("Goodput, mean", summary.goodput_mean, 3, "packets/s per flow"),
-            real("Goodput, lowest", summary.goodput_min, 3, "packets/s"),
-            real("Goodput, highest", summary.goodput_max, 3, "packets/s"),
-            real("Fairness", summary.jain, 4, "Jain index"),
-            real("Latency, median", scaled(summary.latency_p50, 1e3), 1, "ms"),
-            real("Latency, 95th percentile", scaled(summary.latency_p95, 1e3), 1, "ms"),
-            real("Delay per hop, mean", scaled(summary.hop_delay, 1e3), 1, "ms"),
-            count("Wasted", summary.wasted_bytes, "bytes of control and of lost packets"),
-            real(
-                "Control overhead",
-                scaled(summary.control_overhead, 100.0),
-                1,
-                "% of packets generated",
-            ),
-            error(
-                "Estimation error",
-                summary.estimation_error,
-                "mean square, in the readings' unit",
-            ),
-            error("Error of summaries", summary.summary_error, "mean square"),
-            count("Frames sent", summary.frames_sent, "frames"),
+        let overhead = summary.control_overhead.filter(|&share| share > 0.0);
+        let rows = [
+            real("Throughput", summary.goodput_total, 3, "packets/s (total goodput)"),
+            real("Goodput, mean", of_several(summary.goodput_mean), 3, "packets/s per flow"),
+            real("Goodput, lowest", of_several(summary.goodput_min), 3, "packets/s"),
+            real("Fairness", of_several(summary.jain), 4, "Jain's index"),
+            real("Delivery ratio", delivery, 2, "% (PDR)"),
+            real("Latency, median", milli(summary.latency_p50), 1, "ms (end-to-end delay)"),
+            real("Latency, 95th percentile", milli(summary.latency_p95), 1, "ms"),
+            real("Control overhead", overhead.map(|share| share * 100.0), 1, "% of data packets"),
+            real("Radio energy", milli(summary.energy_per_delivered), 2, "mJ per packet delivered"),
+        ];
+        rows.into_iter().flatten().collect()
+    }
+
+    /// The window, the account of the packets, and whichever other figures apply.
+    pub fn detail_rows(&self) -> Vec<Row> {
+        let summary = &self.measurements.summary;
+        let count = |label, value: u64| Some(row(label, value.to_string(), "packets"));
+        let if_any = |label, value| count(label, value).filter(|_| value > 0);
+        let error = |label, value: Option<f64>| {
+            value.map(|value| row(label, significant(value), "mean square, in the readings' unit"))
+        };
+        let window = summary.window_start.zip(summary.window_end).map(|(start, end)| {
+            let unit = format!("s, of a run of {:.0} s", summary.elapsed);
+            row("Measured", format!("{start:.0} to {end:.1}"), &unit)
+        });
+        let rows = [
+            window,
+            count("Generated", summary.generated),
+            count("Delivered", summary.delivered),
+            if_any("Duplicates", summary.duplicates),
+            if_any("Out of order", summary.out_of_order),
+            if_any("Corrupted", summary.corrupted),
+            if_any("Drops: queue full", summary.drops.queue),
+            if_any("Drops: link", summary.drops.link),
+            if_any("Drops: no route", summary.drops.no_route),
+            if_any("Drops: policy", summary.drops.policy),
+            if_any("Drops: node down", summary.drops.node_down),
+            if_any("Still on their way", summary.in_transit),
             real("Transmissions", summary.tx_per_delivered, 2, "frames per packet delivered"),
-            count("Drops: queue full", summary.drops.queue, "packets"),
-            count("Drops: link", summary.drops.link, "packets"),
-            count("Drops: no route", summary.drops.no_route, "packets"),
-            count("Drops: policy", summary.drops.policy, "packets"),
-            count("Drops: node down", summary.drops.node_down, "packets"),
-            real(
-                "Radio energy",
-                scaled(summary.energy_per_delivered, 1e3),
-                2,
-                "mJ per packet delivered",
-            ),
-            real("Simulated time", Some(summary.elapsed), 1, "s since sources started"),
-        ]
+            error("Estimation error", summary.estimation_error),
+            error("Error of summaries", summary.summary_error.filter(|&error| error > 0.0)),
+        ];
+        rows.into_iter().flatten().collect()
     }
 
     pub fn table(&self) -> String {
-        let (title, flows) = (format!("{}\n\n", self.title()), &self.measurements.flows);
-        let summary = columns([Align::Left, Align::Right, Align::Left], &self.summary_rows());
-        if flows.len() > MOST_FLOWS {
-            return format!("{title}{summary}\nThe JSON result lists the {} flows.\n", flows.len());
-        }
-
-        let header =
-            ["Source", "Sink", "Generated", "Delivered", "Goodput (packets/s)"].map(String::from);
-        let rows = flows.iter().map(|flow| {
-            [
-                flow.source.to_string(),
-                flow.sink.as_ref().map_or("-".into(), Name::to_string),
-                flow.generated.to_string(),
-                flow.delivered.to_string(),
-                number(flow.goodput, 3),
-            ]
-        });
-        let rows: Vec<_> = std::iter::once(header).chain(rows).collect();
-        format!("{title}{summary}\n{}", columns([Align::Right; 5], &rows))
+        let rows = [self.headline_rows(), vec![Row::default()], self.detail_rows()].concat();
+        let summary = columns([Align::Left, Align::Right, Align::Left], &rows);
+        format!("{}\n\n{summary}\n{}", self.title(), flows_table(&self.measurements.flows))
     }
+}
+
+/// A label, a value and a unit.
+type Row = [String; 3];
+
+fn row(label: &str, value: String, unit: &str) -> Row {
+    [label.into(), value, unit.into()]
+}
+
+/// No row for a figure that does not apply.
+fn real(label: &str, value: Option<f64>, decimals: usize, unit: &str) -> Option<Row> {
+    value.map(|value| row(label, format!("{value:.decimals$}"), unit))
+}
+
+fn milli(value: Option<f64>) -> Option<f64> {
+    value.map(|value| value * 1e3)
+}
+
+fn flows_table(flows: &[FlowResult]) -> String {
+    let mut shown: Vec<_> = flows.iter().collect();
+    let mut caption = String::new();
+    if flows.len() > MOST_FLOWS {
+        shown.sort_by(|a, b| a.goodput.unwrap_or(0.0).total_cmp(&b.goodput.unwrap_or(0.0)));
+        shown.drain(1..flows.len() - 1);
+        caption =
+            format!("The slowest and the fastest of {} flows; the JSON has all\n", flows.len());
+    }
+    let header =
+        ["Source", "Sink", "Generated", "Delivered", "Packets/s", "Median ms", "Done in s"];
+    let cells = |flow: &&FlowResult| {
+        [
+            flow.source.to_string(),
+            flow.sink.as_ref().map_or("-".into(), Name::to_string),
+            flow.generated.to_string(),
+            flow.delivered.to_string(),
+            number(flow.goodput, 3),
+            number(milli(flow.latency_p50), 1),
+            number(flow.completion_time, 1),
+        ]
+    };
+    let rows: Vec<_> =
+        [header.map(String::from)].into_iter().chain(shown.iter().map(cells)).collect();
+    let none_done = flows.iter().all(|flow| flow.completion_time.is_none());
+    caption + &columns(vec![Align::Right; header.len() - usize::from(none_done)], &rows)
 }

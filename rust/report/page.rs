@@ -9,8 +9,18 @@ p,li{max-width:52em}table{border-collapse:collapse;margin:1em 0}.wide{overflow-x
 th,td{padding:.2em .7em;border-bottom:1px solid #ddd;text-align:left;font-variant-numeric:tabular-nums}td+td{white-space:nowrap}\
 .figures{display:flex;flex-wrap:wrap;gap:1.5em;align-items:flex-start}figure{margin:0;width:640px;max-width:100%}\
 svg{max-width:100%;height:auto}figcaption{font-size:14px;color:#333}h2{margin-top:2em}";
-const COMPARED: [&str; 6] =
-    ["goodput_mean", "goodput_min", "jain", "delivery_ratio", "latency_p50", "control_overhead"];
+const COMPARED: [&str; 8] = [
+    "goodput_total",
+    "goodput_mean",
+    "goodput_min",
+    "jain",
+    "delivery_ratio",
+    "latency_p50",
+    "control_overhead",
+    "energy_per_delivered",
+];
+/// A longer table of means stands under the figures, which it would push out of sight.
+const FEW_POINTS: usize = 16;
 /// A larger study leaves its table of means to the CSV.
 const MOST_POINTS: usize = 200;
 
@@ -36,10 +46,11 @@ fn list(items: &[String]) -> String {
     if items.is_empty() { String::new() } else { format!("<ul>{}</ul>\n", each("li", items)) }
 }
 
-/// One run's summary, or each point's means.
-fn figures_table(outcomes: &[Outcome]) -> String {
+/// What stands above the figures and what below: one run's summary, or each point's means.
+fn summary_tables(outcomes: &[Outcome]) -> [String; 2] {
     if let [Outcome { result: Ok(document), .. }] = outcomes {
-        return table(&["Figure", "Value", "Unit"], &document.summary_rows());
+        return [document.headline_rows(), document.detail_rows()]
+            .map(|rows| table(&["Figure", "Value", "Unit"], &rows));
     }
     let row = |runs: &[Outcome]| {
         let labels: Vec<_> =
@@ -62,7 +73,11 @@ fn figures_table(outcomes: &[Outcome]) -> String {
         .into_iter()
         .chain(COMPARED.map(axis_title))
         .collect();
-    if rows.len() > MOST_POINTS { String::new() } else { table(&header, &rows) }
+    match rows.len() {
+        ..=FEW_POINTS => [table(&header, &rows), String::new()],
+        ..=MOST_POINTS => [String::new(), table(&header, &rows)],
+        _ => Default::default(),
+    }
 }
 
 pub(super) fn section(study: &Study, outcomes: &[Outcome], pictures: &[Picture]) -> String {
@@ -77,7 +92,9 @@ pub(super) fn section(study: &Study, outcomes: &[Outcome], pictures: &[Picture])
             outcome.result.as_ref().err()?
         ))
     };
-    let warnings = study.warnings.iter().map(|warning| format!("Warning: {warning}"));
+    let caveat = outcomes.iter().find_map(|outcome| outcome.result.as_ref().ok()?.caveat());
+    let warnings = study.warnings.iter().map(String::as_str).chain(caveat);
+    let warnings = warnings.map(|warning| format!("Warning: {warning}"));
     html += &list(&outcomes.iter().filter_map(failure).chain(warnings).collect::<Vec<_>>());
     let verdicts: Vec<_> = study.claims.iter().map(|claim| claim.judge(outcomes)).collect();
     if !verdicts.is_empty() {
@@ -91,10 +108,9 @@ pub(super) fn section(study: &Study, outcomes: &[Outcome], pictures: &[Picture])
             escaped(&picture.caption)
         )
     };
-    html + &format!(
-        "<div class=\"figures\">\n{}</div>\n",
-        pictures.iter().map(figure).collect::<String>()
-    ) + &figures_table(outcomes)
+    let [above, below] = summary_tables(outcomes);
+    let figures: String = pictures.iter().map(figure).collect();
+    format!("{html}{above}<div class=\"figures\">\n{figures}</div>\n{below}")
 }
 
 pub(super) fn page(studies: &[Study], sections: &[String]) -> String {

@@ -14,14 +14,18 @@ pub const ROW_LABELS: [&str; 9] =
     ["run", "flow", "node", "sink", "weight", "demand", "hops", "time", "cause"];
 
 /// Each quantity beyond the summary's, with its title.
-const DETAILS: [(&str, &str); 27] = [
+const DETAILS: [(&str, &str); 31] = [
     ("without_overflow", "Rate without overflow (packets/s)"),
     ("sustained", "Sustained rate (packets/s)"),
     ("drops", "Drops (packets)"),
     ("flow.goodput", "Goodput (packets/s)"),
+    ("flow.latency_p50", "Median latency (s)"),
+    ("flow.latency_p95", "95th percentile of latency (s)"),
+    ("flow.jitter", "Jitter (s)"),
+    ("flow.completion_time", "Completion time (s)"),
     ("flow.generated", "Generated (packets)"),
     ("flow.delivered", "Delivered (packets)"),
-    ("flow.delivery_ratio", "Delivery ratio (0 to 1)"),
+    ("flow.delivery_ratio", "Delivery ratio (PDR, 0 to 1)"),
     ("flow.hops", "Path (hops)"),
     ("flow.estimation_error", "Estimation error (reading's unit, squared)"),
     ("flow.summary_error", "Error of summaries (reading's unit, squared)"),
@@ -50,7 +54,7 @@ const TITLES: [(&str, &str); 29] = [
     ("goodput_min", "Lowest goodput (packets/s)"),
     ("goodput_max", "Highest goodput (packets/s)"),
     ("goodput_total", "Throughput (packets/s)"),
-    ("delivery_ratio", "Delivery ratio (0 to 1)"),
+    ("delivery_ratio", "Delivery ratio (PDR, 0 to 1)"),
     ("jain", "Jain's index (0 to 1)"),
     ("latency_p50", "Median latency (s)"),
     ("latency_p95", "95th percentile of latency (s)"),

@@ -276,6 +276,10 @@ impl Harness {
                 (_, None) => {}
             }
         }
+        // With no radios to meter, only a reading at the window's end matters, and that is due now.
+        if self.run.recorder.take_meter_request() == Some(self.now) {
+            self.run.recorder.read_meters(self.now, &[]);
+        }
         let deadline =
             self.stations[index].deadline(self.now).map(|deadline| deadline.max(self.now));
         if let Some(deadline) =

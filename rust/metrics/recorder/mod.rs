@@ -4,37 +4,37 @@ mod summary;
 
 use super::estimation::Estimation;
 use super::flow::{FlowRecord, Order};
+use super::latency::Latencies;
 use super::ledger::Ledger;
 use super::routes::Routes;
-use super::{EnergyParams, Traces};
+use super::window::{Counts, Window};
+use super::{EnergyParams, RadioUsage, Traces};
 use crate::base::{
     Action, Duration, Event, FlowId, FlowKey, FlowPlan, Names, NodeId, Payload, Port, Rate,
     Settings, Stamp, Time, parameters,
 };
 use crate::readings::Readings;
-use hdrhistogram::Histogram;
 use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::rc::Rc;
 
 parameters! {
     pub struct RunParams in "run" {
-        /// Longest time that a run goes on after sources have stopped, or while no packet is sent or delivered
+        /// Longest time that a run goes on after its sources' stop, for the packets still on their way
         drain: Duration = 300.0, "s", 0..=1000000;
     }
 }
 
 /// The network counts as empty once nothing has moved for this long.
 const QUIET: Duration = Duration::from_secs(1);
+/// A transfer is given up when no packet has been sent or delivered for this long, or for the drain
+/// if that is longer. A short drain must not cut it off, as that would change its rate.
+const PATIENCE: Duration = Duration::from_secs(300);
 
 #[derive(Clone, Copy, Default)]
-struct NodeRecord {
-    queue: usize,
-    queue_max: usize,
-    originated: u64,
-    data_packets: u64,
-    control_packets: u64,
-    control_addressed: u64,
+struct QueueRecord {
+    length: usize,
+    longest: usize,
 }
 
 pub struct Recorder {
@@ -50,8 +50,8 @@ pub struct Recorder {
     /// Flows hand over readings, which travel merged, so that a lost frame is not a lost reading.
     pub merged: bool,
     pub routes: Routes,
-    /// In microseconds, to three significant figures.
-    latency: Histogram<u64>,
+    window: Window,
+    latencies: Latencies,
     generated: u64,
     delivered: u64,
     /// Packets that set out over a link, retries aside.
@@ -59,11 +59,9 @@ pub struct Recorder {
     duplicates: u64,
     out_of_order: u64,
     corrupted: u64,
-    control: u64,
-    control_bytes: u64,
     /// Each journey's time over its number of links, in seconds: their sum and their count.
     hop_delays: (f64, u64),
-    nodes: Vec<NodeRecord>,
+    queues: Vec<QueueRecord>,
     /// In metres.
     pub places: BTreeMap<NodeId, [f64; 2]>,
     /// When a packet was last generated or delivered.
@@ -93,17 +91,16 @@ impl Recorder {
             estimation: Estimation::new(readings, warmup),
             merged: false,
             routes: Routes::default(),
-            latency: Histogram::new(3).expect("three significant figures are within its range"),
+            window: Window::default(),
+            latencies: Latencies::default(),
             generated: 0,
             delivered: 0,
             transmissions: 0,
             duplicates: 0,
             out_of_order: 0,
             corrupted: 0,
-            control: 0,
-            control_bytes: 0,
             hop_delays: (0.0, 0),
-            nodes: Vec::new(),
+            queues: Vec::new(),
             places: BTreeMap::new(),
             last_progress: Time(0),
             last_exhausted: Time(0),
@@ -123,6 +120,9 @@ impl Recorder {
 
     pub fn add_flow(&mut self, plan: FlowPlan, port: Port) -> FlowId {
         self.flows.push(FlowRecord::new(plan, port));
+        if let Some(start) = self.window_start().filter(|&start| start != self.window.start()) {
+            self.open_window(start);
+        }
         FlowId(self.flows.len() as u32 - 1)
     }
 
@@ -130,6 +130,32 @@ impl Recorder {
     pub fn begin(&mut self, now: Time) {
         self.epoch = Some(now);
         self.last_progress = now;
+        self.open_window(self.window_start().unwrap_or(now));
+    }
+
+    /// At the end of the warm-up, or with the first flow if that is later.
+    fn window_start(&self) -> Option<Time> {
+        let epoch = self.epoch?;
+        let first = self.flows.iter().map(|flow| flow.plan.starts()).min();
+        Some(epoch + self.warmup.max(first.unwrap_or_default()))
+    }
+
+    fn open_window(&mut self, start: Time) {
+        self.window = Window::starting(start);
+        self.ledger.set_window(start, start);
+    }
+
+    /// When the host is to call [`Recorder::read_meters`]. It asks after each batch of actions.
+    pub fn take_meter_request(&mut self) -> Option<Time> {
+        self.window.take_request()
+    }
+
+    /// `meters` hold all that each radio has done, in the same order every time.
+    pub fn read_meters(&mut self, now: Time, meters: &[RadioUsage]) {
+        self.window.read(now, meters);
+        if self.window.last().is_some_and(|reading| reading.time == now) {
+            self.ledger.set_window(self.window.start(), now);
+        }
     }
 
     pub fn epoch(&self) -> Option<Time> {
@@ -167,9 +193,18 @@ impl Recorder {
         }
     }
 
-    fn node(&mut self, id: NodeId) -> &mut NodeRecord {
-        self.nodes.resize(self.nodes.len().max(id.index() + 1), NodeRecord::default());
-        &mut self.nodes[id.index()]
+    /// Adds to the window's counts, if it has started.
+    fn count(&mut self, now: Time, add: impl FnOnce(&mut Counts)) {
+        self.window.counts(now).map(add);
+    }
+
+    /// A packet of this flow was generated or delivered.
+    fn record_progress(&mut self, now: Time, time: Duration, flow: FlowId) {
+        self.last_progress = now;
+        let flow = &self.flows[flow.0 as usize];
+        if flow.is_transfer() && !flow.is_past_its_stop(time) {
+            self.window.extend(now);
+        }
     }
 
     fn record_event(&mut self, now: Time, time: Duration, node: NodeId, event: Event) {
@@ -180,14 +215,20 @@ impl Recorder {
                 self.by_key.insert((node, FlowKey { sink, port: flow.port }), id);
             }
             Event::Generated { stamp, .. } => {
-                self.flows[stamp.flow.0 as usize].generated += 1;
+                self.flows[stamp.flow.0 as usize].generate(time);
                 self.generated += 1;
-                (self.last_progress, self.last_movement) = (now, now);
+                self.last_movement = now;
+                self.count(now, |counts| counts.generated += 1);
+                self.record_progress(now, time, stamp.flow);
             }
-            Event::Exhausted { flow } => {
-                self.flows[flow.0 as usize].exhausted = true;
+            Event::Exhausted { flow: id } => {
+                let flow = &mut self.flows[id.0 as usize];
+                if flow.exhausted.is_none() && flow.plan.stop.is_some() {
+                    self.window.extend(now);
+                }
+                flow.exhausted.get_or_insert(time);
                 self.last_exhausted = now;
-                self.estimation.stop(now, flow);
+                self.estimation.stop(now, id);
             }
             Event::Closed { flow, orderly } => {
                 if let Some(id) = self.by_key.get(&(node, flow)) {
@@ -197,29 +238,34 @@ impl Recorder {
                         if orderly { flow.interrupted } else { Some(flow.generated) };
                 }
             }
-            Event::Control { to } => {
-                self.control += 1;
+            Event::Control { to } => self.count(now, |counts| {
+                counts.control += 1;
                 if to != NodeId::BROADCAST {
-                    self.node(to).control_addressed += 1;
+                    counts.node(to).control_addressed += 1;
                 }
-            }
+            }),
             Event::Queue { length } => {
-                let record = self.node(node);
-                (record.queue, record.queue_max) = (length, record.queue_max.max(length));
+                self.queues.resize(self.queues.len().max(node.index() + 1), QueueRecord::default());
+                let queue = &mut self.queues[node.index()];
+                *queue = QueueRecord { length, longest: queue.longest.max(length) };
             }
             Event::Held(packet) => {
-                self.node(node).originated += u64::from(packet.origin == node);
+                self.count(now, |counts| {
+                    counts.node(node).originated += u64::from(packet.origin == node)
+                });
                 self.ledger.held(now, packet);
             }
             Event::Sent { data: Some((packet, link)), bytes } => {
                 self.transmissions += 1;
-                self.node(node).data_packets += 1;
+                self.count(now, |counts| counts.node(node).data_packets += 1);
                 self.ledger.sent(packet, link, bytes);
             }
             Event::Sent { data: None, bytes } => {
                 self.transmissions += 1;
-                self.node(node).control_packets += 1;
-                self.control_bytes += bytes as u64;
+                self.count(now, |counts| {
+                    counts.node(node).control_packets += 1;
+                    counts.control_bytes += bytes as u64;
+                });
             }
             Event::Released(packet, cause) => {
                 self.ledger.released(now, packet, cause);
@@ -227,7 +273,7 @@ impl Recorder {
             }
             Event::Arrived(packet) => {
                 if let Some((began, links)) = self.ledger.arrived(packet)
-                    && now - began + self.warmup <= time
+                    && began >= self.window.start()
                 {
                     self.hop_delays.0 += (now - began).as_secs_f64() / f64::from(links);
                     self.hop_delays.1 += 1;
@@ -285,13 +331,14 @@ impl Recorder {
         if order == Order::Duplicate {
             return Some(order);
         }
-        self.last_progress = now;
-        self.delivered += 1;
         let latency = now - stamp.sent;
-        if stamp.sent - epoch >= self.warmup {
-            // The histogram grows to hold any value, so this cannot fail.
-            _ = self.latency.record(latency.as_micros() as u64);
+        if stamp.sent >= self.window.start() {
+            flow.latencies.record(latency);
+            self.latencies.record(latency);
         }
+        self.delivered += 1;
+        self.count(now, |counts| counts.delivered += 1);
+        self.record_progress(now, now - epoch, stamp.flow);
         if let Some(traces) = &mut self.traces {
             traces.delivery(now - epoch, source, sink, stamp, latency);
         }
@@ -305,7 +352,7 @@ impl Recorder {
             return false;
         };
         if self.flows.iter().all(FlowRecord::is_over)
-            && self.nodes.iter().all(|node| node.queue == 0)
+            && self.queues.iter().all(|queue| queue.length == 0)
             && now - self.last_movement >= QUIET
         {
             return true;
@@ -316,8 +363,15 @@ impl Recorder {
             let scheduled = flow.plan.stops().unwrap_or(flow.plan.starts()).max(last_recovery);
             (epoch + scheduled).max(self.last_progress) + turn + QUIET
         };
-        let sending = self.flows.iter().filter(|flow| !flow.exhausted);
-        now >= sending.map(excused_until).max().unwrap_or(self.last_exhausted) + self.drain
+        let sending = self.flows.iter().filter(|flow| flow.exhausted.is_none());
+        let drained = sending.map(excused_until).max().unwrap_or(self.last_exhausted) + self.drain;
+        let is_under_way = |flow: &FlowRecord| {
+            flow.is_transfer()
+                && !(flow.is_over() && flow.is_complete())
+                && !flow.is_past_its_stop(now - epoch)
+                && now < excused_until(flow) + PATIENCE.max(self.drain)
+        };
+        now >= drained && !self.flows.iter().any(is_under_way)
     }
 
     /// How far the sending has got, from 0 to 1.

@@ -4,10 +4,11 @@ use super::Recorder;
 use crate::base::{FlowId, Time};
 use crate::metrics::RadioUsage;
 use crate::metrics::contention::contention_factor;
-use crate::metrics::flow::FlowRecord;
+use crate::metrics::flow::{FlowRecord, Span};
 use crate::metrics::results::{
     Drops, FlowResult, Measurements, NodeResult, Obstacle, Summary, jain,
 };
+use crate::metrics::window::{Counts, Reading};
 use std::collections::BTreeSet;
 
 impl Recorder {
@@ -27,13 +28,31 @@ impl Recorder {
         (drops, held)
     }
 
-    fn node_result(&self, radio: &RadioUsage) -> NodeResult {
-        let record = self.nodes.get(radio.node.index()).copied().unwrap_or_default();
+    /// What was counted in the window. That lasts until now if the simulation was stopped ahead of
+    /// a flow, or if no flow has yet done anything to give it an end.
+    fn final_reading(&self, now: Time, meters: &[RadioUsage]) -> Reading {
+        let is_cut_short = |flow: &FlowRecord| !flow.is_transfer() && flow.exhausted.is_none();
+        let has_ended = |flow: &FlowRecord| flow.has_run_its_course() || flow.plan.stop.is_some();
+        match self.window.last() {
+            _ if self.flows.iter().any(is_cut_short) => self.window.until(now, meters),
+            Some(reading) => reading.clone(),
+            None if self.window.is_extended()
+                || self.flows.is_empty()
+                || !self.flows.iter().all(has_ended) =>
+            {
+                self.window.until(now, meters)
+            }
+            None => self.window.empty(meters),
+        }
+    }
+
+    fn node_result(&self, counts: &Counts, radio: &RadioUsage) -> NodeResult {
+        let record = counts.nodes.get(radio.node.index()).copied().unwrap_or_default();
         NodeResult {
             node: self.names.of(radio.node),
             position: self.places.get(&radio.node).copied(),
             parent: self.routes.parent(radio.node).map(|parent| self.names.of(parent)),
-            queue_max: record.queue_max,
+            queue_max: self.queues.get(radio.node.index()).map_or(0, |queue| queue.longest),
             originated: record.originated,
             data_packets: record.data_packets,
             control_packets: record.control_packets,
@@ -47,21 +66,24 @@ impl Recorder {
         }
     }
 
-    pub fn measurements(&mut self, now: Time, radios: &[RadioUsage]) -> Measurements {
+    pub fn measurements(&mut self, now: Time, meters: &[RadioUsage]) -> Measurements {
         self.ledger.settle(now);
         let epoch = self.epoch.unwrap_or(now);
         self.estimation.settle(epoch, now);
+        let Reading { time: end, counts, radios } = self.final_reading(now, meters);
+        let start = self.window.start();
+        let span = Span { start: start - epoch, end: end - epoch, elapsed: now - epoch };
         let path = |flow: &FlowRecord| self.routes.path(flow.plan.source, flow.sink?);
         let result = |(id, flow): (u32, &FlowRecord)| {
             let obstacle = self.routes.obstacle(flow.plan.source, flow.sink);
             let errors = self.estimation.errors_of(FlowId(id));
             FlowResult {
                 hops: path(flow).map(|path| path.len() - 1),
-                ..flow.result(&self.names, now - epoch, self.warmup, errors, obstacle)
+                ..flow.result(&self.names, span, errors, obstacle)
             }
         };
         let flows: Vec<_> = (0..).zip(&self.flows).map(result).collect();
-        let nodes: Vec<_> = radios.iter().map(|radio| self.node_result(radio)).collect();
+        let nodes: Vec<_> = radios.iter().map(|radio| self.node_result(&counts, radio)).collect();
 
         let sources: BTreeSet<_> = self.flows.iter().map(|flow| flow.plan.source).collect();
         let (drops, in_transit) = self.undelivered();
@@ -70,10 +92,10 @@ impl Recorder {
         let frames_sent = nodes.iter().map(|node| node.frames_sent).sum();
         let energy = nodes.iter().map(|node| node.energy).sum();
         let per = |amount: f64, count: u64| (count > 0).then(|| amount / count as f64);
-        let latency = |quantile| {
-            let micros = self.latency.median_equivalent(self.latency.value_at_quantile(quantile));
-            (!self.latency.is_empty()).then(|| micros as f64 / 1e6)
-        };
+        let rate = |packets: u64, seconds: f64| (seconds > 0.0).then(|| packets as f64 / seconds);
+        // A transfer that is done early stays in the mean, or finishing out of turn would raise it.
+        let flow_seconds = self.flows.iter().map(|flow| flow.seconds_until(span, span.end)).sum();
+        let dropped_bytes = self.ledger.dropped_bytes(end);
         let summary = Summary {
             nodes: nodes.len(),
             sources: sources.len(),
@@ -83,20 +105,20 @@ impl Recorder {
             duplicates: self.duplicates,
             out_of_order: self.out_of_order,
             corrupted: self.corrupted,
-            goodput_total: (!goodputs.is_empty()).then(|| goodputs.iter().sum()),
-            goodput_mean: per(goodputs.iter().sum(), goodputs.len() as u64),
+            goodput_total: rate(counts.delivered, (span.end - span.start).as_secs_f64()),
+            goodput_mean: rate(self.flows.iter().map(|flow| flow.measured).sum(), flow_seconds),
             goodput_min: goodputs.iter().copied().reduce(f64::min),
             goodput_max: goodputs.iter().copied().reduce(f64::max),
             jain: jain(&goodputs),
-            latency_p50: latency(0.5),
-            latency_p95: latency(0.95),
+            latency_p50: self.latencies.quantile(0.5),
+            latency_p95: self.latencies.quantile(0.95),
             hop_delay: per(self.hop_delays.0, self.hop_delays.1),
-            control_bytes: self.control_bytes,
-            dropped_bytes: self.ledger.dropped_bytes,
-            wasted_bytes: self.control_bytes + self.ledger.dropped_bytes,
-            control_overhead: per(self.control as f64, generated),
+            control_bytes: counts.control_bytes,
+            dropped_bytes,
+            wasted_bytes: counts.control_bytes + dropped_bytes,
+            control_overhead: per(counts.control as f64, counts.generated),
             frames_sent,
-            tx_per_delivered: per(frames_sent as f64, delivered),
+            tx_per_delivered: per(frames_sent as f64, counts.delivered),
             drops,
             in_transit,
             queue_max: nodes.iter().map(|node| node.queue_max).max().unwrap_or(0),
@@ -107,9 +129,11 @@ impl Recorder {
             summary_error: self.estimation.errors.summary(),
             unheard_ratio: self.estimation.errors.unheard(),
             energy,
-            energy_per_delivered: per(energy, delivered),
+            energy_per_delivered: per(energy, counts.delivered),
             formation_time: self.epoch.map(|epoch| (epoch - Time(0)).as_secs_f64()),
-            elapsed: (now - epoch).as_secs_f64(),
+            elapsed: span.elapsed.as_secs_f64(),
+            window_start: Some(span.start.as_secs_f64()),
+            window_end: Some(span.end.as_secs_f64()),
         };
         Measurements { summary, flows, nodes }
     }
