@@ -80,7 +80,7 @@ TransportHelper::Options::AddTo(CommandLine& commandLine)
     addNumber("wsn-duration", "Seconds for which sources send", duration, false);
     addNumber("wsn-packets", "Packets that each source sends", packets, true);
     addNumber("wsn-warmup",
-              "First seconds of sending, left out of goodput and latency",
+              "First seconds of sending, left out of rates, latency, overhead and energy",
               warmup,
               false);
     addNumber("wsn-payload", "Bytes in each packet", payload, true);

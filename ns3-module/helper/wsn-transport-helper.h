@@ -72,7 +72,7 @@ class TransportHelper
     void SetReadings(const std::string& path);
     /// The size of their packets. The default is 32, or 4 with a file of readings or a budget.
     void SetPayload(uint32_t bytes);
-    /// The first part of the sending time, to be left out of goodput and latency.
+    /// The first part of the sending time, to be left out of rates, latency, overhead and energy.
     void SetWarmup(Time warmup);
     /// The probability that a frame which was decoded is lost all the same.
     void SetLinkLoss(double probability);

@@ -41,8 +41,10 @@ constexpr double HORIZON_METRES = 2180;
 class FadingLinks : public PropagationLossModel
 {
   public:
-    explicit FadingLinks(NodeContainer nodes)
-        : m_nodes(std::move(nodes))
+    /// The links are as given when the radios transmit at @p txPowerDbm.
+    FadingLinks(NodeContainer nodes, double txPowerDbm)
+        : m_nodes(std::move(nodes)),
+          m_txPowerDbm(txPowerDbm)
     {
     }
 
@@ -77,7 +79,7 @@ class FadingLinks : public PropagationLossModel
         bool arrives = m_random->GetValue() < link.ratio;
         double level =
             arrives ? DECODE_DBM + MARGIN_DB + std::max(link.snr_db, 0.0) : SENSE_DBM + MARGIN_DB;
-        return txPowerDbm - TX_POWER_DBM + level;
+        return txPowerDbm - m_txPowerDbm + level;
     }
 
     int64_t DoAssignStreams(int64_t stream) override
@@ -87,6 +89,7 @@ class FadingLinks : public PropagationLossModel
     }
 
     NodeContainer m_nodes;
+    double m_txPowerDbm;
     std::map<std::pair<const MobilityModel*, const MobilityModel*>, ffi::Link> m_links;
     Ptr<UniformRandomVariable> m_random = CreateObject<UniformRandomVariable>();
 };
@@ -96,7 +99,7 @@ BuildLoss(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
 {
     if (site.listed)
     {
-        auto links = CreateObject<FadingLinks>(nodes);
+        auto links = CreateObject<FadingLinks>(nodes, TX_POWER_DBM + site.gain_db);
         built.setLink = [links](const ffi::Link& link) { links->Set(link); };
         std::for_each(site.links.begin(), site.links.end(), built.setLink);
         return links;
@@ -192,7 +195,7 @@ BuildWifi(const ffi::Site& site, const NodeContainer& nodes)
         return channel;
     };
 
-    DoubleValue power(TX_POWER_DBM + (site.listed ? 0 : site.gain_db));
+    DoubleValue power(TX_POWER_DBM + site.gain_db);
     YansWifiPhyHelper phy;
     phy.SetChannel(makeChannel());
     phy.Set("TxPowerStart", power);

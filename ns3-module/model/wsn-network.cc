@@ -190,7 +190,8 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
     Describe(devices, sinks);
     m_maxPayload = Checked([&] { return m_experiment->check(); });
     ffi::Needs needs = m_experiment->needs();
-    auto radios = Radio::Wrap(devices, {needs.overhearing, needs.link_loss, options.preparation});
+    bool overhear = needs.overhearing || needs.overheard_senders;
+    auto radios = Radio::Wrap(devices, {overhear, needs.link_loss, options.preparation});
     m_needs = needs;
 
     std::vector<Ptr<AodvRoutes>> aodv(radios.size());

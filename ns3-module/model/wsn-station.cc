@@ -107,6 +107,10 @@ Station::Begin()
 void
 Station::Receive(const Reception& frame)
 {
+    if (frame.to != m_id && frame.to != BROADCAST && !m_network.GetNeeds().overhearing)
+    {
+        return (*m_host)->overhear(CoreNow(), frame.from);
+    }
     Tell([&frame](ffi::Host& host, uint64_t now) {
         rust::Slice<const uint8_t> bytes(frame.bytes, frame.size);
         host.handle_frame(now, bytes, frame.stamp, frame.from, frame.to, frame.quality);

@@ -52,7 +52,9 @@ class Station
     {
         if (m_reportsBusyTime)
         {
-            (*m_host)->set_channel_busy(m_radio->GetUsage().busy.GetNanoSeconds());
+            RadioUsage usage = m_radio->GetUsage();
+            (*m_host)->set_channel_time(usage.busy.GetNanoSeconds(),
+                                        usage.transmitting.GetNanoSeconds());
         }
         call(**m_host, CoreNow());
         Pump();

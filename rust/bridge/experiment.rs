@@ -177,7 +177,8 @@ impl Experiment {
         let needs = self.plan.protocol.needs;
         ffi::Needs {
             overhearing: needs.overhearing,
-            channel_busy_time: needs.channel_busy_time,
+            overheard_senders: self.plan.routing.is_learnt(),
+            channel_busy_time: needs.channel_busy_time || self.plan.routing.is_learnt(),
             ip: needs.ip,
             readings: needs.readings,
             tcp: self.plan.protocol.name == TCP.name,

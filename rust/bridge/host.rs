@@ -6,7 +6,7 @@ use crate::base::{
     Action, Cause, Duration, Event, FlowId, FlowKey, IpRequest, NodeId, Payload, Time,
 };
 use crate::experiment::Run;
-use crate::net::{Direction, TxOutcome, TxStatus};
+use crate::net::{ChannelTime, Direction, TxOutcome, TxStatus};
 use crate::node::Station;
 use crate::transport::{Call, Rx};
 use std::cell::RefCell;
@@ -98,8 +98,13 @@ impl Host {
         self.station.begin(Time(now));
     }
 
-    pub fn set_channel_busy(&mut self, total: u64) {
-        self.station.set_channel_busy(Duration::from_nanos(total));
+    pub fn set_channel_time(&mut self, busy: u64, transmitting: u64) {
+        let [busy, transmitting] = [busy, transmitting].map(Duration::from_nanos);
+        self.station.set_channel_time(ChannelTime { busy, transmitting });
+    }
+
+    pub fn overhear(&mut self, now: u64, from: u16) {
+        self.station.overhear(Time(now), NodeId(from));
     }
 
     pub fn handle_frame(

@@ -118,6 +118,8 @@ pub mod ffi {
     /// What the host has to provide for the plan.
     struct Needs {
         overhearing: bool,
+        /// Who sent the frames that were for other nodes.
+        overheard_senders: bool,
         channel_busy_time: bool,
         ip: bool,
         readings: bool,
@@ -300,7 +302,9 @@ pub mod ffi {
         fn is_routed(self: &Host) -> bool;
         fn settle(self: &mut Host);
         fn begin(self: &mut Host, now: u64);
-        fn set_channel_busy(self: &mut Host, total: u64);
+        fn set_channel_time(self: &mut Host, busy: u64, transmitting: u64);
+        /// In place of handle_frame for another node's frame, if only its sender is needed.
+        fn overhear(self: &mut Host, now: u64, from: u16);
         fn handle_frame(
             self: &mut Host,
             now: u64,

@@ -27,10 +27,13 @@ pub struct Arguments {
     /// Print the comparison as JSON
     #[arg(long)]
     json: bool,
+    /// Print the means as a Markdown table, with a row for each transport
+    #[arg(long, conflicts_with = "json")]
+    markdown: bool,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
-    let Arguments { given, batch, capacity, json } = arguments;
+    let Arguments { given, batch, capacity, json, markdown } = arguments;
     let mut input = given.input()?;
     let names = input.transport.take().ok_or_else(|| {
         bad_input!("nothing to compare; give --transport rcrt,ifrc,tcp or the like")
@@ -79,6 +82,8 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
         .unwrap_or_default();
     print(&if json {
         format!("{:#}\n", comparison.json())
+    } else if markdown {
+        comparison.markdown() + &beneath
     } else {
         comparison.table() + &beneath
     })?;

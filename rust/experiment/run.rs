@@ -3,7 +3,7 @@
 use super::Plan;
 use crate::base::{Bundles, Duration, FlowId, FlowPlan, NodeId, Port, Time, seconds};
 use crate::metrics::Recorder;
-use crate::net::{RoutingMode, RoutingParams};
+use crate::net::RoutingParams;
 use crate::node::{Application, Config, Station, Supply};
 use crate::transport::Policy;
 use std::collections::{BTreeMap, BTreeSet};
@@ -63,7 +63,7 @@ impl Run {
             )
         };
         let routing = RoutingParams::read(&plan.settings);
-        let learnt = matches!(plan.routing, RoutingMode::Tree | RoutingMode::Frozen);
+        let learnt = plan.routing.is_learnt();
         let recoveries = plan.failures.iter().filter_map(|failure| failure.end);
         let mut run = Run {
             recorder: Recorder::new(

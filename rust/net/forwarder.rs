@@ -6,7 +6,8 @@ use super::reverse::ReversePaths;
 use super::routing::{Hop, Routing};
 use super::tree::Tree;
 use super::{
-    Direction, Frame, Header, Kind, LinkParams, Packet, Queue, RoutingMode, RoutingParams,
+    ChannelTime, Direction, Frame, Header, Kind, LinkParams, Packet, Queue, RoutingMode,
+    RoutingParams,
 };
 use crate::base::{Action, Cause, Event, NodeId, Payload, Rng, Settings, Stamp, Time};
 use std::collections::VecDeque;
@@ -161,6 +162,19 @@ impl Forwarder {
     pub fn hear_beacon(&mut self, now: Time, from: NodeId, body: &[u8]) {
         if let Some(beacon) = Beacon::parse(body) {
             self.with_tree(|tree| tree.hear_beacon(now, from, &beacon));
+        }
+    }
+
+    pub fn set_channel_time(&mut self, channel: ChannelTime) {
+        if let Some(tree) = self.routing.tree() {
+            tree.set_channel_time(channel);
+        }
+    }
+
+    /// Notes a frame of any kind from a neighbour.
+    pub fn overhear(&mut self, now: Time, from: NodeId) {
+        if let Some(tree) = self.routing.tree() {
+            tree.overhear(now, from);
         }
     }
 

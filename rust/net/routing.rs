@@ -16,6 +16,13 @@ choices! {
     }
 }
 
+impl RoutingMode {
+    /// Whether routes come from beacons.
+    pub fn is_learnt(self) -> bool {
+        matches!(self, RoutingMode::Tree | RoutingMode::Frozen)
+    }
+}
+
 /// How long an answer from the host's routing protocol is trusted.
 const ANSWER_LIFETIME: Duration = Duration::from_millis(100);
 /// How long packets wait for it to discover a route: AODV's NET_TRAVERSAL_TIME (RFC 3561).

@@ -1,7 +1,9 @@
 //! Collection routing: a least-ETX tree for each sink, learnt from beacons.
 
 use super::beacon::{Advert, Beacon, MAX_SINKS};
-use super::neighbours::{BROKEN_ETX, Neighbours};
+use super::estimator::BROKEN_ETX;
+use super::load::ChannelTime;
+use super::neighbours::Neighbours;
 use crate::base::{BadInput, Duration, NodeId, Rng, Time, bad_input, parameters};
 use std::iter::successors;
 
@@ -34,7 +36,7 @@ fn check(params: &RoutingParams) -> Result<(), BadInput> {
     Ok(())
 }
 
-/// A neighbour is forgotten after this many of the longest beacon intervals, as in MultiHopLQI.
+/// A neighbour is no parent after this many of the longest beacon intervals of silence, as in MultiHopLQI.
 const SILENT_INTERVALS: u32 = 8;
 /// After a route is given up, it stays so for this many short intervals, while the news spreads.
 const HOLD_DOWN_INTERVALS: u32 = 5;
@@ -90,7 +92,7 @@ impl Tree {
             me,
             params,
             roots,
-            neighbours: Neighbours::new(me, params.neighbours),
+            neighbours: Neighbours::new(me, params.neighbours, now + params.formation),
             routes: Vec::new(),
             held_down: Vec::new(),
             changes: Vec::new(),
@@ -131,9 +133,8 @@ impl Tree {
 
     /// Makes the beacon that is due, and sets the time of the next.
     pub fn beacon(&mut self, now: Time) -> Vec<u8> {
-        self.neighbours.expire(now, self.params.beacon_max * SILENT_INTERVALS);
         let (params, formed_at) = (self.params, self.formed_at);
-        self.neighbours.count_overdue(|heard| {
+        self.neighbours.count_silence(now, params.beacon_max * SILENT_INTERVALS, |heard| {
             // The latest that each later beacon can come, with intervals that double all the while.
             let first = if heard < formed_at { params.beacon_min } else { params.beacon_max };
             let intervals =
@@ -180,6 +181,15 @@ impl Tree {
         if lost && !(self.routes.is_empty() && self.roots.is_empty()) {
             self.hurry(now);
         }
+    }
+
+    pub fn set_channel_time(&mut self, channel: ChannelTime) {
+        self.neighbours.channel = channel;
+    }
+
+    /// Notes a frame of any kind from a neighbour.
+    pub fn overhear(&mut self, now: Time, from: NodeId) {
+        self.neighbours.overhear(now, from);
     }
 
     /// Learns from the transmissions of a unicast frame.

@@ -72,6 +72,7 @@ impl Node {
         if frame.kind == Kind::Beacon {
             return self.net.hear_beacon(now, rx.from, frame.body);
         }
+        self.net.overhear(now, rx.from);
         self.with_transport(now, |transport, cx| transport.hear(cx, rx, &frame));
         let Kind::Routed(header) = frame.kind else {
             return;

@@ -2,9 +2,9 @@
 
 use super::{Application, Node};
 use crate::base::{
-    Action, Bundles, Cause, Duration, Event, FlowId, NodeId, Port, Rng, Settings, Time, earliest,
+    Action, Bundles, Cause, Event, FlowId, NodeId, Port, Rng, Settings, Time, earliest,
 };
-use crate::net::{Role, RoutingMode};
+use crate::net::{ChannelTime, Role, RoutingMode};
 use crate::transport::{Call, Policy, Protocol, Setup};
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
@@ -161,10 +161,19 @@ impl Station {
             || (any() && self.applications.iter().filter_map(Application::sink).all(reaches))
     }
 
-    /// Updates the radio's count of the time for which the channel has been busy.
-    pub fn set_channel_busy(&mut self, total: Duration) {
+    /// Updates the radio's counts of time.
+    pub fn set_channel_time(&mut self, channel: ChannelTime) {
         if let Some(node) = &mut self.node {
-            node.channel_busy = total;
+            node.channel_busy = channel.busy;
+            node.net.set_channel_time(channel);
+        }
+    }
+
+    /// A frame for another node was heard, which the transport has no use for. Nothing comes of it
+    /// at once, so the host need not poll.
+    pub fn overhear(&mut self, now: Time, from: NodeId) {
+        if let Some(node) = &mut self.node {
+            node.net.overhear(now, from);
         }
     }
 

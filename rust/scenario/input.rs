@@ -56,7 +56,7 @@ pub struct Input {
     /// Packets that each source sends
     #[arg(long, value_name = "N")]
     pub packets: Option<u64>,
-    /// First seconds of sending, left out of goodput and latency [default: 0]
+    /// First seconds of sending, left out of rates, latency, overhead and energy [default: 0]
     #[arg(long, value_name = "S")]
     pub warmup: Option<f64>,
     /// Extra probability that a frame is lost, on every link [default: 0]

@@ -8,12 +8,13 @@ use serde_json::{Map, Value, json};
 
 const SHARE: &str = "share_of_capacity";
 /// The figures of the table, each with its heading and the factor to its unit there.
-const SHOWN: [(&str, &str, f64); 10] = [
+const SHOWN: [(&str, &str, f64); 11] = [
+    ("goodput_total", "Throughput (packets/s)", 1.0),
     ("goodput_mean", "Goodput, mean (packets/s)", 1.0),
     ("goodput_min", "Goodput, lowest (packets/s)", 1.0),
     (SHARE, "Share of capacity (%)", 100.0),
     ("jain", "Fairness (Jain index)", 1.0),
-    ("delivery_ratio", "Delivery (%)", 100.0),
+    ("delivery_ratio", "Delivery (PDR, %)", 100.0),
     ("latency_p50", "Latency, median (ms)", 1e3),
     ("control_overhead", "Control overhead (%)", 100.0),
     ("tx_per_delivered", "Frames per packet delivered", 1.0),
@@ -85,7 +86,8 @@ impl Comparison<'_> {
         json!({"format": 1, "transports": transports, "capacity": self.capacity})
     }
 
-    fn block(&self, transports: &[&str], paired: bool) -> String {
+    /// A header, and a row for each figure that any of these transports has.
+    fn cells(&self, transports: &[&str], paired: bool) -> Vec<Vec<String>> {
         let header = std::iter::once(String::new())
             .chain(transports.iter().map(|&name| name.into()))
             .collect();
@@ -102,9 +104,23 @@ impl Comparison<'_> {
                 .any(Option::is_some)
                 .then(|| std::iter::once(heading.into()).chain(cells).collect())
         };
-        let rows: Vec<Vec<String>> =
-            std::iter::once(header).chain(SHOWN.iter().filter_map(row)).collect();
-        columns([vec![Align::Left], vec![Align::Right; transports.len()]].concat(), &rows)
+        std::iter::once(header).chain(SHOWN.iter().filter_map(row)).collect()
+    }
+
+    fn block(&self, transports: &[&str], paired: bool) -> String {
+        let align = [vec![Align::Left], vec![Align::Right; transports.len()]].concat();
+        columns(align, &self.cells(transports, paired))
+    }
+
+    /// The means, with a row for each transport.
+    pub fn markdown(&self) -> String {
+        let figures = self.cells(self.transports, false);
+        let line = |first: &str, column: usize| {
+            let cells = figures[1..].iter().map(|figure| format!(" {} |", figure[column]));
+            format!("| {first} |{}\n", cells.collect::<String>())
+        };
+        let rows = (1..).zip(self.transports).map(|(at, name)| line(&format!("`{name}`"), at));
+        line("Transport", 0) + &"|---".repeat(figures.len()) + "|\n" + &rows.collect::<String>()
     }
 
     pub fn table(&self) -> String {

@@ -3,7 +3,7 @@
 use crate::base::{Action, Duration, Event, FlowPlan, NodeId, Payload, Rng, Time, seconds};
 use crate::experiment::{Plan, Route, Run};
 use crate::metrics::Measurements;
-use crate::net::{RoutingMode, TxOutcome, TxStatus};
+use crate::net::{ChannelTime, RoutingMode, TxOutcome, TxStatus};
 use crate::node::Station;
 use crate::transport::{Protocol, Rx};
 use std::collections::BTreeMap;
@@ -39,6 +39,8 @@ pub struct Harness {
     medium_free: Time,
     /// The airtime of every frame so far, with those that wait for their turn.
     medium_booked: Duration,
+    /// The same for each node, and when its last frame ends.
+    own_airtime: Vec<(Duration, Time)>,
     rng: Rng,
 }
 
@@ -108,6 +110,7 @@ impl Harness {
             steps: 0,
             medium_free: Time(0),
             medium_booked: Duration::ZERO,
+            own_airtime: vec![Default::default(); plan.nodes.len()],
             rng: Rng::new(seed),
             run,
             plan: plan.clone(),
@@ -236,7 +239,13 @@ impl Harness {
             let ((now, _), (id, happening)) = entry.remove_entry();
             self.now = now;
             let station = &mut self.stations[usize::from(id)];
-            station.set_channel_busy(self.medium_booked - (self.medium_free - now));
+            let [busy, transmitting] =
+                [(self.medium_booked, self.medium_free), self.own_airtime[usize::from(id)]]
+                    .map(|(booked, until)| (booked, until - now));
+            station.set_channel_time(ChannelTime {
+                busy: busy.0 - busy.1,
+                transmitting: transmitting.0 - transmitting.1.min(self.airtime),
+            });
             match happening {
                 Happening::Wake
                     if self.wakes[usize::from(id)].take_if(|wake| *wake == now).is_none() =>
@@ -303,6 +312,8 @@ impl Harness {
         let end = self.now.max(self.medium_free) + self.airtime;
         self.medium_free = end;
         self.medium_booked += self.airtime;
+        let own = &mut self.own_airtime[usize::from(from)];
+        *own = (own.0 + self.airtime, end);
         let mut status = if to == NodeId::BROADCAST { TxStatus::Sent } else { TxStatus::NoAck };
         let everyone = to == NodeId::BROADCAST || self.plan.protocol.needs.overhearing;
         let hearers =

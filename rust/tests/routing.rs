@@ -195,3 +195,44 @@ fn a_detour_over_good_links_beats_a_link_that_loses_packets() {
     net.finish();
     assert_eq!(net.parents(3, 0).last(), Some(&Some(2)));
 }
+
+#[test]
+fn a_poor_link_is_not_trusted_for_a_few_lucky_beacons_after_a_silence() {
+    // Node 3 is three good hops from the sink, and one that delivers a fifth of the frames.
+    for seed in 0..10 {
+        let plan = plan("best-effort", 4, &[("routing.reliable_etx", "1.5")]);
+        let flow = FlowPlan { stop: Some(900.0), ..steady(3) };
+        let mut net = network(plan, [flow], &line(4), seed);
+        net.links.extend([((3, 0), 0.2), ((0, 3), 1.0)]);
+        for (until, ratio) in [(1.0, 0.0), (400.0, 1.0), (480.0, 0.2)] {
+            net.run_until(until);
+            net.links.insert((3, 0), ratio);
+        }
+        net.finish();
+        assert_eq!(net.parents(3, 0), [Some(2)], "seed {seed}");
+    }
+}
+
+#[test]
+fn a_link_that_begins_to_lose_packets_is_left_before_beacons_could_tell() {
+    for seed in 0..10 {
+        let links = [(0, 1, 1.0), (1, 2, 1.0), (0, 2, 1.0)];
+        let plan = plan("best-effort", 3, &[("routing.reliable_etx", "1.5")]);
+        let mut net = network(plan, [steady(2)], &links, seed);
+        net.run_until(200.0);
+        net.links.insert((2, 0), 0.2);
+        net.run_until(240.0);
+        assert_eq!(net.parents(2, 0), [Some(0), Some(1)], "seed {seed}");
+    }
+}
+
+#[test]
+fn a_dead_parent_costs_a_few_packets() {
+    let links = [(0, 1, 1.0), (1, 3, 1.0), (0, 2, 1.0), (2, 4, 1.0), (4, 3, 1.0)];
+    for seed in 0..10 {
+        let plan = failing(plan("best-effort", 5, &[]), "1@100");
+        let drops = network(plan, [steady(3)], &links, seed).finish().summary.drops;
+        // 20 failures in a row, at 5 tries for a packet.
+        assert!((3..=5).contains(&drops.total()), "seed {seed}: {drops:?}");
+    }
+}

@@ -26,7 +26,7 @@ fn a_budget_binds_every_transport() {
                 - 6.0 * frames
                 - acknowledgements;
             assert!(
-                bytes <= 200.0 * figure(&result, "elapsed") + 4.0 * 127.0,
+                bytes <= 200.0 * figure(&result, "window_end") + 4.0 * 127.0,
                 "{transport}: {node}"
             );
         }

@@ -1,10 +1,12 @@
 //! The `wsn` command from the outside, through real ns-3.
 
+mod audit;
 mod captures;
 mod contract;
 mod estimation;
 mod files;
 mod interruptions;
+mod measures;
 mod mistakes;
 mod networks;
 mod reports;
@@ -14,6 +16,7 @@ mod soak;
 mod stock;
 mod studies;
 mod testbeds;
+mod tree;
 
 use serde_json::Value;
 use std::io::Write;

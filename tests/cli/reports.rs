@@ -11,6 +11,7 @@ fn a_runs_page_has_every_figure_loads_nothing_and_escapes_names() {
         parse(&wsn_in(files.path(), "run --json --topology net.csv --duration 20 --out o"));
     assert_eq!(text(&wsn_in(files.path(), "report o").stdout), "o/report.html\n");
     let page = read(files.path().join("o/report.html"));
+    assert!(page.find("<td>Throughput").unwrap() < page.find("<svg").unwrap());
     let figures =
         ["network", "rate", "goodput-per-node", "queue", "queue-per-node", "latency", "drops"];
     for name in figures {
@@ -61,5 +62,6 @@ fn a_topology_is_drawn_with_its_tree() {
 fn a_result_of_format_1_still_opens() {
     let out = folder(&[("result.json", include_str!("result-format-1.json"))]);
     assert!(wsn_in(out.path(), "report .").status.success());
-    assert!(read(out.path().join("report.html")).contains("<td>Delivered</td><td>3</td>"));
+    let page = read(out.path().join("report.html"));
+    assert!(page.contains("<td>Delivered</td><td>3</td>") && page.contains("an earlier wsn made"));
 }
