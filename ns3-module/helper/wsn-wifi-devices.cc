@@ -148,9 +148,12 @@ FindReceivers(const ffi::Site& site)
     for (const ffi::Link& link : site.links)
     {
         receivers[link.from].push_back(link.to);
+        // A node answers those that it hears, and its ARP cache is filled from its own channel.
+        receivers[link.to].push_back(link.from);
     }
     std::for_each(receivers.begin(), receivers.end(), [](auto& ids) {
         std::sort(ids.begin(), ids.end());
+        ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
     });
     return receivers;
 }
