@@ -3,15 +3,21 @@
 #include "wsn-aodv-routes.h"
 
 #include "ns3/aodv-helper.h"
+#include "ns3/aodv-packet.h"
 #include "ns3/aodv-routing-protocol.h"
-#include "ns3/inet-socket-address.h"
+#include "ns3/boolean.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
+#include "ns3/ipv4-interface.h"
+#include "ns3/ipv4-l3-protocol.h"
 #include "ns3/ipv4-route.h"
 #include "ns3/neighbor-cache-helper.h"
-#include "ns3/simulator.h"
-#include "ns3/udp-socket-factory.h"
+#include "ns3/udp-header.h"
+#include "ns3/udp-l4-protocol.h"
 #include "ns3/uinteger.h"
+
+#include <cstdlib>
+#include <cstring>
 
 namespace ns3::wsn
 {
@@ -19,9 +25,13 @@ namespace ns3::wsn
 namespace
 {
 
-constexpr uint16_t PROBE_PORT = 0xbffe;
-/// AODV holds every probe until it has a route, so they are kept few.
-constexpr double PROBE_SECONDS = 2;
+constexpr uint8_t UDP_PROTOCOL = 17;
+
+template <typename... Arguments>
+void
+Ignore(Arguments...)
+{
+}
 
 Ptr<aodv::RoutingProtocol>
 FindAodv(Ptr<Node> node)
@@ -41,19 +51,53 @@ FindAddress(Ptr<NetDevice> device)
     return ipv4->GetAddress(interface, 0).GetLocal();
 }
 
+/// Whether the script or the environment has given this attribute of AODV a default.
+bool
+IsChosen(const std::string& name)
+{
+    TypeId type = aodv::RoutingProtocol::GetTypeId();
+    TypeId::AttributeInformation attribute;
+    type.LookupAttributeByName(name, &attribute);
+    const char* environment = std::getenv("NS_ATTRIBUTE_DEFAULT");
+    return attribute.initialValue != attribute.originalInitialValue ||
+           (environment && std::strstr(environment, (type.GetName() + "::" + name).c_str()));
+}
+
+/// A route lasts until the link layer finds it broken (RFC 3561, 6.10).
+AodvHelper
+MakeHelper()
+{
+    AodvHelper helper;
+    if (!IsChosen("EnableHello") && !IsChosen("AllowedHelloLoss"))
+    {
+        // Each hello would make a route to its sender, even over a one-way link.
+        helper.Set("EnableHello", BooleanValue(false));
+        // Without hellos, AODV would still end the routes through a neighbour for want of them.
+        helper.Set("AllowedHelloLoss", UintegerValue(UINT16_MAX));
+    }
+    if (!IsChosen("ActiveRouteTimeout"))
+    {
+        // As long as the paths back to the sources. A RREQ is not retried on its way, so on lossy
+        // links it needs a nearby node that still has a route.
+        helper.Set("ActiveRouteTimeout", TimeValue(Minutes(10)));
+    }
+    return helper;
+}
+
 void
 InstallStack(const NetDeviceContainer& devices)
 {
     InternetStackHelper stack;
     stack.SetIpv6StackInstall(false);
-    stack.SetRoutingHelper(AodvHelper());
+    stack.SetRoutingHelper(MakeHelper());
     std::for_each(devices.Begin(), devices.End(), [&](auto device) {
         stack.Install(device->GetNode());
     });
     // From the block that RFC 2544 sets aside for tests, to keep clear of the script's own.
     Ipv4InterfaceContainer interfaces =
         Ipv4AddressHelper("198.19.0.0", "255.255.0.0").Assign(devices);
-    // One failed ARP lookup would cut a neighbour off for 100 s.
+    // One failed ARP lookup would cut a neighbour off for 100 s. AODV does not read this helper's
+    // entries, and so does not take each frame that the MAC gives up for a broken link.
     NeighborCacheHelper().PopulateNeighborCache(interfaces);
 }
 
@@ -87,43 +131,91 @@ AodvRoutes::Install(const NetDeviceContainer& devices)
         Ptr<Node> node = (*device)->GetNode();
         book->addresses[node->GetId()] = *FindAddress(*device);
         book->nodes[*FindAddress(*device)] = node->GetId();
-        routes.push_back(Create<AodvRoutes>(node, book));
+        routes.push_back(Create<AodvRoutes>(*device, book));
     }
     return routes;
 }
 
-AodvRoutes::AodvRoutes(Ptr<Node> node, std::shared_ptr<const AddressBook> book)
+AodvRoutes::AodvRoutes(Ptr<NetDevice> device, std::shared_ptr<const AddressBook> book)
     : m_book(std::move(book)),
-      m_aodv(FindAodv(node)),
-      m_probe(ns3::Socket::CreateSocket(node, UdpSocketFactory::GetTypeId()))
+      m_device(device),
+      m_id(device->GetNode()->GetId()),
+      m_aodv(FindAodv(device->GetNode()))
 {
-    // Bound, so that a probe draws no ICMP error; with no buffer, so that none is kept.
-    m_probe->SetAttribute("RcvBufSize", UintegerValue(0));
-    m_probe->Bind(InetSocketAddress(Ipv4Address::GetAny(), PROBE_PORT));
+}
+
+Ipv4Header
+AodvRoutes::MakeHeader(NodeId origin, NodeId destination) const
+{
+    Ipv4Header header;
+    header.SetSource(m_book->addresses.at(origin));
+    header.SetDestination(m_book->addresses.at(destination));
+    return header;
+}
+
+void
+AodvRoutes::Show(Ptr<const Packet> packet, const Ipv4Header& header, Ptr<NetDevice> device)
+{
+    using Data = Ptr<const Packet>;
+    using Head = const Ipv4Header&;
+    m_aodv->RouteInput(packet,
+                       header,
+                       device,
+                       MakeCallback(&Ignore<Ptr<Ipv4Route>, Data, Head>),
+                       MakeCallback(&Ignore<Ptr<Ipv4MulticastRoute>, Data, Head>),
+                       MakeCallback(&Ignore<Data, Head, uint32_t>),
+                       MakeCallback(&Ignore<Data, Head, ns3::Socket::SocketErrno>));
 }
 
 std::optional<NodeId>
-AodvRoutes::NextHop(NodeId destination)
+AodvRoutes::NextHop(NodeId destination, bool discover)
 {
-    Ipv4Header header;
-    header.SetDestination(m_book->addresses.at(destination));
+    Ipv4Header header = MakeHeader(m_id, destination);
+    auto packet = Create<Packet>();
     ns3::Socket::SocketErrno error = ns3::Socket::ERROR_NOTERROR;
-    // The packet has to be a fresh one, since AODV tags it on a miss.
-    Ptr<Ipv4Route> route = m_aodv->RouteOutput(Create<Packet>(), header, nullptr, error);
-    if (auto hop = route ? m_book->nodes.find(route->GetGateway()) : m_book->nodes.end();
-        hop != m_book->nodes.end())
+    Ptr<Ipv4Route> route = m_aodv->RouteOutput(packet, header, nullptr, error);
+    if (!route)
+    {
+        return std::nullopt;
+    }
+    if (auto hop = m_book->nodes.find(route->GetGateway()); hop != m_book->nodes.end())
     {
         return hop->second;
     }
-    // Only a real datagram starts a discovery.
-    if (Time& next = m_nextProbe[destination]; Simulator::Now() >= next)
+    // On a miss AODV tags the packet and routes it to the loopback. Its return starts the search.
+    if (discover && route->GetGateway().IsLocalhost())
     {
-        next = Simulator::Now() + Seconds(PROBE_SECONDS);
-        m_probe->SendTo(Create<Packet>(1),
-                        0,
-                        InetSocketAddress(header.GetDestination(), PROBE_PORT));
+        Show(packet, header, route->GetOutputDevice());
     }
     return std::nullopt;
+}
+
+void
+AodvRoutes::RouteInput(NodeId origin, NodeId destination)
+{
+    Show(Create<Packet>(), MakeHeader(origin, destination), m_device);
+}
+
+void
+AodvRoutes::RouteError(NodeId destination, NodeId nextHop)
+{
+    // AODV has no call for this, so it is handed the RERR that the next hop would send.
+    Ipv4Header header = MakeHeader(nextHop, m_id);
+    aodv::RerrHeader error;
+    error.AddUnDestination(m_book->addresses.at(destination), 0);
+    error.AddUnDestination(header.GetSource(), 0);
+    UdpHeader udp;
+    udp.SetSourcePort(aodv::RoutingProtocol::AODV_PORT);
+    udp.SetDestinationPort(aodv::RoutingProtocol::AODV_PORT);
+    udp.EnableChecksums();
+    udp.InitializeChecksum(header.GetSource(), header.GetDestination(), UDP_PROTOCOL);
+    auto packet = Create<Packet>();
+    packet->AddHeader(error);
+    packet->AddHeader(aodv::TypeHeader(aodv::AODVTYPE_RERR));
+    packet->AddHeader(udp);
+    auto ipv4 = m_device->GetNode()->GetObject<Ipv4L3Protocol>();
+    Ptr<Ipv4Interface> interface = ipv4->GetInterface(ipv4->GetInterfaceForDevice(m_device));
+    ipv4->GetObject<UdpL4Protocol>()->Receive(packet, header, interface);
 }
 
 int64_t

@@ -6,7 +6,6 @@
 #include "wsn-radio.h"
 
 #include "ns3/ipv4-routing-protocol.h"
-#include "ns3/socket.h"
 
 #include <map>
 #include <memory>
@@ -14,7 +13,7 @@
 namespace ns3::wsn
 {
 
-/// Asks one node's ns-3 AODV for next hops. The data itself does not pass through IP.
+/// One node's ns-3 AODV. The data does not pass through IP, so this makes the calls that IP would.
 class AodvRoutes : public SimpleRefCount<AodvRoutes>
 {
   public:
@@ -31,18 +30,27 @@ class AodvRoutes : public SimpleRefCount<AodvRoutes>
     /// Uses the nodes' own IPv4 and AODV, or installs them if the nodes have no IPv4.
     static std::vector<Ptr<AodvRoutes>> Install(const NetDeviceContainer& devices);
 
-    AodvRoutes(Ptr<Node> node, std::shared_ptr<const AddressBook> book);
+    AodvRoutes(Ptr<NetDevice> device, std::shared_ptr<const AddressBook> book);
 
-    /// Asking keeps a route alive. If there is none, it sets off a discovery.
-    std::optional<NodeId> NextHop(NodeId destination);
+    /// Asking keeps a route alive. If there is none, `discover` sets off a discovery.
+    std::optional<NodeId> NextHop(NodeId destination, bool discover);
+
+    /// A packet has arrived. AODV refreshes the routes to both its ends, or else sends a RERR.
+    void RouteInput(NodeId origin, NodeId destination);
+
+    /// Ends the route if it has this next hop. AODV tells the nodes that depend on it.
+    void RouteError(NodeId destination, NodeId nextHop);
 
     int64_t AssignStreams(int64_t stream);
 
   private:
+    Ipv4Header MakeHeader(NodeId origin, NodeId destination) const;
+    void Show(Ptr<const Packet> packet, const Ipv4Header& header, Ptr<NetDevice> device);
+
     std::shared_ptr<const AddressBook> m_book;
+    Ptr<NetDevice> m_device;
+    NodeId m_id;
     Ptr<Ipv4RoutingProtocol> m_aodv;
-    Ptr<ns3::Socket> m_probe;
-    std::map<NodeId, Time> m_nextProbe;
 };
 
 } // namespace ns3::wsn

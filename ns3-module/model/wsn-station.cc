@@ -189,7 +189,11 @@ Station::Execute(const ffi::Step& step)
     case Kind::FindRoute:
         return host.set_next_hop(CoreNow(),
                                  step.peer,
-                                 m_aodv->NextHop(step.peer).value_or(BROADCAST));
+                                 m_aodv->NextHop(step.peer, step.count != 0).value_or(BROADCAST));
+    case Kind::RouteInput:
+        return m_aodv->RouteInput(step.count, step.peer);
+    case Kind::RouteError:
+        return m_aodv->RouteError(step.peer, step.count);
     case Kind::Deliver:
         return Deliver(step);
     case Kind::Generated:

@@ -17,6 +17,18 @@ pub enum Action {
     /// Ask the host's routing protocol for a next hop, and answer with `set_next_hop`.
     FindRoute {
         destination: NodeId,
+        /// Whether to start a discovery if there is none.
+        discover: bool,
+    },
+    /// Show the host's routing protocol a packet that has arrived, as IP would.
+    RouteInput {
+        origin: NodeId,
+        destination: NodeId,
+    },
+    /// Tell the host's routing protocol that this next hop does not lead to the destination.
+    RouteError {
+        destination: NodeId,
+        next_hop: NodeId,
     },
     /// Work for ns-3's own UDP or TCP.
     Ip {

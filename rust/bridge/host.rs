@@ -46,6 +46,10 @@ fn flow_step(kind: StepKind, flow: FlowKey) -> Step {
     Step { port: flow.port, ..step(kind, flow.sink) }
 }
 
+fn route_step(kind: StepKind, destination: NodeId, count: u16) -> Step {
+    Step { count: count.into(), ..step(kind, destination) }
+}
+
 fn flow_key(sink: u16, port: u16) -> FlowKey {
     FlowKey { sink: NodeId(sink), port }
 }
@@ -212,8 +216,14 @@ impl Host {
             Action::Message { source, port, bytes } => {
                 (Step { port, ..step(StepKind::Message, source) }, Payload { bytes, stamp: None })
             }
-            Action::FindRoute { destination } => {
-                return Some(step(StepKind::FindRoute, destination));
+            Action::FindRoute { destination, discover } => {
+                return Some(route_step(StepKind::FindRoute, destination, discover.into()));
+            }
+            Action::RouteInput { origin, destination } => {
+                return Some(route_step(StepKind::RouteInput, destination, origin.0));
+            }
+            Action::RouteError { destination, next_hop } => {
+                return Some(route_step(StepKind::RouteError, destination, next_hop.0));
             }
             Action::Report(event) => return event_step(event),
         };

@@ -169,8 +169,12 @@ pub mod ffi {
         Transmit,
         /// peer, stamp and the bytes.
         Backhaul,
-        /// peer.
+        /// peer, and as count 1 if a discovery may start.
         FindRoute,
+        /// The destination as peer, and the origin as count.
+        RouteInput,
+        /// The destination as peer, and the next hop as count.
+        RouteError,
         /// peer and port.
         IpOpen,
         /// peer, port, stamp and the bytes.

@@ -26,6 +26,11 @@ impl Duplicates {
         true
     }
 
+    /// Whether this packet was forwarded before, when it had crossed fewer links.
+    pub fn has_come_round(&self, header: &Header) -> bool {
+        self.relayed.iter().any(|&(id, hops)| id == header.id() && hops < header.hops)
+    }
+
     /// Whether a packet for this node is new, whichever way its copies came.
     pub fn is_new_at_destination(&mut self, header: &Header) -> bool {
         let (newest, seen) = self.received.entry(header.origin).or_insert((header.sequence, 0));

@@ -142,9 +142,7 @@ impl Forwarder {
 
     /// Whether a packet for `sink` has somewhere to go, or a routing protocol to find out.
     pub fn has_route(&self, sink: NodeId) -> bool {
-        matches!(self.routing, Routing::Host(_))
-            || self.peers.contains(&sink)
-            || self.parent(sink).is_some()
+        self.routing.is_host() || self.peers.contains(&sink) || self.parent(sink).is_some()
     }
 
     /// Keeps the present parents for good, and stops beaconing.
@@ -207,6 +205,7 @@ impl Forwarder {
         }
         if header.direction == Direction::Up {
             self.reverse.learn(now, header.origin, header.destination, from);
+            self.show_host(&header);
             if !for_me && header.cost != 0 && !self.peers.contains(&header.destination) {
                 self.with_tree(|tree| {
                     tree.check_child(now, header.destination, decode_cost(header.cost))
@@ -222,6 +221,22 @@ impl Forwarder {
             self.account(&packet, Event::Held(header.id()));
             Arrival::InTransit(packet)
         }
+    }
+
+    /// Lets the host's routing protocol, if there is one, see a packet on its way up.
+    fn show_host(&mut self, header: &Header) {
+        if !self.routing.is_host() {
+            return;
+        }
+        let &Header { origin, destination, .. } = header;
+        // ns-3's AODV keeps a broken route's sequence number, so a stale reply can close a loop,
+        // which the packets in it would then keep alive.
+        if (origin == self.id || self.duplicates.has_come_round(header))
+            && let Some(next_hop) = self.parent(destination)
+        {
+            self.give_up_route(header, next_hop);
+        }
+        self.emit(Action::RouteInput { origin, destination });
     }
 
     /// Starts a packet on its way. Says whether it got as far as the queue.
@@ -334,15 +349,25 @@ impl Forwarder {
 
     pub(super) fn next_hop(&mut self, now: Time, header: &Header, arrived: Time) -> Hop {
         match header.direction {
-            Direction::Up => self.routing.next_hop(now, header.destination, arrived),
+            Direction::Up => {
+                self.routing.next_hop(now, header.destination, arrived, header.origin == self.id)
+            }
             Direction::Down => (self.reverse.next_hop(header.destination, header.origin))
                 .map_or(Hop::Unreachable, |neighbour| Hop::Through(neighbour, 0.0)),
         }
     }
 
-    pub(super) fn ask_route(&mut self, destination: NodeId) {
+    pub(super) fn ask_route(&mut self, header: &Header) {
         if !std::mem::replace(&mut self.awaiting_route, true) {
-            self.emit(Action::FindRoute { destination });
+            let discover = header.origin == self.id;
+            self.emit(Action::FindRoute { destination: header.destination, discover });
+        }
+    }
+
+    /// Tells the host's routing protocol, if there is one, that this packet's route has failed.
+    pub(super) fn give_up_route(&mut self, header: &Header, next_hop: NodeId) {
+        if self.routing.is_host() && header.direction == Direction::Up {
+            self.emit(Action::RouteError { destination: header.destination, next_hop });
         }
     }
 

@@ -205,7 +205,7 @@ impl Link {
             match net.next_hop(now, &header, arrived) {
                 Hop::Through(to, cost) => return Some((to, cost)),
                 Hop::Ask => {
-                    net.ask_route(header.destination);
+                    net.ask_route(&header);
                     return None;
                 }
                 Hop::Wait(until) => {
@@ -256,11 +256,10 @@ impl Link {
             net.release_one_hop();
             return None;
         }
-        Some(Service {
-            packet: net.release_front((!acknowledged).then_some(Cause::Link))?,
-            next_hop: to,
-            started: tries.started?,
-            acknowledged,
-        })
+        let packet = net.release_front((!acknowledged).then_some(Cause::Link))?;
+        if outcome.status == TxStatus::NoAck {
+            net.give_up_route(&packet.header, to);
+        }
+        Some(Service { packet, next_hop: to, started: tries.started?, acknowledged })
     }
 }

@@ -23,9 +23,9 @@ impl RoutingMode {
     }
 }
 
-/// How long an answer from the host's routing protocol is trusted.
-const ANSWER_LIFETIME: Duration = Duration::from_millis(100);
-/// How long packets wait for it to discover a route: AODV's NET_TRAVERSAL_TIME (RFC 3561).
+/// How often a source asks the host's routing protocol whether its discovery has ended.
+const DISCOVERY_POLL: Duration = Duration::from_millis(100);
+/// How long its packets wait for that: AODV's NET_TRAVERSAL_TIME (RFC 3561).
 const DISCOVERY_TIME: Duration = Duration::from_millis(2800);
 
 /// The result of looking for a next hop.
@@ -88,8 +88,13 @@ impl Routing {
         }
     }
 
-    /// For a packet that has been waiting since `arrived`.
-    pub fn next_hop(&mut self, now: Time, sink: NodeId, arrived: Time) -> Hop {
+    pub fn is_host(&self) -> bool {
+        matches!(self, Routing::Host(_))
+    }
+
+    /// For a packet that has been waiting since `arrived`. Only a node's `own` waits for a
+    /// discovery: a relay's would be answered by the nodes that route through it.
+    pub fn next_hop(&mut self, now: Time, sink: NodeId, arrived: Time, own: bool) -> Hop {
         match self {
             Routing::Learning(tree) => tree
                 .use_route(sink)
@@ -98,16 +103,18 @@ impl Routing {
                 self.parent(sink).map_or(Hop::Unreachable, |parent| Hop::Through(parent, 0.0))
             }
             Routing::Host(answers) => {
-                let fresh = |answer: &&Answer| {
-                    answer.destination == sink && now - answer.given < ANSWER_LIFETIME
+                let Some(answer) = answers.iter().find(|answer| answer.destination == sink) else {
+                    return Hop::Ask;
                 };
-                match answers.iter().find(fresh) {
-                    None => Hop::Ask,
-                    Some(Answer { next_hop: Some(next_hop), .. }) => Hop::Through(*next_hop, 0.0),
-                    Some(answer) if now - arrived < DISCOVERY_TIME => {
-                        Hop::Wait(answer.given + ANSWER_LIFETIME)
-                    }
-                    Some(_) => Hop::Unreachable,
+                let next_poll = answer.given + DISCOVERY_POLL;
+                match answer.next_hop {
+                    Some(next_hop) if answer.given == now => Hop::Through(next_hop, 0.0),
+                    None if !own && answer.given == now => Hop::Unreachable,
+                    None if own && now < next_poll => match now - arrived < DISCOVERY_TIME {
+                        true => Hop::Wait(next_poll),
+                        false => Hop::Unreachable,
+                    },
+                    _ => Hop::Ask,
                 }
             }
         }

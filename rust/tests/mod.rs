@@ -1,6 +1,7 @@
 //! Tests of whole nodes, on a virtual-time harness. No published figure comes from here.
 
 mod aimd_bp;
+mod aodv;
 mod backpressure;
 mod baselines;
 mod cobra;

@@ -1,5 +1,6 @@
 //! The `wsn` command from the outside, through real ns-3.
 
+mod aodv;
 mod audit;
 mod captures;
 mod contract;

@@ -65,8 +65,7 @@ fn scenario(seed: u64, transport: &str, radio: &str) -> (String, String, Vec<u64
     );
     flags += &format!(" --link-loss {loss} --rate {rate} --duration 50 --set run.drain=1500");
     let failing: Vec<_> = (0..nodes).filter(|_| dice.below(4) == 0).collect();
-    // AODV's broadcasts are not retried, so at this loss it may never hold a route of many hops.
-    let mut heals = !(routing == "aodv" && loss == 0.5);
+    let mut heals = true;
     for node in &failing {
         let start = dice.below(50);
         let end = (dice.below(4) > 0).then(|| format!("-{}", start + 1 + dice.below(60)));
