@@ -10,18 +10,18 @@ use crate::base::{Duration, Time};
 const BEACON_MEMORY: f32 = 0.97;
 /// Until this many beacons are heard, each counts in full however busy the channel is.
 const FIRST_BEACONS: f32 = 5.0;
-/// What is left of the traffic counts after each transmission: a memory of about 200.
-const TRAFFIC_MEMORY: f32 = 0.995;
+/// What is left of the traffic counts after each transmission: a memory of about 100.
+const TRAFFIC_MEMORY: f32 = 0.99;
 /// They also halve in this many seconds, so that a link which was given up gets another chance.
 const TRAFFIC_HALF_LIFE: f32 = 600.0;
 /// The estimate from beacons weighs as much as this many transmissions.
-const BEACON_WEIGHT: f32 = 30.0;
+const BEACON_WEIGHT: f32 = 20.0;
 /// A link is suspect once a run of failures is this many times its ETX. On `lr-wpan`, that is all
 /// the tries of one packet.
 const SUSPECT_AFTER: f32 = 20.0;
 /// It is then broken if no frame of the neighbour has been heard, whoever it was for, in this much
 /// clear time. One that is merely congested sends all the time.
-const SILENCE: Duration = Duration::from_millis(200);
+const SILENCE: Duration = Duration::from_millis(250);
 /// It is broken all the same when the run has lasted this long, as it is on a link that works one way.
 const LONGEST_RUN: Duration = Duration::from_secs(5);
 /// The ETX of a broken link: any other way is better, but no route at all is worse.

@@ -75,7 +75,7 @@ fn summary_tables(outcomes: &[Outcome]) -> [String; 2] {
         .collect();
     match rows.len() {
         ..=FEW_POINTS => [table(&header, &rows), String::new()],
-        ..=MOST_POINTS => [String::new(), table(&header, &rows)],
+        points if points <= MOST_POINTS => [String::new(), table(&header, &rows)],
         _ => Default::default(),
     }
 }
