@@ -1,11 +1,11 @@
 //! What fuzz/ feeds arbitrary bytes to. None of these may panic or hang.
 
-use crate::base::{Duration, FlowPlan, Name, NodeId, Settings, Time};
+use crate::base::{Choice, Duration, FlowPlan, Name, NodeId, Settings, Time};
 use crate::experiment::{Plan, Run};
 use crate::input::decode;
 use crate::net::{TxOutcome, TxStatus};
 use crate::readings::Recording;
-use crate::topology::{self, Graph, Propagation, Request, TopologyParams};
+use crate::topology::{self, Companion, Format, Graph, Propagation, Request, TopologyParams};
 use crate::transport::{PROTOCOLS, Rx};
 
 /// The first byte picks the transport and the node. Each frame then follows a byte for its length
@@ -53,15 +53,24 @@ pub fn frames(bytes: &[u8]) {
     }
 }
 
-/// A file of any format. One of an odd length is replayed, if it is a trace.
+/// A file as its content tells, and then as a format that its length picks. One of an odd length is
+/// replayed, if it is a trace. What follows a form feed is the file that it names.
 pub fn topology(bytes: &[u8]) {
+    let Ok(text) = decode(bytes) else { return };
+    let (text, named) = text.text.split_once('\u{c}').unwrap_or((&text.text, ""));
+    let open = |path: &str| Some(Ok(Companion { path: path.into(), text: named.into() }));
     let defaults = TopologyParams::read(&Settings::new(vec![TopologyParams::group()]));
-    let params = TopologyParams { replay: (bytes.len() % 2) as f64, ..defaults };
-    let request = Request { spec: "", channel: None, radio: Propagation::new(false, 32), params };
-    if let Ok(topology) = decode(bytes).and_then(|text| topology::parse(&text.text, &request)) {
-        let graph = Graph::new(&topology, &request.radio);
-        assert_eq!(graph.paths(&[0]).len(), topology.nodes());
-        assert!(topology.places(&graph).iter().flatten().all(|axis| axis.is_finite()));
+    for format in [Format::Auto, Format::ALL[bytes.len() / 2 % Format::ALL.len()]] {
+        let params = TopologyParams { replay: (bytes.len() % 2) as f64, format, ..defaults };
+        let radio = Propagation::new(false, 32);
+        let request = Request { spec: "", channel: None, radio, params };
+        if let Ok(topology) = topology::parse_with(text, &request, &open) {
+            let graph = Graph::new(&topology, &radio);
+            let places = topology.places(&graph);
+            assert_eq!([graph.paths(&[0]).len(), places.len()], [topology.nodes(); 2]);
+            let speeds = topology.legs.iter().map(|leg| &leg.velocity);
+            assert!(places.iter().chain(speeds).flatten().all(|axis| axis.is_finite()));
+        }
     }
 }
 

@@ -14,6 +14,9 @@
 namespace ns3::wsn
 {
 
+/// The one that ns-3's 802.15.4 radios start on, at 0 dBm.
+constexpr uint32_t LR_WPAN_CHANNEL = 11;
+
 /// A site's radios, and the medium between them.
 struct Devices
 {

@@ -20,7 +20,6 @@ namespace ns3::wsn
 namespace
 {
 
-constexpr uint32_t DEFAULT_CHANNEL = 11;
 /// That of ns-3's log-distance model, at 1 m.
 constexpr double REFERENCE_LOSS_DB = 46.6777;
 
@@ -30,10 +29,10 @@ LosslessSnrDb()
 {
     LrWpanSpectrumValueHelper spectra;
     auto power = [](auto density) {
-        return LrWpanSpectrumValueHelper::TotalAvgPower(density, DEFAULT_CHANNEL);
+        return LrWpanSpectrumValueHelper::TotalAvgPower(density, LR_WPAN_CHANNEL);
     };
-    return 10 * std::log10(power(spectra.CreateTxPowerSpectralDensity(0, DEFAULT_CHANNEL)) /
-                           power(spectra.CreateNoisePowerSpectralDensity(DEFAULT_CHANNEL)));
+    return 10 * std::log10(power(spectra.CreateTxPowerSpectralDensity(0, LR_WPAN_CHANNEL)) /
+                           power(spectra.CreateNoisePowerSpectralDensity(LR_WPAN_CHANNEL)));
 }
 
 Ptr<SpectrumChannel>

@@ -2,11 +2,15 @@
 
 #include "wsn-topology-helper.h"
 
+#include "wsn-compat.h"
 #include "wsn-devices.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/constant-velocity-mobility-model.h"
+#include "ns3/lr-wpan-spectrum-value-helper.h"
 #include "ns3/simulator.h"
+#include "ns3/wifi-net-device.h"
+#include "ns3/wifi-phy.h"
 
 #include <algorithm>
 #include <iostream>
@@ -45,6 +49,21 @@ MakeNodes(const ffi::Site& site)
         nodes.Get(index)->AggregateObject(place);
     }
     return nodes;
+}
+
+/// Changes the transmit power that a device was built with.
+void
+AddPower(const Ptr<NetDevice>& device, double db)
+{
+    if (auto wifi = DynamicCast<WifiNetDevice>(device))
+    {
+        wifi->GetPhy()->SetTxPowerStart(wifi->GetPhy()->GetTxPowerStart() + db);
+        wifi->GetPhy()->SetTxPowerEnd(wifi->GetPhy()->GetTxPowerEnd() + db);
+        return;
+    }
+    // The PIB would hold only whole dB from -32 up.
+    DynamicCast<LrWpanNetDevice>(device)->GetPhy()->SetTxPowerSpectralDensity(
+        LrWpanSpectrumValueHelper().CreateTxPowerSpectralDensity(db, LR_WPAN_CHANNEL));
 }
 
 } // namespace
@@ -126,6 +145,10 @@ TopologyHelper::InstallDevices()
         const ffi::Site& site = *m_state->site;
         m_state->built =
             (site.radio == ffi::Radio::Wifi ? BuildWifi : BuildLrWpan)(site, m_state->nodes);
+        for (uint32_t node = 0; node < site.powers_db.size(); ++node)
+        {
+            AddPower(m_state->built.devices.Get(node), site.powers_db[node]);
+        }
     }
     return m_state->built.devices;
 }

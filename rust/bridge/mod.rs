@@ -98,6 +98,8 @@ pub mod ffi {
         changes: Vec<Link>,
         legs: Vec<Leg>,
         gain_db: f64,
+        /// What each node adds to that, as 0 dB or less. Empty if all are alike.
+        powers_db: Vec<f64>,
         notes: Vec<String>,
         fast: bool,
         cutoff_db: f64,

@@ -38,7 +38,8 @@ pub fn site(topology: &Topology, graph: &Graph, hardware: Hardware, fast: bool) 
         changes: topology.changes.iter().map(|(time, changed)| link(*time, changed)).collect(),
         legs: topology.legs.iter().map(leg).collect(),
         gain_db: topology.gain_db,
-        notes: topology.notes.clone(),
+        powers_db: topology.powers_db.clone(),
+        notes: [&topology.notes[..], &topology.warnings].concat(),
         fast,
         cutoff_db: hardware.cutoff_db,
         mac_retries: hardware.mac_retries,
@@ -80,12 +81,17 @@ impl Loader {
     pub fn load(&self, spec: &CxxString) -> Result<ffi::Site, BadInput> {
         let radio = Propagation::new(self.radio == Radio::Wifi, DEFAULT_PAYLOAD);
         let params = TopologyParams::read(&self.settings);
-        let topology = topology::load(&Request {
+        let mut topology = topology::load(&Request {
             spec: &spec.to_string_lossy(),
             channel: self.channel,
             radio,
             params,
         })?;
+        if !topology.roles.is_empty() || !topology.parents.is_empty() {
+            topology.warnings.push(
+                "passed over: the file's roles and parents, since a script names its own sinks, sources and routes".into(),
+            );
+        }
         Ok(site(
             &topology,
             &Graph::new(&topology, &radio),

@@ -47,6 +47,7 @@ struct Description {
     moves: usize,
     link_changes: usize,
     assumed: Vec<String>,
+    warnings: Vec<String>,
 }
 
 fn describe(network: &Network, plan: &Plan) -> Description {
@@ -69,9 +70,10 @@ fn describe(network: &Network, plan: &Plan) -> Description {
         unreachable: network.unreachable().into_iter().map(|node| plan.names.of(node)).collect(),
         kind: network.topology.kind,
         channel: network.channel,
-        moves: network.topology.legs.len(),
+        moves: network.topology.moves(),
         link_changes: network.topology.changes.len(),
         assumed: network.topology.notes.clone(),
+        warnings: network.topology.warnings.clone(),
         nodes_by_hops,
     }
 }
@@ -104,8 +106,8 @@ fn table(network: &Network, description: &Description) -> String {
         ),
     ];
     let events = [
-        row("Moves", description.moves, "changes of course".into()),
-        row("Link changes", description.link_changes, "as the trace is played".into()),
+        row("Moves", description.moves, "times that a node sets out or jumps".into()),
+        row("Link changes", description.link_changes, "as the file is played".into()),
     ];
     rows.extend(events.into_iter().filter(|row| row[1] != "0"));
     let channel = network.channel.map(|channel| format!(", channel {channel}")).unwrap_or_default();

@@ -1,6 +1,7 @@
 //! Users' files as text and as tables, however they were saved. Nothing in one is run or fetched.
 
 mod number;
+mod split;
 mod table;
 mod text;
 mod time;

@@ -1,21 +1,19 @@
 //! Tables of any separator, among titles, comments and blank rows.
 
 use super::number::{Marks, is_number};
+use super::split::{Splitter, comment, records};
 use super::{at_line, excerpt};
 use crate::base::{BadInput, Name, bad_input};
 use std::collections::BTreeMap;
 
 /// A space stands for any run of white space. Of two that fit alike, the earlier is taken.
 const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];
-const COMMENTS: [&str; 4] = ["#", "%", "//", "```"];
 /// What spreadsheets call a last row that is no node.
 const TOTALS: [&str; 5] = ["total", "totals", "grand total", "sum", "average"];
 /// The lines from which the separator and the header are told.
 const SAMPLE: usize = 200;
-/// The rows from which the decimal mark is told.
-const MARK_SAMPLE: usize = 2000;
-/// The most lines that a quoted cell can span.
-const TALLEST_CELL: usize = 20;
+/// The cells from which the decimal mark is told.
+const MARK_SAMPLE: usize = 50_000;
 const LONGEST_NAME: usize = 200;
 
 #[derive(Clone, Debug)]
@@ -40,7 +38,7 @@ impl Row {
             text if TOTALS.iter().any(|word| text.eq_ignore_ascii_case(word)) => Err(bad_input!(
                 "'{text}' looks like a row of totals; remove it, or rename the node"
             )),
-            text => Ok(Name::new(text)),
+            text => Ok(whole_number(text).map_or_else(|| Name::new(text), Name::Number)),
         }
     }
 
@@ -49,58 +47,12 @@ impl Row {
     }
 }
 
-fn comment(line: &str) -> Option<&str> {
-    let line = line.trim_start();
-    COMMENTS
-        .iter()
-        .find(|&mark| line.starts_with(mark))
-        .map(|_| line.trim_start_matches(['#', '%', '/']))
-}
-
-/// The cells of a line, without empty ones at its end. `None` if a quotation is still open.
-fn split(line: &str, separator: char) -> Option<Vec<String>> {
-    let is_separator =
-        |letter: char| if separator == ' ' { letter.is_whitespace() } else { letter == separator };
-    let (mut cells, mut rest) = (Vec::new(), line);
-    while !rest.is_empty() {
-        rest = rest.trim_start_matches(|letter: char| {
-            letter.is_whitespace() && (separator == ' ' || letter != separator)
-        });
-        let mut cell = String::new();
-        while let Some(quoted) = rest.strip_prefix('"') {
-            let (inside, after) = quoted.split_once('"')?;
-            cell += inside;
-            cell.extend(after.starts_with('"').then_some('"'));
-            rest = after;
-        }
-        let (plain, after) = rest.split_once(is_separator).unwrap_or((rest, ""));
-        // A comment may follow the last cell.
-        let remark = plain.find(" #").or((separator == ' ' && plain.starts_with('#')).then_some(0));
-        let remark = remark.filter(|&at| at == 0 || is_number(&plain[..at]));
-        cell += &plain[..remark.unwrap_or(plain.len())];
-        cells.push(cell.trim().to_owned());
-        rest = if remark.is_some() { "" } else { after };
-    }
-    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-    Some(cells)
-}
-
-/// The rows that hold anything, from line `skipped` + 1 on.
-fn records(text: &str, separator: char, skipped: usize) -> impl Iterator<Item = Row> {
-    let mut lines = text.lines().enumerate().skip(skipped);
-    let rows = std::iter::from_fn(move || {
-        let (index, line) = lines.find(|(_, line)| comment(line).is_none())?;
-        let cells = split(line, separator).unwrap_or_else(|| {
-            let (mut ahead, mut joined) = (lines.clone(), line.to_owned());
-            let whole = ahead.by_ref().take(TALLEST_CELL).find_map(|(_, next)| {
-                joined = format!("{joined}\n{next}");
-                split(&joined, separator)
-            });
-            whole.inspect(|_| lines = ahead).unwrap_or_else(|| vec![line.into()])
-        });
-        Some(Row { line: index + 1, cells })
-    });
-    rows.filter(|row| !row.cells.is_empty())
+/// As MATLAB and NumPy write an id: 7.0000000e+00, or 7.000000.
+fn whole_number(text: &str) -> Option<u64> {
+    let is_float = text.rfind('+').is_some_and(|at| at > 0)
+        || (text.contains(['.', ',']) && text.ends_with("0000"));
+    let value: f64 = is_float.then(|| text.replace(',', ".").parse().ok())??;
+    (value.fract() == 0.0 && (0.0..1e15).contains(&value)).then_some(value as u64)
 }
 
 /// The words of a column's title, in lower case.
@@ -130,6 +82,8 @@ pub struct Table<'a> {
     marks: Marks,
     /// The lines before the first row.
     skipped: usize,
+    /// The rows of a table that was never text.
+    given: Vec<Row>,
     pub header: Option<Row>,
     /// A row of titles that was not recognised, just above the data.
     pub strange_header: Option<Row>,
@@ -143,24 +97,58 @@ impl<'a> Table<'a> {
         let sample = |separator| records(text, separator, 0).take(SAMPLE);
         let freed = |separator: &char| sample(*separator).map(|row| row.numbers()).sum::<usize>();
         let separator = SEPARATORS.into_iter().rev().max_by_key(freed).unwrap_or(',');
-        let rows: Vec<_> = sample(separator).collect();
+        Table::split_by(text, separator, &is_header)
+    }
+
+    /// The same for a table that may hold only names, in which numbers do not show the separator.
+    pub fn of_names(text: &'a str, is_header: impl Fn(&[String]) -> bool) -> Table<'a> {
+        let table = Table::new(text, &is_header);
+        if table.header.is_some() {
+            return table;
+        }
+        let others = || {
+            let others = SEPARATORS.into_iter().filter(|&other| other != table.separator);
+            others
+                .map(|other| Table::split_by(text, other, &is_header))
+                .filter(|other| other.width > 1)
+        };
+        let is_titled =
+            |other: &Table| other.header.as_ref().is_some_and(|row| row.cells.len() == other.width);
+        let better = others().find(is_titled).or_else(|| others().find(|_| table.width < 2));
+        better.unwrap_or(table)
+    }
+
+    /// For the attributes of a format that is no table.
+    pub fn of_rows(header: Row, given: Vec<Row>) -> Table<'a> {
+        let (width, header) = (header.cells.len(), Some(header));
+        Table { given, header, width, ..Table::split_by("", ',', &|_| false) }
+    }
+
+    fn split_by(
+        text: &'a str,
+        separator: char,
+        is_header: &dyn Fn(&[String]) -> bool,
+    ) -> Table<'a> {
+        let rows: Vec<_> = records(text, separator, 0).take(SAMPLE).collect();
+        let numeric = rows.iter().filter(|row| row.numbers() > 0).count();
         let mut widths = BTreeMap::<usize, usize>::new();
         rows.iter()
-            .filter(|row| row.numbers() > 0)
+            .filter(|row| numeric == 0 || row.numbers() > 0)
             .for_each(|row| *widths.entry(row.cells.len()).or_default() += 1);
         let width = widths.into_iter().max_by_key(|&(_, count)| count).map_or(0, |usual| usual.0);
 
         let first =
             rows.iter().position(|row| row.numbers() >= 2 && 2 * row.numbers() >= row.cells.len());
-        let first = first
-            .or_else(|| rows.iter().position(|row| row.numbers() > 0 && row.cells.len() == width));
+        let is_data = |row: &Row| (numeric == 0 || row.numbers() > 0) && row.cells.len() == width;
+        let first = first.or_else(|| rows.iter().position(is_data));
         let above = &rows[..first.map_or(rows.len(), |first| first + 1)];
         let first_line = first.map_or(usize::MAX, |first| rows[first].line);
         let fits = |row: &Row| 2 * row.cells.len() >= width && is_header(&row.cells);
+        let mut splitter = Splitter::new(separator);
         let commented =
             text.lines().take(first_line.min(SAMPLE)).enumerate().filter_map(|(index, line)| {
                 let cells = [comment(line)?, line]
-                    .map(|line| split(line.trim_start_matches(separator), separator));
+                    .map(|line| splitter.split(line.trim_start_matches(separator)));
                 let row = |cells| Row { line: index + 1, cells };
                 cells
                     .into_iter()
@@ -179,16 +167,37 @@ impl<'a> Table<'a> {
         let skipped = header.as_ref().map_or(first_line - 1, |header| header.line);
 
         let cells: Vec<_> =
-            records(text, separator, skipped).take(MARK_SAMPLE).flat_map(|row| row.cells).collect();
+            records(text, separator, skipped).flat_map(|row| row.cells).take(MARK_SAMPLE).collect();
         let marks = Marks::of(cells.iter().map(String::as_str), separator == ';');
-        Table { text, separator, marks, skipped, header, strange_header, width }
+        Table { text, separator, marks, skipped, given: Vec::new(), header, strange_header, width }
+    }
+
+    /// The titles of the columns; none without a header.
+    pub fn titles(&self) -> &[String] {
+        self.header.as_ref().map_or(&[], |header| &header.cells)
+    }
+
+    /// Every row of the text, with the header and what stands above it.
+    pub fn all_rows(&self) -> impl Iterator<Item = Row> {
+        records(self.text, self.separator, 0)
+    }
+
+    /// What stands above the first row, the header included.
+    pub fn rows_above(&self) -> impl Iterator<Item = Row> {
+        self.all_rows().take_while(|row| row.line <= self.skipped)
+    }
+
+    /// Makes the rows start after this line.
+    pub fn start_after(&mut self, line: usize) {
+        self.skipped = line;
     }
 
     /// The rows under the header, without repeats of it.
     pub fn rows(&self) -> impl Iterator<Item = Row> {
         let is_header =
             |row: &Row| self.header.as_ref().is_some_and(|header| header.cells == row.cells);
-        records(self.text, self.separator, self.skipped).filter(move |row| !is_header(row))
+        let written = records(self.text, self.separator, self.skipped);
+        self.given.iter().cloned().chain(written.filter(move |row| !is_header(row)))
     }
 
     /// Reads every row, and puts its line into any error.
@@ -256,6 +265,15 @@ mod tests {
             };
             let rows: Vec<_> = table.rows().map(read).collect();
             assert_eq!(rows, [("a".into(), [1.5, 2.0]), ("b".into(), [3.0, 4.0])], "{text}");
+        }
+    }
+
+    #[test]
+    fn a_table_of_names_is_split_too() {
+        for text in ["from,to\nroom 1,hall 2", "from to\n\"room 1\" \"hall 2\""] {
+            let table = Table::of_names(text, |cells| cells[0] == "from");
+            let cells: Vec<_> = table.rows().flat_map(|row| row.cells).collect();
+            assert_eq!(cells, ["room 1", "hall 2"], "{text}");
         }
     }
 

@@ -11,6 +11,22 @@ use std::path::Path;
 const MOST_BYTES: u64 = 256 << 20;
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 
+/// How the files begin that are known not to be text, with what each is and what to do.
+const BINARY: [(&[u8], &str); 9] = [
+    (
+        b"PK\x03\x04",
+        "an xlsx or ods workbook, or a zip archive; save the sheet as CSV, or unpack it",
+    ),
+    (b"\xd0\xcf\x11\xe0", "an xls workbook; save the sheet as CSV"),
+    (b"MATLAB 5.0 MAT", "a MATLAB .mat file; write the array with writematrix"),
+    (b"MATLAB 7.3 MAT", "a MATLAB .mat file; write the array with writematrix"),
+    (b"\x93NUMPY", "a NumPy array; write it with numpy.savetxt"),
+    (b"SQLite format 3", "an SQLite database; export the table as CSV"),
+    (b"%PDF-", "a PDF; copy its table into a CSV file"),
+    (b"\xfd7zXZ", "packed with xz; unpack it"),
+    (b"BZh91AY", "packed with bzip2; unpack it"),
+];
+
 pub struct Text {
     /// With every line ending as a line feed.
     pub text: String,
@@ -78,6 +94,9 @@ fn mixed(bytes: &[u8]) -> String {
 pub fn decode(bytes: &[u8]) -> Result<Text, BadInput> {
     let unpacked = bytes.starts_with(&GZIP).then(|| unpack(bytes)).transpose()?;
     let bytes = unpacked.as_deref().unwrap_or(bytes);
+    if let Some((_, what)) = BINARY.iter().find(|(start, _)| bytes.starts_with(start)) {
+        return Err(bad_input!("it is not text, but {what}"));
+    }
     let encoding = Encoding::for_bom(bytes).map(|found| found.0).or_else(|| unmarked_utf_16(bytes));
     let (text, note) = match (utf_32(bytes), encoding, std::str::from_utf8(bytes)) {
         (Some(text), ..) => (text, None),
@@ -136,7 +155,7 @@ mod tests {
         for (bytes, cause) in [
             (whole[..whole.len() - 3].to_vec(), "cut off"),
             (gzip(&vec![b' '; 1 << 20]).repeat(257), "256 MiB"),
-            (b"PK\x03\x04\x14\0\x06\x01xl/workbook".to_vec(), "not text"),
+            (b"PK\x03\x04\x14\0\x06\x01xl/workbook".to_vec(), "not text, but an xlsx"),
         ] {
             assert!(decode(&bytes).is_err_and(|error| error.0.contains(cause)), "{cause}");
         }

@@ -37,7 +37,10 @@ fn add_group(
         Some(sources) => ids(plan, "source", sources)?,
         None if input.sources.is_empty() => {
             let others = &(&plan.nodes - &plan.sinks) - &plan.backhaul;
-            others.into_iter().filter(|&node| plan.can_send(node)).collect()
+            others
+                .into_iter()
+                .filter(|&node| plan.can_send(node) && !network.is_relay(node))
+                .collect()
         }
         None => ids(plan, "source", &input.sources)?,
     };

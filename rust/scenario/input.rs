@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 /// The flags that say what the network is, which `wsn topology` takes too.
 #[derive(Args, Clone, Debug, Default)]
 pub struct NetworkInput {
-    /// k7, anrg, tossim, links, positions, cooja or ns2 [default: told from the file's content]
+    /// links, positions, matrix, k7, anrg, tossim, castalia, cooja, mobility, ns2, bonnmotion, graphml or json [default: told from the file's content]
     #[arg(long, value_name = "KIND")]
     pub topology_format: Option<String>,
-    /// A sink; may be repeated [default: the lowest id]
+    /// A sink; may be repeated [default: the file's, or else the lowest id]
     #[arg(long = "sink", value_name = "ID", value_delimiter = ',')]
     pub sinks: Vec<Name>,
     /// A node that a backhaul joins to the sinks; may be repeated
@@ -41,7 +41,7 @@ pub struct Input {
     pub topology: Option<String>,
     #[command(flatten)]
     pub network: NetworkInput,
-    /// The nodes that send, such as 3,7,9 [default: all but sinks and gateways]
+    /// The nodes that send, such as 3,7,9 [default: all but sinks, gateways and the file's relays]
     #[arg(long, value_name = "IDS", value_delimiter = ',')]
     pub sources: Vec<Name>,
     /// tree, frozen, static or aodv [default: tree]

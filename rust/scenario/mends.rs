@@ -81,16 +81,20 @@ impl Network {
 
     /// The least step that does as much as any.
     fn more_power(&self, plan: &Plan) -> Option<String> {
+        // A file may have its own rule for power, so it is read again, which a pipe cannot be.
+        if !topology::is_built_in(&self.spec) && !std::path::Path::new(&self.spec).is_file() {
+            return None;
+        }
         let mut best = (self.reached(), 0.0);
         for step in POWER_STEPS {
-            let params = TopologyParams { power: step, ..self.params };
+            let params = TopologyParams { power: self.params.power + step, ..self.params };
             let request = Request {
                 spec: &self.spec,
                 channel: self.channel,
                 radio: self.propagation,
                 params,
             };
-            let Ok(louder) = topology::powered(self.topology.clone(), &request) else { break };
+            let Ok(louder) = topology::load(&request) else { break };
             let reached = self.reached_in(&louder, plan);
             best = if reached > best.0 { (reached, step) } else { best };
             if reached == self.paths.len() {

@@ -5,7 +5,8 @@ use crate::base::{BadInput, Choice, Name, NodeId, Settings, Value, bad_input, pr
 use crate::experiment::{Plan, Route};
 use crate::node::{DEFAULT_PAYLOAD, all_groups, check_payload};
 use crate::topology::{
-    self, Graph, Paths, Propagation, Radio, Request, Topology, TopologyParams, simulator_groups,
+    self, Graph, Paths, Propagation, Radio, Request, Role, Topology, TopologyParams,
+    simulator_groups,
 };
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -47,6 +48,43 @@ pub fn node(index: usize) -> NodeId {
     NodeId(index as u16)
 }
 
+/// The flags come first, then the file's roles, then the roots of its parents, then the lowest node.
+/// Gives what the user should know of that choice.
+fn choose_sinks(
+    topology: &Topology,
+    input: &NetworkInput,
+    plan: &mut Plan,
+) -> Result<Option<String>, BadInput> {
+    let with = |role| topology.nodes_with(role).map(node).collect::<BTreeSet<_>>();
+    let parents = topology.parents.iter().map(|&(_, parent)| node(parent));
+    let children = topology.parents.iter().map(|&(child, _)| node(child));
+    let roots = &parents.collect::<BTreeSet<_>>() - &children.collect();
+    let chosen = [ids(plan, "sink", &input.sinks)?, with(Role::Sink), roots];
+    let chosen = chosen.into_iter().find(|sinks| !sinks.is_empty());
+    plan.sinks = chosen.clone().unwrap_or([node(0)].into());
+    let gateways = match &input.gateways[..] {
+        [] => with(Role::Gateway),
+        named => ids(plan, "gateway", named)?,
+    };
+    if !gateways.is_empty() {
+        plan.backhaul = &gateways | &plan.sinks;
+    }
+
+    let demoted: Vec<_> = (&with(Role::Sink) - &plan.sinks).into_iter().collect();
+    if !demoted.is_empty() {
+        let nodes = plan.names.list(&demoted);
+        return Ok(Some(format!("--sink overrides the file, which gives that role to {nodes}")));
+    }
+    let namesake =
+        topology.names.iter().skip(1).find(|name| Role::of(&name.raw()) == Some(Role::Sink));
+    Ok(namesake.filter(|_| chosen.is_none()).map(|name| {
+        format!(
+            "the sink is the lowest node, {}; give --sink {name} for the node of that name",
+            topology.names[0]
+        )
+    }))
+}
+
 impl Network {
     /// Loads the network, and puts its nodes, sinks, payload and settings into `plan`.
     pub fn resolve(spec: &str, input: &NetworkInput, plan: &mut Plan) -> Result<Network, BadInput> {
@@ -72,7 +110,8 @@ impl Network {
         let request = Request { spec, channel: input.radio_channel, radio: propagation, params };
         let topology = topology::load(&request)?;
         let channel = (!topology.channels.is_empty()).then(|| request.channel());
-        let mut warnings = Vec::new();
+        let of_file = |warning| format!("{}: {warning}", printable(spec));
+        let mut warnings: Vec<_> = topology.warnings.iter().map(of_file).collect();
         if channel.is_none() && input.radio_channel.is_some() {
             warnings.push(format!("the radio channel has no effect: it picks from a file that has several, and {} has not", printable(spec)));
         }
@@ -84,19 +123,7 @@ impl Network {
                 .enumerate()
                 .map(|(index, name)| (node(index), Some(name.clone()))),
         )?;
-        plan.sinks = ids(plan, "sink", &input.sinks)?;
-        if plan.sinks.is_empty() {
-            let has_parent =
-                |index: &usize| topology.parents.iter().any(|(child, _)| child == index);
-            let roots = topology.parents.iter().map(|&(_, parent)| parent).collect::<BTreeSet<_>>();
-            plan.sinks = roots.into_iter().filter(|root| !has_parent(root)).map(node).collect();
-        }
-        if plan.sinks.is_empty() {
-            plan.sinks.insert(node(0));
-        }
-        if !input.gateways.is_empty() {
-            plan.backhaul = &ids(plan, "gateway", &input.gateways)? | &plan.sinks;
-        }
+        warnings.extend(choose_sinks(&topology, input, plan)?);
         let graph = Graph::new(&topology, &propagation);
         let paths = graph
             .paths(&plan.sinks.union(&plan.backhaul).map(|root| root.index()).collect::<Vec<_>>());
@@ -116,6 +143,11 @@ impl Network {
     /// Whether nodes move or links change, so that the paths at the start say little.
     pub fn changes(&self) -> bool {
         !self.topology.legs.is_empty() || !self.topology.changes.is_empty()
+    }
+
+    /// Whether the file says that a node only forwards.
+    pub fn is_relay(&self, node: NodeId) -> bool {
+        self.topology.roles.get(&node.index()) == Some(&Role::Relay)
     }
 
     pub fn unreachable(&self) -> Vec<NodeId> {

@@ -126,6 +126,7 @@ impl Scenario {
             Some(self.network.spec.as_str()).filter(|spec| !crate::topology::is_built_in(spec));
         topology
             .into_iter()
+            .chain(self.network.topology.companion.as_deref())
             .chain(self.plan.recording.as_ref().map(|recording| recording.path.as_str()))
     }
 

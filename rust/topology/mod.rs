@@ -3,6 +3,8 @@
 mod embedding;
 mod formats;
 mod generate;
+mod geography;
+mod motion;
 mod office;
 mod paths;
 mod propagation;
@@ -10,18 +12,21 @@ mod radio;
 mod scene;
 mod spec;
 
+#[cfg(feature = "fuzzing")]
+pub use formats::{Companion, Format};
 pub use paths::Graph;
 #[cfg(feature = "cli")]
 pub use paths::{Path, Paths};
 pub use propagation::Propagation;
 pub use radio::{Hardware, Radio, simulator_groups};
-#[cfg(any(feature = "cli", feature = "fuzzing"))]
-pub use spec::parse;
+#[cfg(feature = "fuzzing")]
+pub use spec::parse_with;
 pub use spec::{Request, TopologyParams, load};
 #[cfg(feature = "cli")]
-pub use spec::{is_built_in, powered};
+pub use spec::{is_built_in, parse};
 
 use crate::base::Name;
+use std::collections::BTreeMap;
 
 /// Metres.
 pub type Position = [f64; 3];
@@ -46,6 +51,14 @@ pub struct Leg {
     pub velocity: Position,
 }
 
+/// What a file says that a node is for. A node without a role is a source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Sink,
+    Gateway,
+    Relay,
+}
+
 /// Nodes are numbered from 0, in the order of their names. Times count from the sources' start.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Topology {
@@ -57,22 +70,33 @@ pub struct Topology {
     pub links: Option<Vec<Link>>,
     /// What is added to every signal under that model.
     pub gain_db: f64,
+    /// How much weaker each node sends than the strongest, as 0 dB or less. Empty if all are alike.
+    pub powers_db: Vec<f64>,
     /// In order of time.
     pub legs: Vec<Leg>,
     pub changes: Vec<(f64, Link)>,
     /// Each node's parent, if the file gives a tree.
     pub parents: Vec<(usize, usize)>,
+    pub roles: BTreeMap<usize, Role>,
+    /// Another file that was read with it.
+    pub companion: Option<String>,
     /// What was read, such as "a K7 trace".
     pub kind: &'static str,
     /// The radio channels that the file has, if it tells them apart.
     pub channels: Vec<u32>,
     /// What had to be assumed.
     pub notes: Vec<String>,
+    /// What was passed over, or looks wrong.
+    pub warnings: Vec<String>,
 }
 
 impl Topology {
     pub fn nodes(&self) -> usize {
         self.names.len()
+    }
+
+    pub fn nodes_with(&self, role: Role) -> impl Iterator<Item = usize> {
+        self.roles.iter().filter(move |known| *known.1 == role).map(|known| *known.0)
     }
 
     fn placed(positions: Vec<Position>) -> Topology {

@@ -70,7 +70,8 @@ impl Graph {
             None => {
                 let Ok(()) =
                     for_near_pairs(&topology.positions, radio.reach(gain_db), |from, to, apart| {
-                        add(from, to, radio.ratio_at(apart, gain_db));
+                        let power_db = topology.powers_db.get(from).unwrap_or(&0.0);
+                        add(from, to, radio.ratio_at(apart, gain_db + power_db));
                         Ok::<_, Infallible>(())
                     });
             }

@@ -8,9 +8,10 @@ const LONGEST_FRAME: usize = 116;
 /// The signal-to-noise ratio 1 m from a sender: 0 dBm, less ns-3's reference loss, over its noise.
 const SNR_AT_ONE_METRE_DB: f64 = -46.6777 + 106.987;
 /// That of ns-3's default log-distance model.
-const PATH_LOSS_EXPONENT: f64 = 3.0;
+pub const PATH_LOSS_EXPONENT: f64 = 3.0;
 const LR_WPAN_RANGE: f64 = 100.0;
 const WIFI_RANGE: f64 = 250.0;
+const WIFI_POWER_DBM: f64 = 24.5;
 /// Of antennas 1.5 m high at 914 MHz, in metres.
 const CROSSOVER: f64 = 86.2;
 
@@ -42,6 +43,11 @@ impl Propagation {
     /// The distance up to which links are good. Generated networks scale to it.
     pub fn range(&self) -> f64 {
         if self.wifi { WIFI_RANGE } else { LR_WPAN_RANGE }
+    }
+
+    /// The transmit power that gives that range.
+    pub fn power_dbm(&self) -> f64 {
+        if self.wifi { WIFI_POWER_DBM } else { 0.0 }
     }
 
     /// The loss over a distance, up to a constant. Wi-Fi's two rays part from free space at the crossover.

@@ -1,9 +1,10 @@
 //! What a file says of a network, in the user's names and units, and how that becomes a topology.
 
 use super::spec::MAX_NODES;
-use super::{Leg, Link, Position, Propagation, Topology, TopologyParams};
+use super::{Leg, Link, Position, Propagation, Role, Topology, TopologyParams};
 use crate::base::{BadInput, Name, bad_input};
 use std::collections::{BTreeMap, HashMap};
+use std::fmt::Display;
 
 /// The most links, and the most moves or changes of links.
 pub const MOST_LINKS: usize = 5_000_000;
@@ -31,8 +32,15 @@ pub struct Scene {
     pub legs: Vec<Leg>,
     pub changes: Vec<(f64, usize, usize, Strength)>,
     pub parents: BTreeMap<usize, usize>,
+    pub roles: BTreeMap<usize, Role>,
+    /// In dBm, where the file gives one that the links do not yet hold.
+    pub powers: BTreeMap<usize, f64>,
+    /// The links follow a rule of the file's own, to which topology.power has been applied.
+    pub is_powered: bool,
+    pub companion: Option<String>,
     pub channels: Vec<u32>,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 pub fn check_position(position: Position) -> Result<Position, BadInput> {
@@ -68,6 +76,24 @@ impl Scene {
 
     pub fn name(&self, node: usize) -> &Name {
         &self.names[node]
+    }
+
+    pub fn find(&self, name: &Name) -> Option<usize> {
+        self.numbers.get(name).copied()
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.names.len()
+    }
+
+    /// Such as "nodes 3 and 7".
+    pub fn list(&self, nodes: impl IntoIterator<Item = usize>) -> String {
+        Name::list(nodes.into_iter().map(|node| self.names[node].clone()))
+    }
+
+    /// Names something in the file that bears on the network, and is not used.
+    pub fn pass_over(&mut self, what: impl Display) {
+        self.warnings.push(format!("passed over: {what}"));
     }
 
     pub fn place(
@@ -129,8 +155,26 @@ impl Scene {
         links.extend(missing);
     }
 
+    /// The gain of the strongest sender over the radio's own power, and each node's under that.
+    fn powers_db(&mut self, radio: &Propagation) -> (f64, Vec<f64>) {
+        if self.powers.is_empty() {
+            return (0.0, Vec::new());
+        }
+        if self.links.is_some() {
+            self.pass_over("the nodes' transmit power, since the links are given as they are");
+            return (0.0, Vec::new());
+        }
+        let own = radio.power_dbm();
+        self.notes.push(format!(
+            "nodes send with the power that the file gives them; the range is that of {own} dBm"
+        ));
+        let powers = self.numbers.values().map(|node| self.powers.get(node).unwrap_or(&own));
+        let strongest = powers.clone().copied().fold(f64::MIN, f64::max);
+        (strongest - own, powers.map(|power| power - strongest).collect())
+    }
+
     pub fn finish(
-        self,
+        mut self,
         radio: &Propagation,
         params: &TopologyParams,
     ) -> Result<Topology, BadInput> {
@@ -140,6 +184,7 @@ impl Scene {
                 self.names.len()
             ));
         }
+        let (gain_db, powers_db) = self.powers_db(radio);
         let mut rank = vec![0; self.names.len()];
         self.numbers.values().enumerate().for_each(|(index, &node)| rank[node] = index);
         let mut snrs = HashMap::new();
@@ -183,6 +228,8 @@ impl Scene {
                 .collect(),
             names: self.numbers.into_keys().collect(),
             links,
+            gain_db,
+            powers_db,
             legs,
             changes,
             parents: self
@@ -191,7 +238,10 @@ impl Scene {
                 .map(|(node, parent)| (rank[node], rank[parent]))
                 .collect(),
             channels: self.channels,
+            roles: self.roles.into_iter().map(|(node, role)| (rank[node], role)).collect(),
+            companion: self.companion,
             notes: self.notes,
+            warnings: self.warnings,
             ..Topology::default()
         })
     }

@@ -1,6 +1,6 @@
 //! From what the user typed after `--topology` to a network.
 
-use super::formats::{self, Format};
+use super::formats::{self, Companion, Format, Weights};
 use super::paths::for_near_pairs;
 use super::scene::MOST_LINKS;
 use super::{Link, Propagation, Topology, generate, office};
@@ -25,6 +25,8 @@ parameters! {
         margin: f64 = 10.0, "dB", 0..=60;
         /// The kind of file, as --topology-format sets it
         format: Format = "auto";
+        /// What the weights of a graph or the numbers of a matrix are; ignore makes every link perfect
+        weights: Weights = "auto";
         /// Distance up to which links between positions in a file are good; 0 for the file's own, or else the radio's
         range: f64 = 0.0, "m", 0..=1000000;
         /// Change in every node's transmit power
@@ -75,14 +77,36 @@ pub fn load(request: &Request) -> Result<Topology, BadInput> {
     Ok(topology)
 }
 
+/// A file that another names. It has to lie in or under that one's folder, by this path or by its
+/// last part alone, so that no file can have another read from elsewhere.
+fn beside(spec: &str, path: &str) -> Option<Result<Companion, BadInput>> {
+    let folder = Path::new(".").join(spec).parent()?.canonicalize().ok()?;
+    let found = [path, path.rsplit('/').next()?]
+        .into_iter()
+        .filter_map(|path| folder.join(path).canonicalize().ok())
+        .find(|path| path.starts_with(&folder) && path.is_file())?;
+    let path = found.to_string_lossy().into();
+    Some(read_text(&found).map(|text| Companion { path, text: text.text }))
+}
+
 /// The network in a file's text.
 pub fn parse(text: &str, request: &Request) -> Result<Topology, BadInput> {
+    parse_with(text, request, &|path| beside(request.spec, path))
+}
+
+pub fn parse_with(
+    text: &str,
+    request: &Request,
+    open: formats::Open,
+) -> Result<Topology, BadInput> {
+    let (scene, kind) = formats::read(text, request, open)?;
+    let power = if scene.is_powered { 0.0 } else { request.params.power };
+    let request = &Request { params: TopologyParams { power, ..request.params }, ..*request };
     let Request { radio, params, .. } = request;
-    let (scene, kind) = formats::read(text, request.channel(), params)?;
     let mut topology = Topology { kind, ..scene.finish(radio, params)? };
     match &topology.links {
         Some(_) => {}
-        None if params.range > 0.0 => topology.gain_db = radio.gain_for(params.range),
+        None if params.range > 0.0 => topology.gain_db += radio.gain_for(params.range),
         None => topology.notes.push(format!(
             "positions are taken as metres, and links as good up to the radio's {} m (topology.range)",
             radio.range()
@@ -112,7 +136,7 @@ fn generated(Request { spec, radio, params, .. }: &Request) -> Result<Topology, 
 }
 
 /// Applies topology.power, and refuses a network with too many links or none.
-pub fn powered(
+fn powered(
     mut topology: Topology,
     Request { radio, params, .. }: &Request,
 ) -> Result<Topology, BadInput> {

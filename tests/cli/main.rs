@@ -6,6 +6,7 @@ mod captures;
 mod contract;
 mod estimation;
 mod files;
+mod formats;
 mod interruptions;
 mod measures;
 mod mistakes;

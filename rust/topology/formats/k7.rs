@@ -1,6 +1,7 @@
 //! K7 traces: a line of JSON, and then a row for each link, channel and time.
 
-use super::links::{Columns, Measure};
+use super::links::Columns;
+use super::measure::{Measure, Value};
 use super::unmeasured;
 use crate::base::{BadInput, FlowPlan, bad_input};
 use crate::input::{Table, column};
@@ -17,7 +18,8 @@ type Round = (f64, BTreeMap<usize, f64>);
 
 pub fn is_header(cells: &[String]) -> bool {
     column(cells, &TIME).is_some()
-        && Columns::of(cells).is_some_and(|columns| columns.value.0 == Measure::Ratio)
+        && Columns::of(cells)
+            .is_some_and(|columns| matches!(columns.value, Value::Column(Measure::Ratio, _)))
 }
 
 /// One sender's rows, each a time, a receiver and a ratio, as rounds.
@@ -86,19 +88,24 @@ pub fn read(text: &str, channel: u32, params: &TopologyParams) -> Result<Scene, 
     let rows: Vec<_> = text.lines().map(|line| if is_json(line) { "" } else { line }).collect();
     let text = rows.join("\n");
     let table = Table::new(&text, is_header);
-    let found = table
-        .header
-        .as_ref()
-        .and_then(|header| Columns::of(&header.cells).zip(column(&header.cells, &TIME)));
-    let (columns, time) = found.ok_or_else(|| {
+    let found = Columns::of(table.titles()).zip(column(table.titles(), &TIME));
+    let (mut columns, time) = found.ok_or_else(|| {
         bad_input!("there is no header datetime,src,dst,channel,mean_rssi,pdr,tx_count; put it under the line of JSON")
     })?;
     let (mut scene, mut channels, mut unnamed) = (Scene::default(), BTreeSet::new(), 0);
-    let is_percent = columns.is_percent(&table, &mut scene.notes);
+    let scale = columns.scale(&table, params, &mut scene)?;
+    columns.rest.take(&TIME);
+    // Beside a ratio, these add nothing to what a link delivers.
+    columns.rest.take(&["meanrssi"]);
+    columns.rest.take(&["txcount"]);
+    columns.rest.pass_over(&mut scene);
     // Those of the chosen channel, and those of none.
     let mut rows: [BTreeMap<usize, Vec<_>>; 2] = Default::default();
     table.each(|row| {
-        let (time, ratio) = (table.time(row, time)?, columns.ratio(&table, row, is_percent)?);
+        let time = table.time(row, time)?;
+        let Some((Strength::Ratio(ratio), _)) = scale.sample(&table, row, params)? else {
+            return Err(bad_input!("a trace needs a delivery ratio; call its column pdr"));
+        };
         if row.cell(columns.from).is_empty() || row.cell(columns.to).is_empty() {
             unnamed += 1;
             return Ok(());
@@ -117,8 +124,12 @@ pub fn read(text: &str, channel: u32, params: &TopologyParams) -> Result<Scene, 
     })?;
     let [chosen, of_none] = rows;
     let survey = !chosen.is_empty();
-    if !survey && of_none.is_empty() && !channels.is_empty() {
+    if !survey && !channels.is_empty() {
         return Err(unmeasured(channel, &channels));
+    }
+    if survey && !of_none.is_empty() {
+        let count: usize = of_none.values().map(Vec::len).sum();
+        scene.pass_over(format_args!("{count} rows that name no channel"));
     }
     let senders = if survey { chosen } else { of_none }
         .into_iter()

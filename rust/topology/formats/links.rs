@@ -1,125 +1,134 @@
-//! Tables of links: sender, receiver, and a delivery ratio, an RSSI or a gain.
+//! Tables of links: a sender, a receiver, and perhaps how well the one hears the other.
 
-use super::{HIGHEST_RATIO, unmeasured};
+use super::matrix::is_blank;
+use super::measure::Value;
+use super::power::PowerColumn;
+use super::samples::{Sample, Samples};
+use super::titles::{Titles, has};
 use crate::base::{BadInput, Name, bad_input, check_range};
-use crate::input::{Row, Table, column, excerpt, words};
-use crate::topology::TopologyParams;
-use crate::topology::scene::{Scene, Strength};
-use std::collections::BTreeSet;
+use crate::input::{Row, Table, excerpt, is_number, words};
+use crate::topology::scene::{Scene, Strength, check_count};
+use crate::topology::{Request, Role, TopologyParams};
+use std::collections::{BTreeMap, BTreeSet};
 
-const FROM: [&str; 12] = [
-    "src",
-    "source",
-    "from",
-    "sender",
-    "transmitter",
-    "tx",
-    "origin",
-    "node1",
-    "nodea",
-    "child",
-    "node",
-    "a",
-];
-const TO: [&str; 13] = [
-    "dst",
-    "dest",
-    "destination",
-    "to",
-    "receiver",
-    "rx",
-    "target",
-    "node2",
-    "nodeb",
-    "neighbour",
-    "neighbor",
-    "b",
-    "sink",
-];
-const RATIO: [&str; 12] = [
-    "pdr",
-    "prr",
-    "deliveryratio",
-    "delivery",
-    "ratio",
-    "success",
-    "reception",
-    "quality",
-    "reliability",
-    "probability",
-    "prob",
-    "p",
+/// The titles of senders and of receivers. Those of a later set may also be something else.
+const ENDS: [(&[&str], &[&str]); 3] = [
+    (
+        &[
+            "src",
+            "source",
+            "from",
+            "sender",
+            "transmitter",
+            "origin",
+            "node1",
+            "nodea",
+            "id1",
+            "child",
+            "node",
+            "u",
+        ],
+        &[
+            "dst",
+            "dest",
+            "destination",
+            "to",
+            "receiver",
+            "target",
+            "node2",
+            "nodeb",
+            "id2",
+            "neighbour",
+            "neighbor",
+            "v",
+        ],
+    ),
+    (&["tx"], &["rx", "sink"]),
+    (&["a", "i", "id"], &["b", "j"]),
 ];
 const NO_PARENT: [&str; 7] = ["", "-", "-1", "none", "null", "na", "n/a"];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Measure {
-    Ratio,
-    /// In dBm, which for a sender at 0 dBm is also the gain.
-    Signal,
-    Loss,
-}
 
 pub struct Columns {
     pub from: usize,
     pub to: usize,
-    pub value: (Measure, usize),
+    pub value: Value,
     pub channel: Option<usize>,
     parent: Option<usize>,
+    power: Option<usize>,
+    /// Whether the ends' titles could as well be the names of nodes.
+    is_doubtful: bool,
+    pub rest: Titles,
+}
+
+pub fn is_measured(header: &[String]) -> bool {
+    Columns::of(header).is_some_and(|columns| !matches!(columns.value, Value::Unknown))
+}
+
+/// With only the ends to go by, a heading or a row of names must not pass for a header.
+pub fn is_header(cells: &[String]) -> bool {
+    Columns::of(cells).is_some_and(|Columns { from, to, value, is_doubtful, parent, .. }| {
+        let is_plain = !is_doubtful && !cells.iter().any(|cell| is_number(cell));
+        !matches!(value, Value::Unknown)
+            || (is_plain && (from.abs_diff(to) == 1 || parent == Some(to)))
+    })
 }
 
 impl Columns {
     pub fn of(header: &[String]) -> Option<Columns> {
-        let measures = [
-            (Measure::Ratio, &RATIO[..]),
-            (Measure::Signal, &["rssi", "gain", "rss", "signal", "dbm"]),
-            (Measure::Loss, &["pathloss", "attenuation"]),
-        ];
-        let value = measures
-            .into_iter()
-            .find_map(|(measure, titles)| Some((measure, column(header, titles)?)))?;
-        let parent = column(header, &["parent", "nexthop"]);
-        let (from, to) = (column(header, &FROM)?, column(header, &TO).or(parent)?);
-        (from != to && ![from, to].contains(&value.1)).then(|| Columns {
-            from,
-            to,
-            value,
-            channel: column(header, &["channel", "chan", "ch"]),
-            parent,
+        let mut titles = Titles::new(header);
+        let power = titles.take_if(PowerColumn::is_title);
+        let parent = titles.take(&["parent", "nexthop"]);
+        let (from, to, sets) = (1..=ENDS.len())
+            .find_map(|sets| {
+                let (from, to): (Vec<_>, Vec<_>) = ENDS[..sets].iter().copied().unzip();
+                let mut titles = titles.clone();
+                while titles.take_if(|title| has(title, &["noise"])).is_some() {}
+                let ends = titles.take(&from.concat()).zip(titles.take(&to.concat()));
+                ends.map(|(from, to)| (from, to, sets))
+            })
+            .or_else(|| Some((titles.clone().take(&[ENDS[0].0, &["id"]].concat())?, parent?, 1)))?;
+        titles.take_at(from);
+        titles.take_at(to);
+        let (value, channel) = (Value::take(&mut titles), titles.take(&["channel", "chan", "ch"]));
+        let is_doubtful = sets == ENDS.len();
+        Some(Columns { from, to, value, channel, parent, power, is_doubtful, rest: titles })
+    }
+
+    /// The value's column, once the numbers have settled what it holds.
+    pub fn scale(
+        &mut self,
+        table: &Table,
+        params: &TopologyParams,
+        scene: &mut Scene,
+    ) -> Result<Value, BadInput> {
+        table.check_distinct([self.from, self.to].into_iter().chain(self.value.columns()))?;
+        let value = self.value.settle(table, &mut self.rest, params, scene)?;
+        if let Some(at) = self.power.filter(|_| !value.measure().is_relative()) {
+            self.check_one_power(table, at)?;
+            scene.pass_over(format_args!(
+                "'{}', since the links are given as they are at that power",
+                excerpt(&table.titles()[at])
+            ));
+            self.power = None;
+        }
+        Ok(value)
+    }
+
+    /// The mean of a link over several powers would be true of none.
+    fn check_one_power(&self, table: &Table, at: usize) -> Result<(), BadInput> {
+        let mut powers = BTreeMap::new();
+        table.each(|row| {
+            let link = [self.from, self.to].map(|end| row.cell(end).to_owned());
+            check_count("links", powers.len())?;
+            match powers.insert(link, row.cell(at).to_owned()) {
+                Some(other) if other != row.cell(at) => Err(bad_input!(
+                    "this link was measured at a power of both {} and {}; keep the rows of one power",
+                    excerpt(&other),
+                    excerpt(row.cell(at))
+                )),
+                _ => Ok(()),
+            }
         })
-    }
-
-    /// Whether the ratios are percentages without a sign: by their title, or since they can only be.
-    pub fn is_percent(&self, table: &Table, notes: &mut Vec<String>) -> bool {
-        let title = table.header.as_ref().map_or("", |header| header.cell(self.value.1));
-        if title.contains('%')
-            || words(title).iter().any(|word| word.starts_with("perc") || word == "pct")
-        {
-            return true;
-        }
-        let values =
-            table.rows().take(2000).filter_map(|row| table.marked("", &row, self.value.1).ok());
-        let values: Vec<_> =
-            values.filter(|&(value, signed)| !signed && value > 0.0).map(|value| value.0).collect();
-        let is_percent = self.value.0 == Measure::Ratio
-            && values.iter().all(|&value| value >= 1.0)
-            && 2 * values.iter().filter(|&&value| value > 10.0).count() > values.len();
-        notes.extend(is_percent.then(|| {
-            "most delivery ratios are far above 1, so they are taken as percentages".into()
-        }));
-        is_percent
-    }
-
-    pub fn ratio(&self, table: &Table, row: &Row, is_percent: bool) -> Result<f64, BadInput> {
-        let (value, signed) = table.marked("the delivery ratio", row, self.value.1)?;
-        let ratio = if signed || is_percent { value / 100.0 } else { value };
-        match (0.0..=HIGHEST_RATIO).contains(&ratio) {
-            true => Ok(ratio.min(1.0)),
-            false => Err(bad_input!(
-                "the delivery ratio cannot be {}; give one from 0 to 1, or from 0 % to 100 %",
-                excerpt(row.cell(self.value.1))
-            )),
-        }
     }
 
     /// `None` if the row names no channel.
@@ -130,13 +139,6 @@ impl Columns {
         let channel = table.number("the channel", row, at)?;
         check_range("the channel", channel, 11.0..=26.0, "").map(|()| Some(channel as u32))
     }
-}
-
-pub fn noise_note(params: &TopologyParams) -> String {
-    format!(
-        "senders are taken to have 0 dBm, and receivers a noise floor of {} dBm (topology.noise)",
-        params.noise
-    )
 }
 
 /// The column holds the sender's parent, or says whether this row's receiver is that.
@@ -150,7 +152,7 @@ fn read_parent(
     let parent = match row.cell(at).to_lowercase().as_str() {
         "1" | "true" | "yes" | "y" | "x" if is_flag => to,
         cell if is_flag || NO_PARENT.contains(&cell) => return Ok(()),
-        _ => scene.node(Name::new(row.cell(at)))?,
+        _ => scene.node(row.name("the parent", at)?)?,
     };
     match (parent != from).then(|| scene.parents.insert(from, parent)).flatten() {
         Some(other) if other != parent => Err(bad_input!(
@@ -164,7 +166,7 @@ fn read_parent(
 }
 
 /// Zeros and ones could be names. They are flags if as names they would give a node two parents.
-fn is_flag(table: &Table, from: usize, at: usize) -> bool {
+pub fn is_flag(table: &Table, from: usize, at: usize) -> bool {
     let title = table.header.as_ref().map(|header| words(header.cell(at))).unwrap_or_default();
     let cells: BTreeSet<_> =
         table.rows().map(|row| (row.cell(from).to_owned(), row.cell(at).to_lowercase())).collect();
@@ -177,65 +179,87 @@ fn is_flag(table: &Table, from: usize, at: usize) -> bool {
         || (are_bits && has_both)
 }
 
-pub fn read(table: &Table, channel: u32, params: &TopologyParams) -> Result<Scene, BadInput> {
-    let mut scene = Scene::default();
-    let columns = match &table.header {
-        Some(header) => Columns::of(&header.cells).ok_or_else(|| {
-            bad_input!(
-                "line {}: the header '{}' lacks src, dst or pdr; rename the columns",
-                header.line,
-                excerpt(&header.cells.join(","))
-            )
-        })?,
-        None => {
-            let is_signal =
-                table.rows().all(|row| table.number("", &row, 2).is_ok_and(|value| value < 0.0));
-            let (measure, title) = if is_signal {
-                (Measure::Signal, "RSSI")
-            } else {
-                (Measure::Ratio, "delivery ratio")
-            };
-            let parent = (table.width > 3).then_some(3);
-            scene.notes.push(format!(
-                "there is no header, so the columns are taken as src, dst, {title}{}",
-                parent.map_or("", |_| ", parent")
-            ));
-            Columns { from: 0, to: 1, value: (measure, 2), channel: None, parent }
-        }
-    };
-    table.check_distinct([columns.from, columns.to, columns.value.1])?;
-    let is_percent = columns.is_percent(table, &mut scene.notes);
+pub fn names_no_parent(cell: &str) -> bool {
+    NO_PARENT.contains(&cell.to_lowercase().as_str())
+}
+
+/// The column that says whether a link holds both ways, as GraphML and Gephi have it.
+fn take_direction(table: &Table, rest: &mut Titles) -> Option<usize> {
+    let at = rest.clone().take(&["directed"]).or_else(|| {
+        let is_direction = |row: Row, at| row.cell(at).to_lowercase().ends_with("directed");
+        rest.clone().take(&["type"]).filter(|&at| table.rows().all(|row| is_direction(row, at)))
+    });
+    rest.take_at(at?)
+}
+
+/// Any text is a name, so a gap or a row of units would quietly become a node.
+fn warn_of_stray_names(scene: &mut Scene) {
+    let is_stray =
+        |node: &usize| matches!(scene.name(*node), Name::Text(text) if Role::of(text).is_none());
+    let strays: Vec<_> = (0..scene.nodes()).filter(is_stray).collect();
+    if (1..=3).contains(&strays.len()) && 2 * strays.len() <= scene.nodes() {
+        let nodes = scene.list(strays);
+        scene
+            .warnings
+            .push(format!("among numbered nodes it has {nodes}; check that this is meant"));
+    }
+}
+
+pub fn read(table: &Table, request: &Request, scene: &mut Scene) -> Result<(), BadInput> {
+    let params = &request.params;
+    let mut columns = Columns::of(table.titles()).ok_or_else(|| {
+        bad_input!(
+            "'{}' names no sender and receiver; call them src and dst",
+            excerpt(&table.titles().join(","))
+        )
+    })?;
+    let direction = take_direction(table, &mut columns.rest);
+    let value = columns.scale(table, params, scene)?;
+    let power = columns.power.map(|at| PowerColumn::new(table, at)).transpose()?;
+    let is_relative = value.measure().is_relative();
+    let powers = if is_relative { std::mem::take(&mut scene.powers) } else { BTreeMap::new() };
     let parent =
         columns.parent.map(|at| (at, at != columns.to && is_flag(table, columns.from, at)));
-    let mut channels = BTreeSet::new();
-    scene.links = Some(Default::default());
+    let (mut samples, mut unsent) = (Samples::new(request.channel()), 0);
     table.each(|row| {
         let from = scene.node(row.name("the sender", columns.from)?)?;
-        let to = scene.node(row.name("the receiver", columns.to)?)?;
-        let strength = match columns.value {
-            (Measure::Ratio, _) => Strength::Ratio(columns.ratio(table, row, is_percent)?),
-            (measure, at) => {
-                let sign = if measure == Measure::Loss { -1.0 } else { 1.0 };
-                let signal = sign * table.number("the signal", row, at)?;
-                check_range("the signal", signal, -1000.0..=10.0, "dBm")?;
-                Strength::SnrDb(signal - params.noise)
-            }
-        };
-        let measured_on = columns.channel(table, row)?;
-        channels.extend(measured_on);
-        if measured_on.is_some_and(|own| own != channel) {
+        // A root is listed with the others, and has no parent.
+        if columns.parent == Some(columns.to) && names_no_parent(row.cell(columns.to)) {
             return Ok(());
         }
-        parent.map_or(Ok(()), |(at, is_flag)| {
-            read_parent(&mut scene, row, at, is_flag, (from, to))
-        })?;
-        scene.link(from, to, strength, row.line)
+        let to = scene.node(row.name("the receiver", columns.to)?)?;
+        // The diagonal of what was a matrix may hold any number, or none.
+        let is_entry = |at| is_number(row.cell(at)) || is_blank(row.cell(at));
+        if from == to && value.columns().into_iter().all(is_entry) {
+            return Ok(());
+        }
+        let Some((strength, weight)) = value.sample(table, row, params)? else {
+            unsent += 1;
+            return Ok(());
+        };
+        let channel = columns.channel(table, row)?;
+        if let Some((at, is_flag)) =
+            parent.filter(|_| channel.is_none_or(|own| own == request.channel()))
+        {
+            read_parent(scene, row, at, is_flag, (from, to))?;
+        }
+        let own = power.as_ref().map(|power| power.dbm(table, row)).transpose()?.flatten();
+        let cell = direction.map(|at| row.cell(at).to_lowercase());
+        let is_mutual = matches!(cell.as_deref(), Some("undirected" | "false" | "no" | "0"));
+        [(from, to), (to, from)].into_iter().take(1 + usize::from(is_mutual)).try_for_each(|link| {
+            let strength = match (strength, own.or(powers.get(&link.0).copied())) {
+                (Strength::SnrDb(snr_db), Some(dbm)) => Strength::SnrDb(snr_db + dbm),
+                _ => strength,
+            };
+            samples.add(link, channel, Sample { strength, weight, line: row.line })
+        })
     })?;
-    if !channels.is_empty() && !channels.contains(&channel) {
-        return Err(unmeasured(channel, &channels));
+    samples.finish(scene)?;
+    warn_of_stray_names(scene);
+    scene.notes.extend(value.measure().note(power.is_some() || !powers.is_empty(), params));
+    if unsent > 0 {
+        scene.pass_over(format_args!("{unsent} rows in which nothing was sent"));
     }
-    scene.channels = channels.into_iter().collect();
-    scene.notes.extend((columns.value.0 != Measure::Ratio).then(|| noise_note(params)));
-    scene.mirror(false);
-    Ok(scene)
+    columns.rest.pass_over(scene);
+    Ok(())
 }

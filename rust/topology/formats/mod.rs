@@ -1,23 +1,44 @@
-//! Files of links and of positions, recognised from their content.
+//! Files of links and of positions. Each is recognised from its content, and only then read.
+//!
+//! Whatever in a file bears on the network is used, or named with [`Scene::pass_over`]. Where two
+//! readings are plausible, the error asks, and each answer that it offers gives the right network.
 
 mod anrg;
+mod attributes;
+mod bonnmotion;
+mod castalia;
 mod cooja;
+mod foreign;
+mod graphml;
+mod json;
 mod k7;
 mod links;
+mod marks;
+mod matrix;
+mod measure;
+mod networkx;
+mod nodes;
 mod ns2;
-mod positions;
+mod power;
+mod roles;
+mod samples;
+mod titles;
 mod tossim;
+mod untitled;
+mod xml;
 
-use super::TopologyParams;
+pub use measure::Weights;
+
+use super::Request;
 use super::scene::Scene;
 use crate::base::{BadInput, Name, bad_input, choices};
-use crate::input::{Table, at_line, excerpt, plain_number};
+use crate::input::{Row, Table};
 use std::collections::BTreeSet;
 
 /// A receiver that counts a frame twice reports a little over 100 %. Much more is a mistake.
 const HIGHEST_RATIO: f64 = 1.1;
-/// The lines in which a format's own marks are looked for.
-const SAMPLE: usize = 200;
+/// In bytes. The cells of a line take far more memory than its text.
+const LONGEST_LINE: usize = 16 << 20;
 
 choices! {
     pub enum Format {
@@ -29,7 +50,44 @@ choices! {
         Positions = "positions",
         Cooja = "cooja",
         Ns2 = "ns2",
+        Matrix = "matrix",
+        Castalia = "castalia",
+        Mobility = "mobility",
+        BonnMotion = "bonnmotion",
+        GraphMl = "graphml",
+        Json = "json",
     }
+}
+
+/// A file that the topology's own names.
+pub struct Companion {
+    pub path: String,
+    pub text: String,
+}
+
+/// Gives the companion of a path, or `None` if there is none.
+pub type Open<'a> = &'a dyn Fn(&str) -> Option<Result<Companion, BadInput>>;
+
+/// Tells on which line a part of a text begins.
+struct Lines<'a> {
+    text: &'a str,
+    ends: Vec<usize>,
+}
+
+impl<'a> Lines<'a> {
+    fn new(text: &'a str) -> Lines<'a> {
+        Lines { text, ends: text.match_indices('\n').map(|end| end.0).collect() }
+    }
+
+    fn of(&self, part: &str) -> usize {
+        let offset = part.as_ptr().addr() - self.text.as_ptr().addr();
+        1 + self.ends.partition_point(|&end| end < offset)
+    }
+}
+
+/// A name outside a table, under the same checks.
+fn name(text: &str) -> Result<Name, BadInput> {
+    Row { line: 0, cells: vec![text.trim().into()] }.name("the node's name", 0)
 }
 
 fn unmeasured(channel: u32, channels: &BTreeSet<u32>) -> BadInput {
@@ -41,98 +99,68 @@ fn unmeasured(channel: u32, channels: &BTreeSet<u32>) -> BadInput {
 }
 
 fn table(text: &str) -> Table<'_> {
-    Table::new(text, |cells| {
-        links::Columns::of(cells).is_some() || positions::Columns::of(cells).is_some()
-    })
+    Table::of_names(text, |cells| links::is_header(cells) || nodes::is_header(cells))
 }
 
-/// The formats that are not tables show by a line of their own kind.
-fn by_marks(text: &str) -> Option<Format> {
-    let lines =
-        text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-    lines.take(SAMPLE).map(str::to_lowercase).enumerate().find_map(|(index, line)| {
-        let word = line.split([' ', '\t', ',', ';']).next().unwrap_or_default();
-        let key = line.split_once('=').map(|(key, _)| key.trim());
-        let is_row = |key: &str| {
-            key.strip_prefix('l')
-                .is_some_and(|rest| rest.contains(',') && rest.starts_with(char::is_numeric))
-        };
-        let has_value = line.split_whitespace().nth(2).is_some_and(crate::input::is_number);
-        match word {
-            _ if index == 0 && line.starts_with('<') => Some(Format::Cooja),
-            _ if line.starts_with(['{']) || line.starts_with("\"{") => Some(Format::K7),
-            _ if line.contains("$node_(") => Some(Format::Ns2),
-            _ if key.is_some_and(|key| key == "n" || is_row(key)) => Some(Format::Anrg),
-            "gain" | "noise" if has_value || line.split_whitespace().count() == 4 => {
-                Some(Format::Tossim)
-            }
-            _ => None,
-        }
-    })
-}
-
-/// Rows without a header: `src dst value` looks like `id x y`.
-fn by_values(table: &Table) -> Result<Format, BadInput> {
-    let rows: Vec<_> = table.rows().collect();
-    let pairs: Vec<_> = rows.iter().map(|row| [0, 1].map(|at| Name::new(row.cell(at)))).collect();
-    let senders: BTreeSet<_> = pairs.iter().map(|pair| &pair[0]).collect();
-    let values: Vec<_> = rows.iter().filter_map(|row| plain_number("", row.cell(2)).ok()).collect();
-    let is_id =
-        |name: &Name| matches!(name, Name::Number(_)) || !crate::input::is_number(&name.raw());
-    let are_ids =
-        table.width >= 3 && pairs.iter().all(|[from, to]| is_id(from) && is_id(to) && from != to);
-    let known = pairs.iter().filter(|pair| senders.contains(&pair[1])).count();
-    let repeats = pairs.len() - senders.len();
-    let are_gains =
-        values.iter().all(|&value| value <= 0.0) && values.iter().any(|&value| value < -10.0);
-    let are_ratios = values.iter().all(|value| (0.0..=1.0).contains(value));
-    let is_text = pairs.iter().all(|pair| matches!(pair[1], Name::Text(_)));
-    match are_ids && (is_text || 2 * known >= pairs.len()) {
-        true if are_gains && table.width == 3 => Ok(Format::Tossim),
-        true if is_text || repeats > 1 || (repeats == 1 && are_ratios) => Ok(Format::Links),
-        true if are_ratios => Err(at_line(rows[0].line)(bad_input!(
-            "the rows could be links or positions; add a header such as src,dst,pdr or id,x,y, or give --topology-format"
-        ))),
-        _ => Ok(Format::Positions),
+fn recognise_table(text: &str, request: &Request) -> Result<Format, BadInput> {
+    let mut table = table(text);
+    match table.titles() {
+        _ if matrix::is_labelled(&table) => Ok(Format::Matrix),
+        [] => untitled::recognise(&mut table, &request.params),
+        titles if k7::is_header(titles) => Ok(Format::K7),
+        titles if nodes::is_header(titles) && !links::is_measured(titles) => Ok(Format::Positions),
+        _ => Ok(Format::Links),
     }
 }
 
-fn recognise(text: &str) -> Result<Format, BadInput> {
-    if let Some(format) = by_marks(text) {
-        return Ok(format);
-    }
-    let table = table(text);
-    match (&table.header, &table.strange_header) {
-        (Some(header), _) if k7::is_header(&header.cells) => Ok(Format::K7),
-        (Some(header), _) if links::Columns::of(&header.cells).is_some() => Ok(Format::Links),
-        (Some(_), _) => Ok(Format::Positions),
-        (None, Some(row)) => Err(at_line(row.line)(bad_input!(
-            "cannot tell the columns '{}'; call them src,dst,pdr (or rssi, or gain) or id,x,y, or give --topology-format to take them in that order",
-            excerpt(&row.cells.join(","))
-        ))),
-        (None, None) if table.width < 2 => Err(bad_input!(
-            "it holds neither links nor positions; give a K7, ANRG, TOSSIM, Cooja or ns-2 file, or a table"
-        )),
-        (None, None) => by_values(&table),
-    }
+/// A table of links or of nodes.
+fn read_table(text: &str, format: Format, request: &Request) -> Result<Scene, BadInput> {
+    let (mut table, mut scene) = (table(text), Scene::default());
+    let given = untitled::entitle(&mut table, format, &mut scene)?;
+    let read = match format {
+        Format::Links => links::read(&table, request, &mut scene).map(|()| scene.mirror(false)),
+        _ => nodes::read(&table, nodes::Origin::Table, &mut scene),
+    };
+    read.map_err(|error| match given {
+        Some(titles) => bad_input!("{error}. If the columns are not {titles}, add a header"),
+        None => error,
+    })?;
+    Ok(scene)
 }
 
 /// The scene, and what kind of file it came from. Errors name the line.
-pub fn read(
-    text: &str,
-    channel: u32,
-    params: &TopologyParams,
-) -> Result<(Scene, &'static str), BadInput> {
-    let format = if params.format == Format::Auto { recognise(text)? } else { params.format };
+pub fn read(text: &str, request: &Request, open: Open) -> Result<(Scene, &'static str), BadInput> {
+    let Request { spec, params, .. } = request;
+    if text.trim().is_empty() {
+        return Err(bad_input!("it is empty; give a file of links or positions"));
+    }
+    let format = match params.format {
+        Format::Auto => marks::recognise(text, spec)?,
+        given => Some(given),
+    };
+    let is_document = matches!(format, Some(Format::Cooja | Format::GraphMl | Format::Json));
+    if !is_document && let Some(at) = text.lines().position(|line| line.len() > LONGEST_LINE) {
+        return Err(bad_input!("line {} is over the limit of 16 MiB; give a part of it", at + 1));
+    }
+    let format = format.map_or_else(|| recognise_table(text, request), Ok)?;
     Ok(match format {
-        Format::K7 => (k7::read(text, channel, params)?, "a K7 trace"),
-        Format::Anrg => (anrg::read(text, channel)?, "an ANRG file"),
-        Format::Tossim => (tossim::read(text, params)?, "a TOSSIM gain file"),
-        Format::Links => (links::read(&table(text), channel, params)?, "a table of links"),
-        Format::Cooja => (cooja::read(text, params)?, "a Cooja simulation"),
+        Format::K7 => (k7::read(text, request.channel(), params)?, "a K7 trace"),
+        Format::Anrg => (anrg::read(text, request.channel())?, "an ANRG file"),
+        Format::Tossim => (tossim::read(text, request)?, "a TOSSIM gain file"),
+        Format::Castalia => (castalia::read(text, params)?, "a Castalia path-loss map"),
+        Format::Cooja => (cooja::read(text, request, open)?, "a Cooja simulation"),
         Format::Ns2 => (ns2::read(text)?, "an ns-2 scene"),
+        Format::BonnMotion => (bonnmotion::read(text)?, "BonnMotion's movements"),
+        Format::GraphMl => (graphml::read(text, request)?, "a GraphML graph"),
+        Format::Json => (json::read(text, request)?, "a network in JSON"),
+        Format::Matrix => (matrix::read(&table(text), params)?, "a matrix of links"),
+        Format::Links if networkx::fits(text) => {
+            (networkx::read(text, request)?, "a NetworkX edge list")
+        }
+        Format::Links => (read_table(text, format, request)?, "a table of links"),
+        Format::Mobility => (read_table(text, format, request)?, "a table of positions over time"),
         Format::Positions | Format::Auto => {
-            (positions::read(&table(text))?, "a table of positions")
+            (read_table(text, format, request)?, "a table of positions")
         }
     })
 }

@@ -1,13 +1,23 @@
 //! ns-2 scenes. They are Tcl, but only the lines that place and move nodes are read, and none is run.
 
-use crate::base::{BadInput, FlowPlan, Name, bad_input, check_range};
+use super::name;
+use crate::base::{BadInput, FlowPlan, bad_input, check_range};
 use crate::input::{at_line, excerpt, plain_number};
 use crate::topology::paths::distance;
-use crate::topology::scene::{Scene, check_count, check_position};
+use crate::topology::scene::{Scene, check_position};
 use crate::topology::{Leg, Position};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 const AXES: [&str; 3] = ["X_", "Y_", "Z_"];
+/// Words of a script that bear on the network, and what they are about.
+const UNREAD: [(&[&str], &str); 4] = [
+    (&["RXThresh_", "CSThresh_", "Pt_", "-propType"], "its radio (give topology.range)"),
+    (&["attach-agent"], "its traffic (give --sink and --sources)"),
+    (&["duplex-link", "simplex-link"], "its wired links"),
+    (&["node-down", "off", "rtmodel-at"], "its failures (give --fail)"),
+];
+const NOT_RUN: &str =
+    "Tcl is not run; have the script print each node's X_ and Y_, or write a table of id,x,y";
 
 enum Move {
     /// Towards x and y, at a speed.
@@ -23,64 +33,158 @@ struct Node {
     moves: Vec<(f64, Move)>,
 }
 
-fn read_line(nodes: &mut BTreeMap<Name, Node>, number: usize, line: &str) -> Result<(), BadInput> {
-    let refused = || {
-        bad_input!(
+#[derive(Default)]
+struct Script {
+    /// By the variable that holds each.
+    nodes: BTreeMap<String, Node>,
+    /// The variables that are set to a new node.
+    made: BTreeSet<String>,
+    /// The number of nodes, where a variable of the usual name holds it.
+    count: Option<usize>,
+    /// The files that it sources.
+    sourced: Vec<String>,
+    unread: BTreeSet<&'static str>,
+    /// The braces that are open.
+    depth: usize,
+    /// The first line that places or moves a node inside braces.
+    in_block: Option<usize>,
+}
+
+fn number(what: &str, word: &str) -> Result<f64, BadInput> {
+    match word.contains(['$', '[', ']']) {
+        true => Err(bad_input!("{what} is computed, and {NOT_RUN}")),
+        false => plain_number(what, word),
+    }
+}
+
+/// What the words after a node's variable tell it to do. `None` if it is not to move.
+fn step(words: &[&str], line: &str) -> Result<Option<Move>, BadInput> {
+    let (axis, values) = match words {
+        ["setdest", values @ ..] => (None, values),
+        ["set", axis, values @ ..] if AXES.contains(axis) => {
+            (AXES.iter().position(|known| known == axis), values)
+        }
+        _ => return Ok(None),
+    };
+    let what = |index: usize| axis.map_or(["x", "y", "the speed"][index.min(2)], |axis| AXES[axis]);
+    let values = values.iter().enumerate().map(|(index, word)| number(what(index), word));
+    match (axis, &values.collect::<Result<Vec<_>, _>>()?[..]) {
+        (Some(axis), &[value]) => Ok(Some(Move::Jump(axis, check_position([value; 3])?[0]))),
+        (None, &[x, y, speed]) => {
+            check_position([x, y, 0.0])?;
+            check_range("the speed", speed, 0.0..=1e4, "m/s")?;
+            Ok(Some(Move::Head(x, y, speed)))
+        }
+        _ => Err(bad_input!(
             "cannot read '{}'; write $node_(0) set X_ 1.5, or $ns_ at 2.0 \"$node_(0) setdest X Y SPEED\"",
             excerpt(line)
-        )
-    };
-    let command = line.split(';').next().unwrap_or_default();
-    let words: Vec<_> = command
-        .split(|letter: char| letter.is_whitespace() || "\"{}\\".contains(letter))
-        .filter(|word| !word.is_empty())
-        .collect();
-    let (time, words) = match &words[..] {
-        [_, "at", time, rest @ ..] => (Some(*time), rest),
-        all => (None, all),
-    };
-    let Some(name) = words.first().and_then(|word| word.strip_prefix("$node_(")?.strip_suffix(')'))
-    else {
-        return Ok(());
-    };
-    let step = match words[1..] {
-        ["setdest", x, y, speed] => {
-            let [x, y, _] = check_position([plain_number("x", x)?, plain_number("y", y)?, 0.0])?;
-            let speed = plain_number("the speed", speed)?;
-            check_range("the speed", speed, 0.0..=1e4, "m/s")?;
-            Move::Head(x, y, speed)
-        }
-        ["set", axis, ref values @ ..] if AXES.contains(&axis) => {
-            let [value] = values else { return Err(refused()) };
-            let [value, ..] = check_position([plain_number(axis, value)?; 3])?;
-            Move::Jump(AXES.iter().position(|&known| known == axis).unwrap_or(0), value)
-        }
-        ["setdest", ..] => return Err(refused()),
-        _ => return Ok(()),
-    };
-    if name.contains('$') {
-        return Err(bad_input!(
-            "the node '{}' is a variable, and no Tcl is run; write the scene out in full",
-            excerpt(name)
-        ));
+        )),
     }
-    let node = nodes.entry(Name::new(name)).or_insert(Node { line: number, ..Node::default() });
-    match (time, step) {
-        (None, Move::Jump(axis, value)) if node.start[axis].replace(value).is_some() => {
-            return Err(bad_input!(
-                "node {} has a duplicate {}; give each node once",
-                Name::new(name),
-                AXES[axis]
-            ));
+}
+
+impl Script {
+    fn read_line(&mut self, number: usize, line: &str) -> Result<(), BadInput> {
+        let (mut time, mut is_quoted) = (None, false);
+        for command in line.split(';').take_while(|command| !command.trim_start().starts_with('#'))
+        {
+            let words: Vec<_> = command
+                .split(|letter: char| letter.is_whitespace() || "\"{}\\".contains(letter))
+                .filter(|word| !word.is_empty())
+                .collect();
+            // One `at` may hold several commands.
+            let own = words.windows(2).find(|pair| pair[0] == "at").map(|pair| pair[1]);
+            time = own.or(time.filter(|_| is_quoted));
+            self.notice(&words);
+            let is_order =
+                |pair: &[&str]| pair[0].contains('$') && ["set", "setdest"].contains(&pair[1]);
+            if let Some(at) = words.windows(2).position(is_order)
+                && let Some(step) = step(&words[at + 1..], line)?
+            {
+                self.add(words[at], time, step, number)?;
+            }
+            let count = |mark| command.matches(mark).count();
+            is_quoted ^= (count('"') + count('{') + count('}')) % 2 == 1;
+            self.depth = (self.depth + count('{')).saturating_sub(count('}'));
         }
-        (None, Move::Jump(..)) => {}
-        (time, step) => {
-            let time = time.map_or(Ok(0.0), |time| plain_number("the time", time))?;
-            FlowPlan::check_time("the time", time)?;
-            node.moves.push((time, step));
+        Ok(())
+    }
+
+    /// Keeps track of what is not read.
+    fn notice(&mut self, words: &[&str]) {
+        match words {
+            ["source", path @ ..] => self.sourced.push(excerpt(&path.join(" "))),
+            ["set", "val(nn)" | "opt(nn)", count] => self.count = count.parse().ok(),
+            ["set", name, _, "node]"] if !name.contains('$') => {
+                _ = self.made.insert((*name).into())
+            }
+            _ => {}
+        }
+        let found = UNREAD.iter().filter(|kind| words.iter().any(|word| kind.0.contains(word)));
+        self.unread.extend(found.map(|kind| kind.1));
+    }
+
+    fn add(
+        &mut self,
+        word: &str,
+        time: Option<&str>,
+        step: Move,
+        line: usize,
+    ) -> Result<(), BadInput> {
+        let variable = word.strip_prefix('$').filter(|name| !name.contains(['$', '[', ']']));
+        let variable = variable.ok_or_else(|| {
+            bad_input!("the node '{}' is a variable, and {NOT_RUN}", excerpt(word))
+        })?;
+        self.in_block = self.in_block.or((self.depth > 0).then_some(line));
+        let node = self.nodes.entry(variable.into()).or_insert(Node { line, ..Node::default() });
+        match (time, step) {
+            (None, Move::Jump(axis, value)) if node.start[axis].replace(value).is_some() => {
+                return Err(bad_input!(
+                    "{} has a duplicate {}; give each node once",
+                    excerpt(word),
+                    AXES[axis]
+                ));
+            }
+            (None, Move::Jump(..)) => {}
+            (time, step) => {
+                let time = time.map_or(Ok(0.0), |time| number("the time", time))?;
+                FlowPlan::check_time("the time", time)?;
+                node.moves.push((time, step));
+            }
+        }
+        Ok(())
+    }
+
+    fn name_unread(&self, scene: &mut Scene) {
+        let unplaced = self.made.iter().filter(|name| !self.nodes.contains_key(*name)).count();
+        let unplaced = unplaced.max(self.count.unwrap_or(0).saturating_sub(self.nodes.len()));
+        let mut unread: Vec<_> = self.unread.iter().map(|&what| what.to_owned()).collect();
+        unread.extend(self.sourced.iter().take(5).map(|path| format!("'source {path}'")));
+        unread.extend(
+            (unplaced > 0).then(|| format!("{unplaced} of its nodes, which it does not place")),
+        );
+        unread
+            .extend(self.in_block.map(|line| format!("the loop or condition around line {line}")));
+        if !unread.is_empty() {
+            scene.pass_over(format_args!("{}, as Tcl is not run", unread.join(", ")));
         }
     }
-    Ok(())
+
+    fn why_empty(&self) -> BadInput {
+        match &self.sourced[..] {
+            [] => bad_input!(
+                "it is an ns-2 script that places no node by plain numbers, and {NOT_RUN}"
+            ),
+            paths => bad_input!(
+                "it is an ns-2 script that places no node itself, and Tcl is not run; give the scene that it reads with source: {}",
+                paths[..paths.len().min(5)].join(" or ")
+            ),
+        }
+    }
+}
+
+/// `node_(7)` is the array `node_` and the index 7.
+fn element(variable: &str) -> Option<(&str, &str)> {
+    variable.strip_suffix(')')?.split_once('(')
 }
 
 /// A move takes the place of one that is under way, and a node stops when it arrives.
@@ -89,10 +193,8 @@ fn legs(node: usize, start: Position, mut moves: Vec<(f64, Move)>) -> Vec<Leg> {
     let mut legs: Vec<Leg> = Vec::new();
     for (time, step) in moves {
         legs.truncate(legs.partition_point(|leg| leg.time <= time));
-        let at = |leg: &Leg| {
-            [0, 1, 2].map(|axis| leg.from[axis] + leg.velocity[axis] * (time - leg.time))
-        };
-        let mut still = Leg { time, node, from: legs.last().map_or(start, at), velocity: [0.0; 3] };
+        let from = legs.last().map_or(start, |leg| leg.at(time));
+        let mut still = Leg { time, node, from, velocity: [0.0; 3] };
         if let Move::Jump(axis, value) = step {
             still.from[axis] = value;
         }
@@ -119,23 +221,27 @@ fn legs(node: usize, start: Position, mut moves: Vec<(f64, Move)>) -> Vec<Leg> {
 }
 
 pub fn read(text: &str) -> Result<Scene, BadInput> {
-    let (mut nodes, mut scene) = (BTreeMap::new(), Scene::default());
-    for (line, number) in
-        text.lines().zip(1..).filter(|(line, _)| !line.trim_start().starts_with('#'))
-    {
-        read_line(&mut nodes, number, line).map_err(at_line(number))?;
+    let (mut script, mut scene) = (Script::default(), Scene::default());
+    for (line, number) in text.lines().zip(1..) {
+        script.read_line(number, line).map_err(at_line(number))?;
     }
-    for (name, Node { line, start, moves }) in nodes {
+    if script.nodes.is_empty() {
+        return Err(script.why_empty());
+    }
+    script.name_unread(&mut scene);
+    let arrays: BTreeSet<_> =
+        script.nodes.keys().filter_map(|name| Some(element(name)?.0)).collect();
+    let is_one_array = arrays.len() == 1;
+    for (variable, Node { line, start, moves }) in script.nodes {
+        let index = element(&variable).filter(|&(array, _)| is_one_array || array == "node_");
+        let name = name(index.map_or(&variable, |(_, index)| index)).map_err(at_line(line))?;
         let [Some(x), Some(y), z] = start else {
             return Err(at_line(line)(bad_input!("node {name} lacks X_ or Y_; set both")));
         };
         let start = [x, y, z.unwrap_or(0.0)];
         let node = scene.place(name, start, line).map_err(at_line(line))?;
-        scene.legs.extend(legs(node, start, moves));
-        check_count("moves", scene.legs.len())?;
+        scene.add_legs(legs(node, start, moves))?;
     }
-    if let Some(first) = scene.legs.iter().map(|leg| leg.time).reduce(f64::min) {
-        scene.notes.push(format!("nodes move from {first} s on, counted from the sources' start; links are described as they are before that"));
-    }
+    scene.note_moves();
     Ok(scene)
 }

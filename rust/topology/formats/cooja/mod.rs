@@ -1,0 +1,119 @@
+//! Cooja simulations: the motes, the radio medium and the Mobility plugin. No script is run.
+
+mod medium;
+mod mobility;
+
+use super::xml::{Xml, children, find, text_of};
+use super::{Open, name};
+use crate::base::{BadInput, bad_input};
+use crate::input::{at_line, excerpt, plain_number};
+use crate::topology::scene::Scene;
+use crate::topology::{Position, Request};
+use medium::Medium;
+use roxmltree::Node;
+use std::collections::BTreeMap;
+
+/// What a script calls to change the network.
+const CHANGES: [&str; 5] =
+    ["setCoordinates", "addMote", "removeMote", "getRadioMedium", "generateMote"];
+/// The most types of mote that are named.
+const MOST_TYPES: usize = 6;
+
+/// The last part of the Java class that an element's text names.
+fn class(element: Node) -> String {
+    text_of(element).rsplit('.').next().unwrap_or_default().into()
+}
+
+/// From the elements x, y and z, or from the attributes of pos.
+fn position(mote: Node) -> Result<Position, BadInput> {
+    let axis = |axis: &str| {
+        let attribute = find(mote, "pos").and_then(|pos| pos.attribute(axis)).map(String::from);
+        match attribute.or_else(|| find(mote, axis).map(text_of)) {
+            None if axis == "z" => Ok(0.0),
+            text => plain_number(axis, &text.unwrap_or_default()),
+        }
+    };
+    crate::topology::scene::check_position([axis("x")?, axis("y")?, axis("z")?])
+}
+
+/// Which mote is the sink is up to its program, so where programs differ the user has to say.
+fn name_types(simulation: Node, motes: &[Node], scene: &mut Scene) {
+    let text = |node, tag| children(node, tag).next().map(text_of);
+    let types = children(simulation, "motetype");
+    let by_id: BTreeMap<_, _> =
+        types.filter_map(|kind| Some((text(kind, "identifier")?, kind))).collect();
+    let mut by_type = BTreeMap::<usize, (Node, Vec<usize>)>::new();
+    for (node, &mote) in motes.iter().enumerate() {
+        let named = text(mote, "motetype_identifier").and_then(|id| by_id.get(&id).copied());
+        if let Some(kind) = named.or(mote.parent().filter(|parent| parent.has_tag_name("motetype")))
+        {
+            by_type.entry(kind.range().start).or_insert((kind, Vec::new())).1.push(node);
+        }
+    }
+    let describe = |(kind, nodes): &(Node, Vec<usize>)| {
+        let program =
+            ["source", "firmware", "description"].into_iter().find_map(|tag| find(*kind, tag));
+        let program = program.map_or_else(|| class(*kind), text_of);
+        let nodes = if nodes.len() > 3 {
+            format!("{} nodes", nodes.len())
+        } else {
+            scene.list(nodes.clone())
+        };
+        format!("'{}' on {nodes}", excerpt(program.rsplit('/').next().unwrap_or_default()))
+    };
+    if by_type.len() > 1 {
+        let types: Vec<_> = by_type.values().take(MOST_TYPES).map(describe).collect();
+        scene.pass_over(format_args!(
+            "the motes' programs ({}); give --sink and --sources for their roles",
+            types.join(", ")
+        ));
+    }
+}
+
+pub fn read(text: &str, request: &Request, open: Open) -> Result<Scene, BadInput> {
+    let xml = Xml::parse(text)?;
+    let root = xml.document.root();
+    let simulation = find(root, "simulation")
+        .ok_or_else(|| bad_input!("there is no element <simulation>; give a Cooja .csc file"))?;
+    // Plugins use the tag too, for a mote's number alone.
+    let is_mote = |node: &Node| node.has_tag_name("mote") && node.first_element_child().is_some();
+    let motes: Vec<_> = simulation.descendants().filter(is_mote).collect();
+    let place = |&mote: &Node| position(mote).map_err(at_line(xml.line(mote)));
+    let mut positions = motes.iter().map(place).collect::<Result<Vec<_>, _>>()?;
+
+    let mut scene = Scene::default();
+    mobility::read(root, open, &mut positions, &mut scene)?;
+    for (&mote, &position) in motes.iter().zip(&positions) {
+        let id = find(mote, "id").map(text_of).filter(|id| !id.is_empty());
+        id.ok_or_else(|| bad_input!("the mote has no <id>; give it one"))
+            .and_then(|id| scene.place(name(&id)?, position, xml.line(mote)))
+            .map_err(at_line(xml.line(mote)))?;
+    }
+    match find(simulation, "radiomedium") {
+        Some(element) if request.params.range > 0.0 => scene.pass_over(format_args!(
+            "its radio medium {}, as topology.range is set",
+            excerpt(&class(element))
+        )),
+        Some(element) if class(element) == "DirectedGraphMedium" => {
+            medium::read_edges(element, &xml, request.channel(), &mut scene)?
+        }
+        Some(element) => Medium::read(element, request.params.power, &mut scene)
+            .and_then(|medium| {
+                medium.map_or(Ok(()), |medium| medium.add_links(positions, &mut scene))
+            })
+            .map_err(at_line(xml.line(element)))?,
+        None => {}
+    }
+    name_types(simulation, &motes, &mut scene);
+    for script in root.descendants() {
+        let changes = || CHANGES.iter().any(|call| text_of(script).contains(call));
+        if script.has_tag_name("scriptfile") || (script.has_tag_name("script") && changes()) {
+            scene.pass_over(format_args!(
+                "the script of line {}, which may change the network",
+                xml.line(script)
+            ));
+            break;
+        }
+    }
+    Ok(scene)
+}

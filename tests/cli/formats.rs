@@ -1,0 +1,266 @@
+//! Network files are read rightly, or refused for their true cause.
+
+use super::*;
+
+fn inputs() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/inputs/networks")
+}
+
+/// A file among the inputs, or else the contents of one.
+fn on(file: &str, command: &str) -> Output {
+    match file.contains('\n') {
+        false => wsn_in(&inputs(), &command.replace("FILE", file)),
+        true => wsn_in(folder(&[("FILE", file)]).path(), command),
+    }
+}
+
+fn describe(file: &str, flags: &str) -> Output {
+    on(file, &format!("topology FILE --json {flags}"))
+}
+
+/// Nodes, links, lossy links, depth and moves.
+fn counts(file: &str, flags: &str) -> [u64; 5] {
+    let network = parse(&describe(file, flags));
+    ["nodes", "links", "lossy_links", "max_hops", "moves"].map(|key| network[key].as_u64().unwrap())
+}
+
+/// Each node's name, x and y.
+fn places(file: &str) -> Vec<Vec<f64>> {
+    let out = folder(&[]);
+    parse(&describe(file, &format!("--out {}", out.path().display())));
+    rows(out.path().join("network.csv")).into_iter().map(|row| row[..3].to_vec()).collect()
+}
+
+/// A run in which every frame is sent once.
+fn run_once(file: &str, flags: &str) -> Value {
+    let plain =
+        "--transport best-effort --routing static --set link.retries=0 --set lr-wpan.mac_retries=0";
+    parse(&on(file, &format!("run --json --topology FILE {plain} {flags}")))
+}
+
+fn cooja(medium: &str, apart: f64) -> String {
+    let mote = |id, x| format!("<mote><x>{x}</x><y>0</y><id>{id}</id></mote>");
+    let motes = mote(1, 0.0) + &mote(2, apart);
+    format!(
+        "<simconf><simulation><radiomedium>{medium}</radiomedium>{motes}</simulation></simconf>\n"
+    )
+}
+
+#[test]
+fn each_kind_of_file_gives_its_network() {
+    for (file, expected) in [
+        ("adjacency-5.txt", [5, 8, 0, 3, 0]),
+        ("bonnmotion.movements", [2, 2, 0, 1, 0]),
+        ("castalia-path-loss.txt", [3, 6, 0, 1, 0]),
+        ("cooja-constant-loss.csc", [2, 2, 2, 1, 0]),
+        ("cooja-dgrm.csc", [4, 6, 4, 3, 0]),
+        ("cooja-logistic.csc", [4, 4, 0, 2, 0]),
+        ("cooja-mobility.csc", [3, 4, 0, 2, 1]),
+        ("edge-list-titled.csv", [4, 6, 0, 3, 0]),
+        ("edge-list.txt", [5, 10, 0, 3, 0]),
+        ("graph.graphml", [3, 4, 0, 2, 0]),
+        ("links-9-columns.txt", [3, 3, 1, 1, 0]),
+        ("links-loss.csv", [4, 6, 2, 3, 0]),
+        ("links-repeated.csv", [3, 4, 0, 2, 0]),
+        ("links-with-diagonal.txt", [3, 4, 4, 0, 0]),
+        ("moves.dat", [3, 6, 0, 1, 1]),
+        ("networkx.edgelist", [4, 6, 0, 3, 0]),
+        ("ns2-named-nodes.tcl", [2, 2, 0, 1, 1]),
+        ("ns2-named-sink.tcl", [3, 4, 0, 1, 0]),
+        ("prr-matrix-3.txt", [3, 6, 5, 2, 0]),
+        ("testbed-nodes.json", [2, 2, 0, 1, 0]),
+    ] {
+        assert_eq!(counts(file, ""), expected, "{file}");
+    }
+}
+
+#[test]
+fn a_good_link_and_a_poor_one_are_the_same_however_they_are_written() {
+    for (contents, flags) in [
+        ("src,dst,PER (%)\n1,0,5\n2,1,50\n", ""),
+        ("src,dst,packet loss ratio\n1,0,0.05\n2,1,0.5\n", ""),
+        // The mean of the two ratios would be 55 %, and that of the counts is 99 %.
+        ("node,neighbor,tx,rx\n1,0,1000,1000\n1,0,10,1\n2,1,10,5\n", ""),
+        ("src,dst,sent,lost\n1,0,100,0\n2,1,100,50\n0,2,0,0\n", ""),
+        ("src,dst,etx\n1,0,1.2\n2,1,1.3\n", ""),
+        ("src,dst,tx_power,path loss\n1,0,0,87.5\n2,1,-10,87.5\n", ""),
+        ("a b 1\nb c 0.5\n", ""),
+        ("3 2\n0 1 95\n1 2 50\n", "--topology-format links --set topology.weights=percent"),
+        ("0 1 {'weight': 1, 'color': 'red, dark'}\n1 2 {'weight': np.float64(0.5)}\n", ""),
+        (",A,B,C\nA,,95%,\nB,95%,,50%\nC,,50%,\n", ""),
+        ("0,1,2\n0,1,0\n1,0,0.5\n0,0.5,0\n", ""),
+        ("0 -70 0\n-70 0 -97.5\n0 -97.5 0\n", ""),
+        ("0>1:70\n1>0:70,2:97.5\n2>1:97.5\n", ""),
+        ("gain 0 1 -94\ngain 1 2 -95\nnoise 1 -100 0\nnoise 2 -100 0\n", ""),
+        ("gain 0 1 -97\ngain 1 2 -98\nnoise 1 -100 0\nnoise 2 -100 0\n", "--set topology.power=3"),
+        (
+            "{\"directed\": false, \"nodes\": [{\"id\": 0}, {\"id\": 1}, {\"id\": 2}],\n\"links\": [{\"source\": 0, \"target\": 1, \"pdr\": 1}, {\"source\": 1, \"target\": 2, \"pdr\": 0.5}]}",
+            "",
+        ),
+        (
+            "<graphml><key id='k' for='edge' attr.name='prr'><default>0.5</default></key>\n<graph edgedefault='directed'><node id='a'/><node id='b'/><node id='c'/><edge source='a' target='b' directed='false'><data key='k'>1</data></edge><edge source='b' target='c'/><edge source='c' target='b'/></graph></graphml>",
+            "",
+        ),
+    ] {
+        assert_eq!(counts(contents, flags), [3, 4, 2, 2, 0], "{contents}");
+    }
+}
+
+#[test]
+fn coordinates_are_told_from_ids_times_and_degrees() {
+    assert_eq!(places("moves-static.dat")[0], [0.0, 12.5, 40.0]);
+    assert_eq!(places("matlab-ascii.txt")[0], [1.0, 65.028586, 27.339479]);
+    assert_eq!(places("0 0\n80 0\n160 0\n")[2], [2.0, 160.0, 0.0]);
+    assert_eq!(places("0.0 10 20\n0.0 80 25\n")[1], [1.0, 80.0, 25.0]);
+    // At 46.52 degrees, a thousandth of one is 111.2 m northwards and 76.7 m eastwards.
+    let nodes = places("latlon.csv");
+    for (pair, expected) in nodes.windows(2).zip([135.1, 255.6, 342.2]) {
+        assert_near((pair[1][1] - pair[0][1]).hypot(pair[1][2] - pair[0][2]), expected, 0.2);
+    }
+}
+
+#[test]
+fn what_is_not_used_is_named() {
+    let script =
+        "set val(nn) 3\nsource more.tcl\n$a set X_ 0; $a set Y_ 0\n$b set X_ 9; $b set Y_ 0\n";
+    let varying = cooja("LogisticLoss<enable_time_variation>true</enable_time_variation>", 5.0);
+    let list = "[{\"id\": 1, \"x\": 0, \"y\": 0}, {\"id\": 2, \"x\": 5, \"y\": 0},\n{\"id\": 3, \"x\": \" \", \"y\": \" \"}]";
+    for (file, flags, words) in [
+        ("degrees-xy.csv", "", "degrees"),
+        ("links-9-columns.txt", "", "passed over: the values of 'column 4'"),
+        ("ns2-named-sink.tcl", "", "give --sink sink"),
+        ("positions-role.csv", "--sink 1", "gives that role to node 3"),
+        ("cooja-mrm.csc", "--set topology.range=50", "passed over: its radio medium MRM"),
+        (&read(inputs().join("cooja-mobility.csc")), "", "put its file 'moves.dat' beside"),
+        (&varying, "", "'enable_time_variation'"),
+        ("id,x,y,range,role\n1,0,0,9,sink\n2,5,5,9,head\n", "", "the values of 'range'"),
+        ("id,x,y,role\n1,0,0,sink\n2,5,5,head\n", "", "the role 'head'"),
+        ("src,dst,pdr,tx_power\n1,2,1,-5\n", "", "passed over: 'tx_power'"),
+        ("src,dst\n1,2\n2,3\n#N/A,3\n", "", "node #N/A"),
+        (script, "", "'source more.tcl', 1 of its nodes"),
+        (list, "", "node 3, for want of a position"),
+    ] {
+        let output = describe(file, flags);
+        let said = text(&output.stderr);
+        assert!(output.status.success() && said.contains(words), "{file}: {said}");
+    }
+}
+
+#[test]
+fn a_refusal_names_the_true_cause() {
+    let site =
+        |name| format!("{{\"network_address\": \"m3-1.{name}.iot-lab.info\", \"x\": 1, \"y\": 1}}");
+    for (file, words) in [
+        ("castalia.ini", "omnetpp.ini"),
+        ("cooja-mrm.csc", "radio medium MRM"),
+        ("k7-summary-rows.k7", "give --radio-channel one of 11, 12"),
+        (
+            "ns2-sourced.tcl",
+            "Tcl is not run; give the scene that it reads with source: ./places.scn",
+        ),
+        ("numbered-edges.txt", "n,src,dst or id,x,y"),
+        ("tossim-2db.txt", "TOSSIM's curve delivers 0.0 %"),
+        ("src,dst,lqi\n1,0,105\n", "from 'lqi'"),
+        ("src,dst,loss\n1,0,60\n", "a percentage, dB or a count"),
+        (
+            "src,dst,rssi,tx_power\n1,0,-60,0\n1,0,-70,-10\n",
+            "line 3: this link was measured at a power",
+        ),
+        ("id,x,y,tx_power\n1,0,0,3\n2,5,0,31\n", "dBm, in mW or"),
+        ("0 1 50\n0 2 70\n1 2 40\n2 3 12\n", "topology.weights"),
+        ("1 0 0.9 0\n2 0 0.8 0\n3 0 0.7 0\n", "links or positions"),
+        ("0 90 10\n80 0 70\n20 60 0\n", "a matrix of links, or positions"),
+        ("0 1 2 3\n1 2\n2 3 4\n3\n", "adjacency list"),
+        ("for {set i 0} {$i < 4} {incr i} { $node_($i) set X_ [expr $i*10] }\n", "X_ is computed"),
+        ("graph [\n node [ id 0 ]\n]\n", "it is GML"),
+        ("<!DOCTYPE html>\n<html></html>", "a web page"),
+        (&format!("{{\"items\": [{},\n{}]}}", site("lille"), site("lyon")), "'lille', 'lyon'"),
+        (
+            "[{\"id\": 1, \"x\": 0, \"y\": 0},\n{\"id\": 2, \"x\": \"far\", \"y\": 0}]",
+            "line 2: x cannot be 'far'",
+        ),
+    ] {
+        assert_refused(&describe(file, ""), words);
+    }
+}
+
+#[test]
+fn the_answers_that_a_refusal_offers_give_the_right_network() {
+    let numbered = read(inputs().join("numbered-edges.txt")).replacen('\n', "\nn src dst\n", 1);
+    assert_eq!(counts(&numbered, ""), [5, 8, 0, 3, 0]);
+    assert_eq!(counts("numbered-edges.txt", "--topology-format links"), [5, 8, 0, 3, 0]);
+    assert_eq!(counts("k7-summary-rows.k7", "--radio-channel 12"), [3, 4, 4, 2, 0]);
+    assert_eq!(counts("tossim-2db.txt", "--set topology.power=3"), [2, 2, 2, 1, 0]);
+    assert_eq!(counts("src,dst,lqi\n1,0,105\n", "--set topology.weights=ignore"), [2, 2, 0, 1, 0]);
+}
+
+#[test]
+fn a_simulation_cannot_have_a_file_read_from_outside_its_folder() {
+    let files = folder(&[("moves.dat", &read(inputs().join("moves.dat")))]);
+    std::fs::create_dir(files.path().join("sim")).unwrap();
+    for path in ["[CONFIG_DIR]/..".into(), files.path().display().to_string()] {
+        let simulation = read(inputs().join("cooja-mobility.csc")).replace("[CONFIG_DIR]", &path);
+        std::fs::write(files.path().join("sim/a.csc"), simulation).unwrap();
+        assert_eq!(parse(&wsn_in(files.path(), "topology sim/a.csc --json"))["moves"], 0);
+    }
+}
+
+#[test]
+fn ns_3_delivers_what_the_files_own_rule_gives() {
+    let disk =
+        "UDGM<success_ratio_rx>0.2</success_ratio_rx><success_ratio_tx>0.9</success_ratio_tx>";
+    for (file, expected) in [
+        ("cooja-constant-loss.csc", 0.5),
+        // 0.9 (1 - (25 / 50)^2 0.8)
+        (&cooja(disk, 25.0), 0.72),
+        // 30 log(20 / 10) - 8 is 1.03 dB over the inflection point.
+        (&cooja("LogisticLoss<awgn_sigma>0</awgn_sigma>", 10.0), 0.737),
+        ("gain 0 1 -100\ngain 1 0 -100\nnoise 0 -105 0\nnoise 1 -105 0\n", 0.786),
+    ] {
+        let result = run_once(file, "--rate 20 --packets 1000");
+        // Three standard deviations.
+        assert_near(figure(&result, "delivery_ratio"), expected, 0.048);
+    }
+}
+
+#[test]
+fn a_node_that_leaves_at_5_s_delivers_until_then() {
+    for (file, source) in [
+        ("cooja-mobility.csc", 3),
+        ("moves.dat", 2),
+        ("0 0 0 99 0 0\n0 10 0 4.9 10 0 5.1 900 0\n", 1),
+    ] {
+        let result = run_once(file, &format!("--sources {source} --rate 10 --duration 20"));
+        assert_near(figure(&result, "delivered"), 50.0, 1.0);
+    }
+}
+
+#[test]
+fn roles_choose_the_sink_and_the_sources() {
+    let result = run_once(
+        "id,x,y,role\n1,0,0,sensor\n2,80,0,relay\n3,160,0,Base Station\n",
+        "--rate 5 --packets 5",
+    );
+    assert_perfect(&result);
+    let flows = result["flows"].as_array().unwrap();
+    assert_eq!((flows.len(), &flows[0]["source"], &flows[0]["sink"]), (1, &1.into(), &3.into()));
+}
+
+#[test]
+fn each_node_sends_with_its_own_power() {
+    // At 5 s, node 1 jumps to where only the higher power reaches.
+    for (radio, high, low, far) in [("lr-wpan", 10.0, 0.0, 180), ("wifi", 34.5, 24.5, 400)] {
+        let delivered = |power: f64| {
+            let file = format!(
+                "id,time,x,y,tx_power_dbm\n0,0,0,0,{high}\n1,0,9,0,{power}\n1,5,{far},0,{power}\n"
+            );
+            figure(
+                &run_once(&file, &format!("--radio {radio} --rate 10 --duration 10")),
+                "delivered",
+            )
+        };
+        assert_eq!(delivered(high), 100.0, "{radio}");
+        assert_near(delivered(low), 50.0, 1.0);
+    }
+    assert_eq!(counts("id,x,y,tx_power (mW)\n0,0,0,10\n1,180,0,1\n", "")[1], 1);
+}
