@@ -144,7 +144,8 @@ impl<'a> Table<'a> {
         let above = &rows[..first.map_or(rows.len(), |first| first + 1)];
         let first_line = first.map_or(usize::MAX, |first| rows[first].line);
         let fits = |row: &Row| 2 * row.cells.len() >= width && is_header(&row.cells);
-        let mut splitter = Splitter::new(separator);
+        // A comment may list its titles with commas, whatever separates the rows.
+        let (mut splitter, mut commas) = (Splitter::new(separator), Splitter::new(','));
         let commented =
             text.lines().take(first_line.min(SAMPLE)).enumerate().filter_map(|(index, line)| {
                 let cells = [comment(line)?, line]
@@ -152,6 +153,7 @@ impl<'a> Table<'a> {
                 let row = |cells| Row { line: index + 1, cells };
                 cells
                     .into_iter()
+                    .chain([commas.split(comment(line)?)])
                     .flatten()
                     .map(row)
                     .find(|row| row.cells.len() == width && fits(row))
@@ -256,6 +258,7 @@ mod tests {
             "a 1.5 2\nb 3 4",
             "a\t1,5  2 # first\n\nb 3 4\n",
             "sep=;\nOur lab, 2024;;\n;;\nID;X (m);Y\n\"a\";1,5;2;\n;;\nb; 3 ;4\n",
+            "# id, x (m), y (m)\na 1.5 2\nb 3 4",
             "% id x y\n  a 1.5 2\n// gone 0 0\nb 3 4",
             "id,x,y,note\na,\"1,5\",2,\"two\nlines, \"\"quoted\"\"\"\nid,x,y,note\nb,3,4",
         ] {

@@ -149,7 +149,8 @@ fn powered(
         let snr_db = link.snr_db + params.power;
         *link = Link { snr_db, ratio: radio.ratio_for(snr_db), ..*link };
     }
-    if links.iter().all(|link| link.ratio < super::paths::WEAKEST) {
+    let changes = topology.changes.iter().map(|change| &change.1);
+    if links.iter().chain(changes).all(|link| link.ratio < super::paths::WEAKEST) {
         return Err(bad_input!(
             "it has no usable link: none delivers 1 % of its frames; check the values and their unit, the channel and the power"
         ));

@@ -112,6 +112,7 @@ fn coordinates_are_told_from_ids_times_and_degrees() {
     assert_eq!(places("matlab-ascii.txt")[0], [1.0, 65.028586, 27.339479]);
     assert_eq!(places("0 0\n80 0\n160 0\n")[2], [2.0, 160.0, 0.0]);
     assert_eq!(places("0.0 10 20\n0.0 80 25\n")[1], [1.0, 80.0, 25.0]);
+    assert_eq!(places("# x (km), y (km)\n0 0\n0.5 2\n")[1], [1.0, 500.0, 2000.0]);
     // At 46.52 degrees, a thousandth of one is 111.2 m northwards and 76.7 m eastwards.
     let nodes = places("latlon.csv");
     for (pair, expected) in nodes.windows(2).zip([135.1, 255.6, 342.2]) {

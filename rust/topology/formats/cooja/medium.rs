@@ -203,6 +203,15 @@ impl Medium {
             }
             check_count("changes of links", scene.changes.len())?;
         }
+        if positions.len() > 1
+            && scene.changes.is_empty()
+            && scene.links.iter().flatten().next().is_none()
+        {
+            return Err(bad_input!(
+                "it has no usable link: no two motes lie within its range of {} m; widen that, or set topology.range",
+                self.range
+            ));
+        }
         Ok(())
     }
 }
