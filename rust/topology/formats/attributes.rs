@@ -8,7 +8,7 @@ use crate::topology::Request;
 use crate::topology::scene::Scene;
 
 /// Every row has room for each name, so these two bound the memory.
-const MOST_NAMES: usize = 200;
+pub const MOST_NAMES: usize = 200;
 const MOST_VALUES: usize = 20_000_000;
 
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! GraphML. The data of nodes and edges go by their keys' names, as a table's columns do.
 
-use super::attributes::{Attributes, graph};
+use super::attributes::{Attributes, MOST_NAMES, graph};
 use super::titles::quoted;
 use super::xml::{Xml, children, text_of};
 use crate::base::{BadInput, bad_input};
@@ -52,6 +52,11 @@ pub fn read(text: &str, request: &Request) -> Result<Scene, BadInput> {
         return Err(bad_input!("it has {} elements <graph>; give GraphML with one", graphs.len()));
     };
     let keys = Keys::new(root);
+    if keys.defaults.len() > 2 * MOST_NAMES {
+        return Err(bad_input!(
+            "it is past the limit of {MOST_NAMES} attributes; remove some keys"
+        ));
+    }
     let (mut nodes, mut edges, mut groups) = (Attributes::default(), Attributes::default(), 0);
     for graph in top.descendants().filter(|node| node.has_tag_name("graph")) {
         for element in graph.children() {

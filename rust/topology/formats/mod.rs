@@ -39,6 +39,8 @@ use std::collections::BTreeSet;
 const HIGHEST_RATIO: f64 = 1.1;
 /// In bytes. The cells of a line take far more memory than its text.
 const LONGEST_LINE: usize = 16 << 20;
+/// A wider row is not searched for titles.
+const MOST_TITLES: usize = 1000;
 
 choices! {
     pub enum Format {
@@ -99,7 +101,9 @@ fn unmeasured(channel: u32, channels: &BTreeSet<u32>) -> BadInput {
 }
 
 fn table(text: &str) -> Table<'_> {
-    Table::of_names(text, |cells| links::is_header(cells) || nodes::is_header(cells))
+    Table::of_names(text, |cells| {
+        cells.len() <= MOST_TITLES && (links::is_header(cells) || nodes::is_header(cells))
+    })
 }
 
 fn recognise_table(text: &str, request: &Request) -> Result<Format, BadInput> {
