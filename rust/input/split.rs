@@ -1,7 +1,7 @@
 //! From lines to cells.
 
 use super::{Row, is_number};
-use csv::{ByteRecord, Position, Reader, ReaderBuilder, Terminator};
+use csv::{Position, Reader, ReaderBuilder, StringRecord, Terminator};
 use std::io::{Cursor, SeekFrom};
 
 const COMMENTS: [&str; 4] = ["#", "%", "//", "```"];
@@ -24,19 +24,13 @@ pub fn comment(line: &str) -> Option<&str> {
 pub struct Splitter {
     /// A space stands for any run of white space.
     separator: char,
-    reader: Reader<Cursor<Vec<u8>>>,
-    record: ByteRecord,
+    /// For lines with quotes. It is slow to make, and most tables have none.
+    reader: Option<Reader<Cursor<Vec<u8>>>>,
 }
 
 impl Splitter {
     pub fn new(separator: char) -> Splitter {
-        let reader = ReaderBuilder::new()
-            .delimiter(separator as u8)
-            .terminator(Terminator::Any(b'\n'))
-            .has_headers(false)
-            .flexible(true)
-            .from_reader(Cursor::default());
-        Splitter { separator, reader, record: ByteRecord::new() }
+        Splitter { separator, reader: None }
     }
 
     /// The line as plain CSV: with no space before a quote, and no comment after the last cell.
@@ -45,7 +39,7 @@ impl Splitter {
         let is_separator = |letter: char| {
             if is_spaced { letter.is_whitespace() } else { letter == self.separator }
         };
-        let (mut tidy, mut is_quoted) = (String::with_capacity(line.len() + 3), false);
+        let (mut tidy, mut is_quoted) = (String::with_capacity(line.len() + 1), false);
         for piece in line.split(is_separator).filter(|piece| !is_spaced || !piece.is_empty()) {
             let piece = if is_quoted { piece } else { piece.trim_start() };
             let remark = match piece.find(" #") {
@@ -64,22 +58,34 @@ impl Splitter {
         tidy
     }
 
+    /// `None` if a quotation is still open.
+    fn unquote(&mut self, line: &str) -> Option<Vec<String>> {
+        let reader = self.reader.get_or_insert_with(|| {
+            ReaderBuilder::new()
+                .delimiter(self.separator as u8)
+                .terminator(Terminator::Any(b'\n'))
+                .has_headers(false)
+                .flexible(true)
+                .from_reader(Cursor::default())
+        });
+        // Only an open quotation reads on to the full stop.
+        *reader.get_mut() = Cursor::new(format!("{line}\n.").into_bytes());
+        reader.seek_raw(SeekFrom::Start(0), Position::new()).ok()?;
+        let mut record = StringRecord::new();
+        reader.read_record(&mut record).ok()?;
+        let is_closed = reader.position().byte() == line.len() as u64 + 1;
+        is_closed.then(|| record.iter().map(|cell| cell.trim().into()).collect())
+    }
+
     /// The cells of a line, without empty ones at its end. `None` if a quotation is still open.
     pub fn split(&mut self, line: &str) -> Option<Vec<String>> {
-        // Only an open quotation reads on to the full stop.
-        let bytes = format!("{}{}\n.", self.tidy(line), self.separator).into_bytes();
-        let end = bytes.len() as u64;
-        *self.reader.get_mut() = Cursor::new(bytes);
-        self.reader.seek_raw(SeekFrom::Start(0), Position::new()).ok()?;
-        self.reader.read_byte_record(&mut self.record).ok()?;
-        (self.reader.position().byte() + 1 == end).then(|| {
-            let cells = self.record.iter().map(|cell| String::from_utf8_lossy(cell).trim().into());
-            let mut cells: Vec<String> = cells.collect();
-            cells.truncate(
-                cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1),
-            );
-            cells
-        })
+        let line = self.tidy(line);
+        let mut cells = match line.contains('"') {
+            true => self.unquote(&line)?,
+            false => line.split(self.separator).map(|cell| cell.trim().into()).collect(),
+        };
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        Some(cells)
     }
 }
 

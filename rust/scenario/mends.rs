@@ -2,7 +2,7 @@
 
 use super::Network;
 use crate::experiment::Plan;
-use crate::topology::{self, Graph, Request, Topology, TopologyParams};
+use crate::topology::{self, Graph, Request, Topology};
 
 /// In dB.
 const POWER_STEPS: [f64; 5] = [3.0, 6.0, 10.0, 20.0, 30.0];
@@ -81,20 +81,15 @@ impl Network {
 
     /// The least step that does as much as any.
     fn more_power(&self, plan: &Plan) -> Option<String> {
-        // A file may have its own rule for power, so it is read again, which a pipe cannot be.
-        if !topology::is_built_in(&self.spec) && !std::path::Path::new(&self.spec).is_file() {
-            return None;
-        }
         let mut best = (self.reached(), 0.0);
         for step in POWER_STEPS {
-            let params = TopologyParams { power: self.params.power + step, ..self.params };
             let request = Request {
                 spec: &self.spec,
                 channel: self.channel,
                 radio: self.propagation,
-                params,
+                params: self.params,
             };
-            let Ok(louder) = topology::load(&request) else { break };
+            let Some(louder) = topology::louder(&self.topology, &request, step) else { break };
             let reached = self.reached_in(&louder, plan);
             best = if reached > best.0 { (reached, step) } else { best };
             if reached == self.paths.len() {

@@ -23,7 +23,7 @@ pub use radio::{Hardware, Radio, simulator_groups};
 pub use spec::parse_with;
 pub use spec::{Request, TopologyParams, load};
 #[cfg(feature = "cli")]
-pub use spec::{is_built_in, parse};
+pub use spec::{is_built_in, louder, parse};
 
 use crate::base::Name;
 use std::collections::BTreeMap;
@@ -78,6 +78,8 @@ pub struct Topology {
     /// Each node's parent, if the file gives a tree.
     pub parents: Vec<(usize, usize)>,
     pub roles: BTreeMap<usize, Role>,
+    /// The links follow a rule of the file's own, which also says what more power does.
+    pub has_own_rule: bool,
     /// Another file that was read with it.
     pub companion: Option<String>,
     /// What was read, such as "a K7 trace".
@@ -95,6 +97,7 @@ impl Topology {
         self.names.len()
     }
 
+    #[cfg(feature = "cli")]
     pub fn nodes_with(&self, role: Role) -> impl Iterator<Item = usize> {
         self.roles.iter().filter(move |known| *known.1 == role).map(|known| *known.0)
     }

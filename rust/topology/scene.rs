@@ -239,6 +239,7 @@ impl Scene {
                 .collect(),
             channels: self.channels,
             roles: self.roles.into_iter().map(|(node, role)| (rank[node], role)).collect(),
+            has_own_rule: self.is_powered,
             companion: self.companion,
             notes: self.notes,
             warnings: self.warnings,

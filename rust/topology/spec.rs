@@ -135,6 +135,18 @@ fn generated(Request { spec, radio, params, .. }: &Request) -> Result<Topology, 
     }))
 }
 
+/// The topology that `request` gave, as it would be with `step` dB more of topology.power.
+#[cfg(feature = "cli")]
+pub fn louder(topology: &Topology, request: &Request, step: f64) -> Option<Topology> {
+    let with = |power| Request { params: TopologyParams { power, ..request.params }, ..*request };
+    match topology.has_own_rule {
+        // A pipe cannot be read again.
+        true if !Path::new(request.spec).is_file() => None,
+        true => load(&with(request.params.power + step)).ok(),
+        false => powered(topology.clone(), &with(step)).ok(),
+    }
+}
+
 /// Applies topology.power, and refuses a network with too many links or none.
 fn powered(
     mut topology: Topology,
@@ -200,6 +212,25 @@ mod tests {
             for seed in 0..20 {
                 assert!(depth(&graph("random:2", seed, wifi)).is_some());
                 assert!(depth(&graph("random:80", seed, wifi)).is_some());
+            }
+        }
+    }
+
+    #[test]
+    fn every_seed_of_the_fuzzer_is_a_network_and_no_part_of_one_panics() {
+        let (radio, params) = (Propagation::new(false, 32), defaults());
+        let request = Request { spec: "", channel: None, radio, params };
+        let seeds = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds/topology");
+        for seed in std::fs::read_dir(seeds).unwrap() {
+            let seed = std::fs::read_to_string(seed.unwrap().path()).unwrap();
+            let (text, named) = seed.split_once('\u{c}').unwrap_or((&seed, ""));
+            let open = |_: &str| Some(Ok(Companion { path: String::new(), text: named.into() }));
+            assert_eq!(parse_with(text, &request, &open).err(), None, "{text}");
+            for (at, _) in text.char_indices().step_by(3) {
+                for part in [&text[..at], &text[at..]] {
+                    let Ok(topology) = parse_with(part, &request, &open) else { continue };
+                    assert!([0, topology.nodes()].contains(&topology.positions.len()), "{part}");
+                }
             }
         }
     }

@@ -122,8 +122,7 @@ fn coordinates_are_told_from_ids_times_and_degrees() {
 
 #[test]
 fn what_is_not_used_is_named() {
-    let script =
-        "set val(nn) 3\nsource more.tcl\n$a set X_ 0; $a set Y_ 0\n$b set X_ 9; $b set Y_ 0\n";
+    let script = "set val(nn) 3\nsource more.tcl\n$a set X_ 0; $a set Y_ 0\n$b set X_ 9; $b set Y_ 0\nputs [ $b set X_ ]\n";
     let varying = cooja("LogisticLoss<enable_time_variation>true</enable_time_variation>", 5.0);
     let list = "[{\"id\": 1, \"x\": 0, \"y\": 0}, {\"id\": 2, \"x\": 5, \"y\": 0},\n{\"id\": 3, \"x\": \" \", \"y\": \" \"}]";
     for (file, flags, words) in [
@@ -173,6 +172,7 @@ fn a_refusal_names_the_true_cause() {
         ("0 90 10\n80 0 70\n20 60 0\n", "a matrix of links, or positions"),
         ("0 1 2 3\n1 2\n2 3 4\n3\n", "adjacency list"),
         ("for {set i 0} {$i < 4} {incr i} { $node_($i) set X_ [expr $i*10] }\n", "X_ is computed"),
+        (",1,2\n1,0,1\n3,1,0\n", "name different nodes"),
         ("graph [\n node [ id 0 ]\n]\n", "it is GML"),
         ("<!DOCTYPE html>\n<html></html>", "a web page"),
         (&format!("{{\"items\": [{},\n{}]}}", site("lille"), site("lyon")), "'lille', 'lyon'"),
@@ -193,6 +193,14 @@ fn the_answers_that_a_refusal_offers_give_the_right_network() {
     assert_eq!(counts("k7-summary-rows.k7", "--radio-channel 12"), [3, 4, 4, 2, 0]);
     assert_eq!(counts("tossim-2db.txt", "--set topology.power=3"), [2, 2, 2, 1, 0]);
     assert_eq!(counts("src,dst,lqi\n1,0,105\n", "--set topology.weights=ignore"), [2, 2, 0, 1, 0]);
+}
+
+#[test]
+fn advice_on_power_follows_the_files_own_rule() {
+    // 3 dB stretch the range from 20 m to 25 m, and the 19 m to node 4 then deliver 1.3 %.
+    let said = text(&describe("cooja-logistic.csc", "").stderr);
+    assert!(said.contains("topology.power=3, 4 of 4"), "{said}");
+    assert_eq!(counts("cooja-logistic.csc", "--set topology.power=3"), [4, 8, 4, 3, 0]);
 }
 
 #[test]

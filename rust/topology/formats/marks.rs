@@ -44,7 +44,8 @@ fn by_line(line: &str) -> Option<Format> {
 /// `None` for a table. A format that is known and not read is refused by its name.
 pub fn recognise(text: &str, path: &str) -> Result<Option<Format>, BadInput> {
     let all = text.lines().map(str::trim).filter(|line| !line.is_empty());
-    let uncommented = all.clone().filter(|line| !line.starts_with('#'));
+    let is_comment = |line: &str| ["#", "//", "```"].iter().any(|mark| line.starts_with(mark));
+    let uncommented = all.clone().filter(move |line| !is_comment(line));
     let start = |line: &str| line.chars().take(LINE_START).collect::<String>().to_lowercase();
     let lines: Vec<_> = uncommented.clone().take(SAMPLE).map(start).collect();
     let first = lines.first().map_or("", String::as_str);

@@ -278,6 +278,11 @@ pub fn read(table: &Table, origin: Origin, scene: &mut Scene) -> Result<(), BadI
         seen.project(axes, origin, scene);
         match time.filter(|_| seen.nodes.len() > scene.nodes() && origin != Origin::Graph) {
             Some(at) => seen.play(&times(table, at)?, scene)?,
+            None if origin == Origin::Graph
+                && seen.places.iter().any(|&place| check_position(place).is_err()) =>
+            {
+                scene.pass_over("all positions, as they span the globe")
+            }
             None => seen.place(scene)?,
         }
     }

@@ -9,12 +9,13 @@ use crate::topology::{Leg, Position};
 use std::collections::{BTreeMap, BTreeSet};
 
 const AXES: [&str; 3] = ["X_", "Y_", "Z_"];
+const FAILURES: &str = "its failures (give --fail)";
 /// Words of a script that bear on the network, and what they are about.
 const UNREAD: [(&[&str], &str); 4] = [
     (&["RXThresh_", "CSThresh_", "Pt_", "-propType"], "its radio (give topology.range)"),
     (&["attach-agent"], "its traffic (give --sink and --sources)"),
     (&["duplex-link", "simplex-link"], "its wired links"),
-    (&["node-down", "off", "rtmodel-at"], "its failures (give --fail)"),
+    (&["node-down", "rtmodel-at"], FAILURES),
 ];
 const NOT_RUN: &str =
     "Tcl is not run; have the script print each node's X_ and Y_, or write a table of id,x,y";
@@ -60,6 +61,8 @@ fn number(what: &str, word: &str) -> Result<f64, BadInput> {
 /// What the words after a node's variable tell it to do. `None` if it is not to move.
 fn step(words: &[&str], line: &str) -> Result<Option<Move>, BadInput> {
     let (axis, values) = match words {
+        // This only asks where the node is.
+        ["set", _, next, ..] if next.starts_with(']') => return Ok(None),
         ["setdest", values @ ..] => (None, values),
         ["set", axis, values @ ..] if AXES.contains(axis) => {
             (AXES.iter().position(|known| known == axis), values)
@@ -112,6 +115,7 @@ impl Script {
     /// Keeps track of what is not read.
     fn notice(&mut self, words: &[&str]) {
         match words {
+            [_, "at", _, _, "off"] => _ = self.unread.insert(FAILURES),
             ["source", path @ ..] => self.sourced.push(excerpt(&path.join(" "))),
             ["set", "val(nn)" | "opt(nn)", count] => self.count = count.parse().ok(),
             ["set", name, _, "node]"] if !name.contains('$') => {

@@ -222,6 +222,12 @@ pub fn recognise(table: &mut Table, params: &TopologyParams) -> Result<Format, B
     if matrix::fits(table)? {
         return Ok(Format::Matrix);
     }
+    let has_corner = table.all_rows().next().is_some_and(|row| row.cell(0).is_empty());
+    if has_corner && table.width > 2 && table.all_rows().count() == table.width {
+        return Err(bad_input!(
+            "it looks like a matrix, but its rows and its columns name different nodes; give them the same names"
+        ));
+    }
     if let Some(row) = table.strange_header.as_ref().filter(|_| table.width > 1) {
         return Err(at_line(row.line)(bad_input!(
             "cannot tell the columns '{}'; call them id,x,y or id,lat,lon, or src,dst and one of pdr, loss, rssi or path loss",
