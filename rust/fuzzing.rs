@@ -4,7 +4,7 @@ use crate::base::{Choice, Duration, FlowPlan, Name, NodeId, Settings, Time};
 use crate::experiment::{Plan, Run};
 use crate::input::decode;
 use crate::net::{TxOutcome, TxStatus};
-use crate::readings::Recording;
+use crate::readings::{self, Recording};
 use crate::topology::{self, Companion, Format, Graph, Propagation, Request, TopologyParams};
 use crate::transport::{PROTOCOLS, Rx};
 
@@ -74,9 +74,12 @@ pub fn topology(bytes: &[u8]) {
     }
 }
 
+/// For a file of an odd length, a quantity is asked for.
 pub fn readings(bytes: &[u8]) {
     let names = ["0", "1", "2", "a"].map(Name::new).into_iter().collect();
-    if let Ok(recording) = decode(bytes).and_then(|text| Recording::parse(&text.text, &names)) {
+    let quantity = (bytes.len() % 2 == 1).then_some("light");
+    let request = readings::Request { quantity, ..readings::Request::new(&names) };
+    if let Ok(recording) = decode(bytes).and_then(|text| Recording::parse(&text.text, &request)) {
         assert!(
             (0..recording.steps.min(9))
                 .filter_map(|step| recording.value(NodeId(1), step))

@@ -5,7 +5,6 @@
 #include "wsn-core.h"
 
 #include <cmath>
-#include <cstdlib>
 #include <iterator>
 
 namespace ns3::wsn
@@ -18,15 +17,14 @@ namespace
 constexpr double LARGEST = 4e9;
 
 double
-ParseNumber(const std::string& option, const std::string& text, bool whole)
+ParseNumber(const std::string& option, const std::string& text, const std::string& unit)
 {
-    char* end = nullptr;
-    double value = std::strtod(text.c_str(), &end);
-    if (text.empty() || *end != '\0' || !(value >= 0 && value <= LARGEST) ||
-        (whole && value != std::floor(value)))
+    const std::string refusal = "--" + option + " cannot be '" + text + "'; ";
+    const bool whole = unit == "packets" || unit == "bytes";
+    double value = Checked([&] { return ffi::in_unit(text, unit); }, refusal);
+    if (!(value >= 0 && value <= LARGEST) || (whole && value != std::floor(value)))
     {
-        Refuse("--" + option + " cannot be '" + text + "'; give a " + (whole ? "whole " : "") +
-               "number from 0 to 4e9");
+        Refuse(refusal + "give a " + (whole ? "whole " : "") + "number from 0 to 4e9");
     }
     return value;
 }
@@ -56,9 +54,9 @@ TransportHelper::Options::AddTo(CommandLine& commandLine)
     auto addNumber = [&](const std::string& name,
                          const std::string& help,
                          std::optional<double>& target,
-                         bool whole) {
-        add(name, help, [name, whole, &target](const std::string& text) {
-            target = ParseNumber(name, text, whole);
+                         const std::string& unit) {
+        add(name, help, [name, unit, &target](const std::string& text) {
+            target = ParseNumber(name, text, unit);
         });
     };
     add("transport", "One of " + std::string(ffi::transports()), [this](auto& name) {
@@ -76,19 +74,20 @@ TransportHelper::Options::AddTo(CommandLine& commandLine)
             }
             settings.emplace_back(text.substr(0, equals), text.substr(equals + 1));
         });
-    addNumber("wsn-rate", "Packets per second that each source offers", rate, false);
-    addNumber("wsn-duration", "Seconds for which sources send", duration, false);
-    addNumber("wsn-packets", "Packets that each source sends", packets, true);
+    addNumber("wsn-rate", "Packets per second that each source offers", rate, "packets/s");
+    addNumber("wsn-duration", "Seconds for which sources send", duration, "s");
+    addNumber("wsn-packets", "Packets that each source sends", packets, "packets");
     addNumber("wsn-warmup",
               "First seconds of sending, left out of rates, latency, overhead and energy",
               warmup,
-              false);
-    addNumber("wsn-payload", "Bytes in each packet", payload, true);
-    addNumber("wsn-link-loss", "Extra probability that a frame is lost", linkLoss, false);
+              "s");
+    addNumber("wsn-payload", "Bytes in each packet", payload, "bytes");
+    addNumber("wsn-link-loss", "Extra probability that a frame is lost", linkLoss, "");
     add("wsn-budget", "Most bytes per second that a node may transmit", [this](auto& text) {
         settings.emplace_back("link.budget", text);
     });
     add("wsn-readings", "A file of sensor readings", [this](auto& path) { readings = path; });
+    add("wsn-quantity", "Which quantity of that file", [this](auto& name) { quantity = name; });
     add("wsn-fail",
         "ID@START or ID@START-END, a node that is down; may be repeated",
         [this](auto& text) { failures.push_back(text); });
@@ -115,6 +114,10 @@ TransportHelper::Options::Configure(TransportHelper& helper) const
     if (readings)
     {
         helper.SetReadings(*readings);
+    }
+    if (quantity)
+    {
+        helper.SetQuantity(*quantity);
     }
     if (warmup)
     {

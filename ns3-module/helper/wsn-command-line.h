@@ -34,6 +34,7 @@ struct TransportHelper::Options
     std::optional<std::string> transport;
     std::optional<std::string> routing;
     std::optional<std::string> readings;
+    std::optional<std::string> quantity;
     std::vector<std::pair<std::string, std::string>> settings;
     std::vector<std::string> failures;
     std::optional<double> rate;

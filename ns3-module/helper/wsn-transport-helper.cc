@@ -120,6 +120,13 @@ TransportHelper::SetReadings(const std::string& path)
 }
 
 void
+TransportHelper::SetQuantity(const std::string& name)
+{
+    RequireUninstalled(__func__);
+    m_network->GetExperiment().set_quantity(name);
+}
+
+void
 TransportHelper::SetPayload(uint32_t bytes)
 {
     RequireUninstalled(__func__);

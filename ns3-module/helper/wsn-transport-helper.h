@@ -70,6 +70,8 @@ class TransportHelper
     /// A file of readings for the flows of AddFlow() and AddFlows(), in place of the generated
     /// field.
     void SetReadings(const std::string& path);
+    /// Which quantity to take from that file, such as "humidity", if it has several.
+    void SetQuantity(const std::string& name);
     /// The size of their packets. The default is 32, or 4 with a file of readings or a budget.
     void SetPayload(uint32_t bytes);
     /// The first part of the sending time, to be left out of rates, latency, overhead and energy.

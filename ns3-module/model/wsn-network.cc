@@ -165,11 +165,7 @@ Network::Describe(const NetDeviceContainer& devices, const NodeContainer& sinks)
     });
     if (!options.readings.empty())
     {
-        for (const auto& note :
-             Checked([&] { return m_experiment->load_readings(options.readings); }))
-        {
-            std::cerr << "warning: " << note << std::endl;
-        }
+        Checked([&] { m_experiment->load_readings(options.readings); });
     }
 }
 
@@ -268,6 +264,10 @@ Network::Start()
 {
     m_started = true;
     ConnectCoreLog();
+    for (const rust::String& remark : m_experiment->remarks())
+    {
+        std::cerr << remark << std::endl;
+    }
     Checked([&] { m_experiment->start(options.traceFolder); });
     ForEachStation([&](Station& station) {
         station.Start(*m_experiment);

@@ -2,9 +2,11 @@
 
 mod action;
 mod bundles;
+mod condition;
 mod error;
 mod flow;
 mod id;
+mod meaning;
 mod names;
 mod parameters;
 mod payload;
@@ -12,14 +14,19 @@ mod rate;
 mod rng;
 mod settings;
 mod time;
+mod units;
 mod wire;
 
 pub use action::{Action, Cause, Event, IpRequest};
 pub use bundles::Bundles;
+pub use condition::Condition;
 pub(crate) use error::bad_input;
 pub use error::{BadInput, check_range, unknown};
 pub use flow::{FlowId, FlowKey, FlowPlan, Offer};
 pub use id::{NodeId, PacketId, Port};
+pub use meaning::bare;
+#[cfg(feature = "cli")]
+pub use meaning::{parameters_like, synonym};
 #[cfg(feature = "cli")]
 pub use names::csv_text;
 pub use names::{Name, Names, printable};
@@ -30,4 +37,5 @@ pub use rate::Rate;
 pub use rng::Rng;
 pub use settings::Settings;
 pub use time::{Duration, Time, earliest, seconds};
+pub use units::{in_unit, whole_in_unit};
 pub use wire::{Reader, Writer};

@@ -3,7 +3,9 @@
 //! `--set`, scenario files, ns-3 attributes, `wsn transports` and the manual's tables all derive
 //! from these declarations.
 
-use super::{BadInput, Duration, bad_input, check_range, seconds, unknown};
+use super::{
+    BadInput, Condition, Duration, bad_input, check_range, in_unit, seconds, unknown, whole_in_unit,
+};
 use serde::Serialize;
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -58,6 +60,8 @@ pub struct Spec {
     pub unit: &'static str,
     pub default: Value,
     pub kind: Kind,
+    /// It has an effect only where all of these are met.
+    pub conditions: Vec<Condition>,
 }
 
 impl Spec {
@@ -73,12 +77,17 @@ impl Spec {
         };
         match &self.kind {
             Kind::Number(range) => {
-                let value = text.parse().map_err(|_| refuse("a number from"))?;
+                let value = in_unit(text, self.unit).map_err(|error| {
+                    bad_input!("{} cannot be '{}'; {error}", self.key, text.escape_debug())
+                })?;
                 check_range(self.key, value, range.clone(), self.unit)?;
                 Ok(Value::Number(value))
             }
             Kind::Integer(range) => {
-                let value: u32 = text.parse().map_err(|_| refuse("a whole number from"))?;
+                let whole = whole_in_unit(text, self.unit).ok();
+                let value = whole
+                    .and_then(|whole| u32::try_from(whole).ok())
+                    .ok_or_else(|| refuse("a whole number from"))?;
                 check_range(self.key, value.into(), range.clone(), self.unit)?;
                 Ok(Value::Integer(value))
             }
@@ -181,12 +190,13 @@ pub(crate) use choices;
 ///
 /// A field is `name: Type = default, "unit", low..=high;`, or for flags and choices only
 /// `name: Type = default;`. Its doc comment is its help. A `Duration` is given in seconds.
-/// An optional `check = function;` after the struct tests the values together.
+/// An optional `check = function;` after the struct tests the values together. After that,
+/// each `only [fields] if condition;` says when those fields have an effect; `[]` is all of them.
 macro_rules! parameters {
     ($(#[$meta:meta])* $vis:vis struct $name:ident in $prefix:literal {
         $($(#[doc = $help:literal])+
         $field:ident: $type:ty = $default:literal $(, $unit:literal, $low:literal..=$high:literal)?;)+
-    } $(check = $check:expr;)?) => {
+    } $(check = $check:expr;)? $(only [$($idle:ident),*] if $condition:expr;)*) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug)]
         $vis struct $name {
@@ -195,6 +205,12 @@ macro_rules! parameters {
 
         impl $name {
             pub fn group() -> $crate::base::Group {
+                let _conditions: &[(&[&str], $crate::base::Condition)] = &[$({
+                    use $crate::base::Condition::*;
+                    // A field that does not exist must not compile.
+                    _ = |_params: Self| { $(_ = _params.$idle;)* };
+                    (&[$(stringify!($idle)),*], $condition)
+                }),*];
                 let specs = vec![$({
                     let range = [$(f64::from($low)..=f64::from($high),)? 0.0..=0.0][0].clone();
                     $crate::base::Spec {
@@ -203,6 +219,11 @@ macro_rules! parameters {
                         unit: concat!($($unit)?),
                         default: $default.into(),
                         kind: <$type as $crate::base::Parameter>::kind(range),
+                        conditions: _conditions
+                            .iter()
+                            .filter(|(of, _)| of.is_empty() || of.contains(&stringify!($field)))
+                            .map(|&(_, condition)| condition)
+                            .collect(),
                     }
                 }),+];
                 let check = |_settings: &$crate::base::Settings| {

@@ -1,6 +1,7 @@
 //! The values of all parameters for one run, or for one node of it.
 
-use super::{BadInput, Group, Parameter, Spec, Value, unknown};
+use super::meaning::unknown_parameter;
+use super::{BadInput, Group, Parameter, Spec, Value};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -8,7 +9,6 @@ use std::rc::Rc;
 pub struct Settings {
     groups: Rc<[Group]>,
     values: BTreeMap<&'static str, Value>,
-    /// The keys that the user has set.
     given: BTreeSet<&'static str>,
 }
 
@@ -26,10 +26,15 @@ impl Settings {
     }
 
     pub fn spec(&self, key: &str) -> Result<&Spec, BadInput> {
-        let mut specs = self.groups.iter().flat_map(|group| &group.specs);
-        specs
+        let specs = || self.groups.iter().flat_map(|group| &group.specs);
+        specs()
             .find(|spec| spec.key == key)
-            .ok_or_else(|| unknown("parameter", key, &self.values.keys().collect::<Vec<_>>()))
+            .ok_or_else(|| unknown_parameter(key, &specs().collect::<Vec<_>>()))
+    }
+
+    /// The keys that the user has set.
+    pub fn given(&self) -> impl Iterator<Item = &'static str> {
+        self.given.iter().copied()
     }
 
     pub fn set(&mut self, key: &str, text: &str) -> Result<(), BadInput> {

@@ -5,15 +5,15 @@ use super::{Host, ffi};
 use crate::base::{
     BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, bad_input,
 };
-use crate::experiment::{Failure, Plan, Route, Run};
+use crate::experiment::{Failure, Plan, Platform, Route, Run};
 use crate::metrics::{Document, RadioUsage, Traces, write_whole};
 use crate::net::RoutingMode;
-use crate::node::{all_groups, max_payload};
+use crate::node::{all_groups, groups_for, max_payload};
 use crate::readings::Recording;
 use crate::transport::stock::TCP;
 use crate::transport::{PROTOCOLS, Policy, Protocol};
 use cxx::CxxString;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::io;
@@ -50,15 +50,35 @@ pub fn figure(json: &str, key: &CxxString) -> Result<f64, BadInput> {
         .map(|value| value.unwrap_or(f64::NAN))
 }
 
+pub fn in_unit(text: &CxxString, unit: &str) -> Result<f64, BadInput> {
+    crate::base::in_unit(&text.to_string_lossy(), unit)
+}
+
+/// What `wsn` has done for a run before the helper sees it: it has read the readings, and warned.
+struct Prepared {
+    recording: Option<Rc<Recording>>,
+}
+
+thread_local! {
+    static PREPARED: Cell<Option<Prepared>> = const { Cell::new(None) };
+}
+
+/// Spares the next helper that is made from doing either again.
+#[cfg(feature = "cli")]
+pub fn hand_over(plan: &Plan) {
+    PREPARED.set(Some(Prepared { recording: plan.recording.clone() }));
+}
+
 #[derive(Default)]
 pub struct Experiment {
+    prepared: Option<Prepared>,
     plan: Plan,
     policies: BTreeMap<NodeId, Rc<dyn Policy>>,
     run: Option<Rc<RefCell<Run>>>,
 }
 
 pub fn new_experiment() -> Box<Experiment> {
-    Box::default()
+    Box::new(Experiment { prepared: PREPARED.take(), ..Experiment::default() })
 }
 
 fn path(text: &CxxString) -> &Path {
@@ -123,6 +143,10 @@ impl Experiment {
         self.plan.settings.value(key).map(|value| value.to_string()).unwrap_or_default()
     }
 
+    pub fn set_quantity(&mut self, name: &CxxString) {
+        self.plan.quantity = Some(name.to_string_lossy().into_owned());
+    }
+
     pub fn set_payload(&mut self, bytes: usize) {
         self.plan.payload = Some(bytes);
     }
@@ -159,9 +183,22 @@ impl Experiment {
         self.plan.set_nodes(nodes.iter().map(named))
     }
 
-    pub fn load_readings(&mut self, file: &CxxString) -> Result<Vec<String>, BadInput> {
-        let recording = Recording::load(path(file), &self.plan.names)?;
-        Ok(self.plan.recording.insert(recording.into()).notes.clone())
+    pub fn load_readings(&mut self, file: &CxxString) -> Result<(), BadInput> {
+        self.plan.recording =
+            self.prepared.as_ref().and_then(|prepared| prepared.recording.clone());
+        if self.plan.recording.is_some() { Ok(()) } else { self.plan.load_readings(path(file)) }
+    }
+
+    pub fn remarks(&self) -> Vec<String> {
+        if self.prepared.is_some() {
+            return Vec::new();
+        }
+        let (plan, groups) = (&self.plan, groups_for(self.plan.protocol));
+        let radio = if plan.wifi { "wifi" } else { "lr-wpan" };
+        let notes = plan.recording.iter().flat_map(|recording| &recording.notes);
+        let warnings = plan.warnings(&Platform { groups: &groups, radio, fast_medium: true });
+        let warnings = warnings.iter().map(|warning| format!("warning: {warning}"));
+        notes.map(|note| format!("note: {note}")).chain(warnings).collect()
     }
 
     pub fn can_send(&self, node: u16) -> bool {

@@ -12,7 +12,9 @@ mod rider;
 pub mod site;
 
 use callbacks::set_logger;
-use experiment::{Experiment, figure, new_experiment, parameters, transports};
+#[cfg(feature = "cli")]
+pub use experiment::hand_over;
+use experiment::{Experiment, figure, in_unit, new_experiment, parameters, transports};
 use host::Host;
 use site::{Loader, new_loader};
 
@@ -228,6 +230,8 @@ pub mod ffi {
         fn transports() -> String;
         /// One value of a JSON result's summary, NaN if it is null.
         fn figure(json: &str, key: &CxxString) -> Result<f64>;
+        /// A value such as 10min, in the unit that a bare number would have.
+        fn in_unit(text: &CxxString, unit: &str) -> Result<f64>;
         fn set_logger(logger: &WsnLogger);
 
         type Loader;
@@ -251,6 +255,7 @@ pub mod ffi {
             value: &CxxString,
         ) -> Result<()>;
         fn get(self: &Experiment, key: &str) -> String;
+        fn set_quantity(self: &mut Experiment, name: &CxxString);
         fn set_payload(self: &mut Experiment, bytes: usize);
         fn set_warmup(self: &mut Experiment, seconds: f64);
         fn set_link_loss(self: &mut Experiment, probability: f64);
@@ -262,8 +267,9 @@ pub mod ffi {
             backhaul: &[u16],
             wifi: bool,
         ) -> Result<()>;
-        /// Gives what the user should know of how the file was read.
-        fn load_readings(self: &mut Experiment, path: &CxxString) -> Result<Vec<String>>;
+        fn load_readings(self: &mut Experiment, path: &CxxString) -> Result<()>;
+        /// Lines for standard error: how a file was read, and what was given and is not used.
+        fn remarks(self: &Experiment) -> Vec<String>;
         fn can_send(self: &Experiment, node: u16) -> bool;
         fn needs(self: &Experiment) -> Needs;
         /// Gives the largest payload that fits a frame.

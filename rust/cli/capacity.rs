@@ -3,10 +3,14 @@
 use super::batch::Batch;
 use super::progress::Progress;
 use super::run::Given;
-use super::{Error, print};
+use super::{Error, print, warn};
 use crate::metrics::{Align, columns, significant};
+use crate::scenario::{Input, Scenario};
 use crate::study::Estimate;
-use crate::study::capacity::{Capacity, Runner};
+use crate::study::capacity::{Capacity, Runner, TRANSPORTS};
+
+/// Stands in for the rates of the search, in packets/s, while the input is checked for warnings.
+const HIGH_RATE: f64 = 30.0;
 
 #[derive(clap::Args)]
 #[command(mut_arg("transport", |flag| flag.help("reliable or best-effort [default: reliable]")))]
@@ -47,6 +51,14 @@ pub fn table(capacity: &Capacity) -> String {
 
 pub fn run(Arguments { given, batch, json }: Arguments) -> Result<(), Error> {
     let input = given.input()?;
+    let transport = input.transport.clone().or(Some(TRANSPORTS[0].into()));
+    let first = Scenario::resolve(&Input {
+        transport,
+        rate: input.rate.or(Some(HIGH_RATE)),
+        ..input.clone()
+    });
+    // An error is left for the search to report.
+    warn(first.map(|scenario| scenario.warnings).unwrap_or_default());
     let (mut store, _passing) = batch.passing_store()?;
     let capacity = Runner { store: &mut store, jobs: batch.jobs(), watcher: &Progress::new() }
         .capacity(input, batch.runs.unwrap_or(1))?;

@@ -12,10 +12,12 @@ mod task;
 mod topology;
 mod transports;
 
-use crate::base::BadInput;
+use crate::base::{BadInput, bad_input};
+use crate::scenario::Meant;
 use crate::study::Record;
 use crate::study::capacity::Failure;
-use clap::{Parser, Subcommand};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -106,12 +108,37 @@ fn report(folder: &Path) -> Result<(), Error> {
     print(&format!("{}\n", page.display()))
 }
 
-pub fn main() -> ExitCode {
-    // Without RUST_LOG, the log is left to NS_LOG.
-    if std::env::var_os("RUST_LOG").is_some() {
-        env_logger::init();
-    }
-    let outcome = match Cli::parse().command {
+/// clap goes by spelling alone, and would offer --set for --seed.
+fn misnamed_flag(error: &clap::Error) -> Option<BadInput> {
+    let typed = error
+        .get(ContextKind::InvalidArg)
+        .filter(|_| error.kind() == ErrorKind::UnknownArgument)?
+        .to_string();
+    let name = typed.strip_prefix("--")?;
+    let cli = Cli::command();
+    let meant = Meant::by(name, cli.find_subcommand(std::env::args_os().nth(1)?)?)?;
+    let is_slip = |flag: String| {
+        strsim::damerau_levenshtein(&typed, &flag) <= 1 && matches!(meant, Meant::Parameter(_))
+    };
+    let nearest = error.get(ContextKind::SuggestedArg).map(ToString::to_string);
+    (!nearest.is_some_and(is_slip))
+        .then(|| bad_input!("unknown flag '{}'; {}", typed.escape_debug(), meant.as_flag()))
+}
+
+fn command() -> Result<Command, BadInput> {
+    Cli::try_parse().map(|cli| cli.command).map_err(|mut error| {
+        misnamed_flag(&error).unwrap_or_else(|| {
+            // Its tip would pass an unknown flag off as the name of a file.
+            if error.kind() == ErrorKind::UnknownArgument {
+                error.remove(ContextKind::Suggested);
+            }
+            error.exit()
+        })
+    })
+}
+
+fn dispatch() -> Result<(), Error> {
+    match command()? {
         Command::Run(arguments) => run::run(*arguments),
         Command::Compare(arguments) => compare::run(*arguments),
         Command::Capacity(arguments) => capacity::run(*arguments),
@@ -121,8 +148,15 @@ pub fn main() -> ExitCode {
         Command::Task(arguments) => task::run(&arguments),
         Command::Topology(arguments) => topology::run(&arguments),
         Command::Transports(arguments) => transports::run(&arguments),
-    };
-    let Err(error) = outcome else {
+    }
+}
+
+pub fn main() -> ExitCode {
+    // Without RUST_LOG, the log is left to NS_LOG.
+    if std::env::var_os("RUST_LOG").is_some() {
+        env_logger::init();
+    }
+    let Err(error) = dispatch() else {
         return ExitCode::SUCCESS;
     };
     note(format_args!("error: {error}"));

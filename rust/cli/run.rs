@@ -100,6 +100,11 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     let (document, stored) = simulate(&scenario, arguments.out.as_deref(), true, arguments.pcap)?;
     print(&if arguments.json { document.json() } else { document.table() })?;
     warn(document.warnings());
+    if scenario.plan.last_stop().is_none() {
+        warn(
+            scenario.plan.late_failures(document.measurements.summary.elapsed, "the run was over"),
+        );
+    }
     note(format_args!("Finished in {:.1} s of wall time.", started.elapsed().as_secs_f64()));
     stored
 }

@@ -151,6 +151,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         table(&network, &description)
     })?;
     warn(network.warnings.iter().cloned().chain(network.unreachable_warning(&plan)));
+    warn(network.idle_in_description(&arguments.network, &plan));
     if let Some(folder) = &arguments.out {
         let map = map(&network, &plan);
         write_whole(folder, "network.svg", &map.svg()?)?;

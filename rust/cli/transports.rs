@@ -43,7 +43,7 @@ fn text(groups: &[Group]) -> String {
         let users: Vec<_> = PROTOCOLS.iter().filter(owns).map(|protocol| protocol.name).collect();
         let scope = if users.is_empty() { "every transport".into() } else { users.join(" and ") };
         text += &format!("\n[{}], for {scope}\n", group.name);
-        for Spec { key, help, unit, default, kind } in &group.specs {
+        for Spec { key, help, unit, default, kind, .. } in &group.specs {
             text += &format!(
                 "  {key} = {}  ({kind})\n      {help}\n",
                 format!("{default} {unit}").trim_end()

@@ -170,8 +170,12 @@ impl Plan {
     }
 
     pub fn add_flow(&mut self, mut flow: FlowPlan) -> Result<(), BadInput> {
+        flow.demand = flow.demand.or(self.is_sampled().then_some(USUAL_RATE));
         if flow.stop.is_none() && flow.packets.is_none() {
-            flow.stop = Some(flow.start + FlowPlan::DEFAULT_DURATION);
+            let file = self.recording.as_ref().zip(flow.demand);
+            let played = file.map_or(0.0, |(recording, rate)| recording.steps as f64 / rate);
+            flow.stop =
+                Some(played.min(FlowPlan::LONGEST).max(flow.start + FlowPlan::DEFAULT_DURATION));
         }
         if !self.can_send(flow.source) {
             return Err(bad_input!(
@@ -184,7 +188,6 @@ impl Plan {
                 "there are over {MOST_FLOWS} flows, which is the limit; give fewer"
             ));
         }
-        flow.demand = flow.demand.or(self.is_sampled().then_some(USUAL_RATE));
         self.flows.push(self.checked_flow(flow)?);
         Ok(())
     }

@@ -3,10 +3,12 @@
 //! This is the experimenter's view. No protocol can reach it.
 
 mod checks;
+mod effect;
 mod failure;
 mod plan;
 mod run;
 
+pub use effect::Platform;
 pub use failure::Failure;
 pub use plan::{Plan, Route};
 pub use run::Run;

@@ -4,10 +4,11 @@ use super::Failure;
 use crate::base::{BadInput, FlowPlan, Name, Names, NodeId, Settings, Value, bad_input};
 use crate::net::{Framing, LinkParams, Role, RoutingMode};
 use crate::node::{DEFAULT_PAYLOAD, all_groups, groups_for, suit_budget};
-use crate::readings::{Field, READING_BYTES, Readings, ReadingsParams, Recording};
+use crate::readings::{Field, READING_BYTES, Readings, ReadingsParams, Recording, Request};
 use crate::transport::{PROTOCOLS, Protocol};
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 use std::rc::Rc;
 
 /// One entry of a static routing table.
@@ -39,6 +40,8 @@ pub struct Plan {
     pub failures: Vec<Failure>,
     pub payload: Option<usize>,
     pub recording: Option<Rc<Recording>>,
+    /// Which of a file's quantities to take, if the user says.
+    pub quantity: Option<String>,
     pub warmup: f64,
     pub link_loss: f64,
 }
@@ -58,6 +61,7 @@ impl Default for Plan {
             failures: Vec::new(),
             payload: None,
             recording: None,
+            quantity: None,
             names: Rc::default(),
             places: BTreeMap::new(),
             wifi: false,
@@ -164,6 +168,15 @@ impl Plan {
         self.payload.unwrap_or(if is_bare { READING_BYTES } else { DEFAULT_PAYLOAD })
     }
 
+    /// Reads a file of readings, once the nodes have their names.
+    pub fn load_readings(&mut self, path: &Path) -> Result<(), BadInput> {
+        let dates = ReadingsParams::read(&self.settings).dates;
+        let request =
+            Request { quantity: self.quantity.as_deref(), dates, ..Request::new(&self.names) };
+        self.recording = Some(Recording::load(path, &request)?.into());
+        Ok(())
+    }
+
     pub fn readings(&self) -> Readings {
         let field = || Field::new(ReadingsParams::read(&self.settings), self.places.clone());
         self.recording
@@ -200,6 +213,10 @@ impl Plan {
             ("routing", json!(self.routing)),
             ("payload", json!(self.payload())),
             ("readings", json!(self.recording.as_ref().map(|recording| &recording.path))),
+            (
+                "quantity",
+                json!(self.recording.as_ref().and_then(|recording| recording.quantity.as_ref())),
+            ),
             ("warmup", json!(self.warmup)),
             ("link_loss", json!(self.link_loss)),
             ("sinks", all(&self.sinks)),

@@ -11,6 +11,7 @@ pub use table::{Row, Table, column, words};
 #[cfg(feature = "fuzzing")]
 pub use text::decode;
 pub use text::read_text;
+pub use time::{DateOrder, Written};
 
 use crate::base::BadInput;
 

@@ -21,6 +21,9 @@ parameters! {
         /// Current of a Wi-Fi radio that listens (ns-3's WifiRadioEnergyModel)
         wifi_listen: f64 = 273.0, "mA", 0..=10000;
     }
+    only [lr_wpan_transmit, lr_wpan_receive, lr_wpan_listen] if LrWpan;
+    only [wifi_transmit, wifi_efficiency, wifi_receive, wifi_listen] if Wifi;
+    only [wifi_efficiency] if Is("energy.wifi_transmit", "0");
 }
 
 /// What one radio did in some span of time.

@@ -145,12 +145,13 @@ impl Estimation {
 mod tests {
     use super::*;
     use crate::base::{Name, seconds};
-    use crate::readings::Recording;
+    use crate::readings::{Recording, Request};
 
     #[test]
     fn errors_are_mean_squares_of_stale_summarised_and_unheard_readings() {
         let names = ["a", "b"].map(Name::new).into_iter().collect();
-        let recording = Recording::parse("time,a,b\n0,1,5\n1,2,\n2,4,8", &names).unwrap();
+        let recording =
+            Recording::parse("time,a,b\n0,1,5\n1,2,\n2,4,8", &Request::new(&names)).unwrap();
         let mut estimation = Estimation::new(Readings::Recorded(recording.into()), Duration::ZERO);
         let at = |time| Time(0) + seconds(time);
         (0..2).for_each(|flow| {

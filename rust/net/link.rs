@@ -24,6 +24,7 @@ parameters! {
         budget: f64 = 0.0, "bytes/s", 0..=1000000000;
     }
     check = check;
+    only [wait_min, wait_max] if NotAll(&["link.retries", "link.busy_retries"], "0");
 }
 
 fn check(params: &LinkParams) -> Result<(), BadInput> {

@@ -25,6 +25,7 @@ parameters! {
         hop_limit: u32 = 128, "hops", 1..=255;
     }
     check = check;
+    only [formation, beacon_min, beacon_max, hysteresis, reliable_etx, neighbours] if Beacons;
 }
 
 fn check(params: &RoutingParams) -> Result<(), BadInput> {

@@ -2,6 +2,7 @@
 //! Gaussian field with a squared-exponential covariance.
 
 use crate::base::{Duration, NodeId, Rng, parameters};
+use crate::input::DateOrder;
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
@@ -18,7 +19,11 @@ parameters! {
         time: Duration = 600.0, "s", 0.001..=10000000;
         /// Chooses the field; the run number does not
         seed: u32 = 1, "", 0..=4294967295u32;
+        /// How a file's dates such as 01/02/2024 are read; auto tells it from all of them, or asks
+        dates: DateOrder = "auto";
     }
+    only [deviation, length, time, seed] if Field;
+    only [dates] if DatesWithYearLast;
 }
 
 pub struct Field {
@@ -69,7 +74,13 @@ mod tests {
                 let places =
                     [0.0, 50.0, 100.0].into_iter().zip(0..).map(|(x, id)| (NodeId(id), [x, 0.0]));
                 let field = Field::new(
-                    ReadingsParams { deviation: 2.0, length: 0.5, time, seed },
+                    ReadingsParams {
+                        deviation: 2.0,
+                        length: 0.5,
+                        time,
+                        seed,
+                        dates: DateOrder::Auto,
+                    },
                     places.collect(),
                 );
                 f64::from(

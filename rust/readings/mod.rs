@@ -2,9 +2,15 @@
 
 mod field;
 mod file;
+mod layout;
+mod samples;
+mod shapes;
+mod sheet;
+mod timing;
+mod titles;
 
 pub use field::{Field, ReadingsParams};
-pub use file::Recording;
+pub use file::{Recording, Request};
 
 use crate::base::{Duration, NodeId};
 use std::rc::Rc;

@@ -1,7 +1,8 @@
 //! TOML files, of scenarios and of studies: their version, and errors that name line and mend.
 
+use super::suggest::misplaced_key;
 use crate::base::{BadInput, bad_input, printable, unknown};
-use crate::input::{at_line, read_text};
+use crate::input::{at_line, excerpt, read_text};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use std::path::Path;
@@ -15,12 +16,28 @@ struct Version {
     format: Option<u32>,
 }
 
+/// The error for a line such as `duration = 10min`, if that is where the text `before` ends.
+fn unquoted(text: &str, before: &str) -> Option<BadInput> {
+    let line = text[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next()?;
+    let value = line.split('#').next()?.split_once('=')?.1.trim();
+    let has_unit = value.starts_with(|letter: char| letter.is_ascii_digit())
+        && value.parse::<Value>().is_err();
+    has_unit.then(|| {
+        bad_input!(
+            "cannot read {0}; a value with a unit goes in quotes, as \"{0}\"",
+            excerpt(value)
+        )
+    })
+}
+
 /// TOML's complaint with its line, and for an unknown key the nearest valid one.
 fn explain(text: &str, error: &toml::de::Error) -> BadInput {
     let message = printable(&error.message().trim().replace('\n', "; "));
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     let explained = match quoted.split_first() {
-        Some((key, valid)) if message.starts_with("unknown field") => unknown("key", key, valid),
+        Some((key, valid)) if message.starts_with("unknown field") => {
+            misplaced_key(key, valid).unwrap_or_else(|| unknown("key", key, valid))
+        }
         _ if message.contains("recurs") => {
             bad_input!("it is nested past the limit of 80 levels; flatten it")
         }
@@ -33,6 +50,7 @@ fn explain(text: &str, error: &toml::de::Error) -> BadInput {
         ),
     };
     let before = error.span().and_then(|span| text.get(..span.start));
+    let explained = before.and_then(|before| unquoted(text, before)).unwrap_or(explained);
     before.map_or(explained.clone(), |before| at_line(before.matches('\n').count() + 1)(explained))
 }
 
@@ -46,7 +64,14 @@ fn from_text<T: DeserializeOwned>(text: &str) -> Result<T, BadInput> {
             "it has format {format}, and this release reads format {FORMAT}; use a newer wsn"
         ));
     }
-    toml::from_str(text).map_err(|error| explain(text, &error))
+    let all: Table = toml::from_str(text).map_err(|error| explain(text, &error))?;
+    let read = toml::from_str(text).map_err(|error| explain(text, &error))?;
+    if with_dotted_keys(&all).iter().all(|(key, _)| key == "format") {
+        return Err(bad_input!(
+            "it is empty; give it some keys, such as topology = \"office\", or check the path"
+        ));
+    }
+    Ok(read)
 }
 
 pub fn from_table<T: DeserializeOwned>(table: Table) -> Result<T, BadInput> {

@@ -2,7 +2,8 @@
 
 use super::input::{FlowGroup, Input, NetworkInput};
 use super::network::{all_settings, assignment};
-use super::{from_table, read_toml, with_dotted_keys};
+use super::suggest::check_not_a_flag;
+use super::{from_table, read_toml, units, with_dotted_keys};
 use crate::base::{BadInput, Name, bad_input, printable};
 use crate::topology::is_built_in;
 use serde::{Deserialize, Serialize};
@@ -23,13 +24,21 @@ struct File {
     radio: Option<String>,
     radio_channel: Option<u32>,
     routing: Option<String>,
+    #[serde(default, deserialize_with = "units::rate::deserialize")]
     rate: Option<f64>,
+    #[serde(default, deserialize_with = "units::time::deserialize")]
     duration: Option<f64>,
+    #[serde(default, deserialize_with = "units::packets::deserialize")]
     packets: Option<u64>,
+    #[serde(default, deserialize_with = "units::time::deserialize")]
     warmup: Option<f64>,
+    #[serde(default, deserialize_with = "units::bytes::deserialize")]
     payload: Option<usize>,
+    #[serde(default, deserialize_with = "units::ratio::deserialize")]
     link_loss: Option<f64>,
     readings: Option<String>,
+    quantity: Option<String>,
+    #[serde(default, deserialize_with = "units::budget::deserialize")]
     budget: Option<f64>,
     #[serde(default)]
     fail: Vec<String>,
@@ -93,7 +102,7 @@ impl File {
         let mut trial = all_settings();
         settings
             .iter()
-            .try_for_each(|(key, value)| trial.set(key, value))
+            .try_for_each(|(key, value)| check_not_a_flag(key).and_then(|()| trial.set(key, value)))
             .map_err(|error| error.at("[set]"))?;
         let of_node = |(node, table): (&String, &Table)| {
             let node = Name::new(node);
@@ -122,6 +131,7 @@ impl File {
             warmup: self.warmup,
             link_loss: self.link_loss,
             readings: self.readings,
+            quantity: self.quantity,
             budget: self.budget,
             fail: self.fail,
             run: self.run,
@@ -169,6 +179,7 @@ impl Input {
             payload: self.network.payload,
             link_loss: self.link_loss,
             readings: self.readings,
+            quantity: self.quantity,
             budget: self.budget,
             fail: self.fail,
             run: self.run,

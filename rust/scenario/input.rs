@@ -1,5 +1,6 @@
-//! A scenario as the user gave it, with nothing filled in. docs/scenarios.md describes each field.
+//! A scenario as the user gave it, with nothing filled in. docs/wsn.md describes each field.
 
+use super::units;
 use crate::base::Name;
 use clap::Args;
 use serde::{Deserialize, Serialize};
@@ -24,7 +25,7 @@ pub struct NetworkInput {
     #[arg(long, value_name = "N")]
     pub radio_channel: Option<u32>,
     /// Size of an application's packet [default: 32, or 4 with --readings or --budget]
-    #[arg(long, value_name = "BYTES")]
+    #[arg(long, value_name = "BYTES", value_parser = units::bytes::parse)]
     pub payload: Option<usize>,
     /// Any parameter that `wsn transports` lists, such as rcrt.policy=demand-limited
     #[arg(long, value_name = "KEY=VALUE")]
@@ -47,26 +48,29 @@ pub struct Input {
     /// tree, frozen, static or aodv [default: tree]
     #[arg(long)]
     pub routing: Option<String>,
-    /// Packets per second that each source offers [default: always backlogged]
-    #[arg(long, value_name = "PPS")]
+    /// Packets per second that each source offers, such as 2 or 1/60 [default: always backlogged]
+    #[arg(long, value_name = "PPS", value_parser = units::rate::parse)]
     pub rate: Option<f64>,
-    /// Seconds for which sources send [default: 300, unless --packets is given]
-    #[arg(long, value_name = "S")]
+    /// Time for which sources send, such as 90 or 10min [default: 300 s or all of --readings, unless --packets is given]
+    #[arg(long, value_name = "S", value_parser = units::time::parse)]
     pub duration: Option<f64>,
     /// Packets that each source sends
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = units::packets::parse)]
     pub packets: Option<u64>,
     /// First seconds of sending, left out of rates, latency, overhead and energy [default: 0]
-    #[arg(long, value_name = "S")]
+    #[arg(long, value_name = "S", value_parser = units::time::parse)]
     pub warmup: Option<f64>,
-    /// Extra probability that a frame is lost, on every link [default: 0]
-    #[arg(long, value_name = "P")]
+    /// Extra probability that a frame is lost, on every link, such as 0.1 or 10% [default: 0]
+    #[arg(long, value_name = "P", value_parser = units::ratio::parse)]
     pub link_loss: Option<f64>,
     /// What the sensors read, as CSV [default: a generated field]
     #[arg(long, value_name = "FILE")]
     pub readings: Option<String>,
+    /// Which quantity of that file, such as humidity [default: a usual one, which is named]
+    #[arg(long, value_name = "NAME")]
+    pub quantity: Option<String>,
     /// The most that a node may transmit, headers and retries included
-    #[arg(long, value_name = "BYTES_PER_S")]
+    #[arg(long, value_name = "BYTES_PER_S", value_parser = units::budget::parse)]
     pub budget: Option<f64>,
     /// A node is down from START to END seconds, or for good; may be repeated
     #[arg(long, value_name = "ID@START[-END]")]
@@ -93,10 +97,15 @@ pub struct Input {
 pub struct FlowGroup {
     pub sources: Option<Vec<Name>>,
     pub sink: Option<Name>,
+    #[serde(default, deserialize_with = "units::time::deserialize")]
     pub start: Option<f64>,
+    #[serde(default, deserialize_with = "units::time::deserialize")]
     pub stop: Option<f64>,
+    #[serde(default, deserialize_with = "units::rate::deserialize")]
     pub demand: Option<f64>,
+    #[serde(default, deserialize_with = "units::ratio::deserialize")]
     pub weight: Option<f64>,
+    #[serde(default, deserialize_with = "units::packets::deserialize")]
     pub packets: Option<u64>,
 }
 
@@ -147,6 +156,7 @@ impl Input {
             packets: self.packets.or(file.packets),
             warmup: self.warmup.or(file.warmup),
             link_loss: self.link_loss.or(file.link_loss),
+            quantity: self.quantity.or(file.quantity),
             readings: self.readings.or(file.readings),
             budget: self.budget.or(file.budget),
             fail: unless_empty(self.fail, file.fail),

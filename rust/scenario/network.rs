@@ -41,6 +41,7 @@ pub fn assignment(text: &str) -> Result<(&str, &str), BadInput> {
             text.escape_debug()
         )
     })?;
+    super::suggest::check_not_a_flag(key.trim())?;
     Ok((key.trim(), value))
 }
 

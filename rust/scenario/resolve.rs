@@ -7,7 +7,6 @@ use crate::base::{BadInput, Choice, Group, NodeId, bad_input, check_range, choic
 use crate::experiment::{Failure, Plan};
 use crate::net::{RoutingMode, RoutingParams};
 use crate::node::groups_for;
-use crate::readings::Recording;
 use crate::transport::Protocol;
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
@@ -82,11 +81,9 @@ impl Scenario {
             check_range("the budget", budget, 0.1..=1e9, "bytes/s")?;
             plan.set("link.budget", &budget.to_string())?;
         }
-        if let Some(path) = &input.readings {
-            let recording = Recording::load(Path::new(path), &plan.names)?;
-            notes.extend(recording.notes.iter().map(|note| format!("{}: {note}", printable(path))));
-            plan.recording = Some(recording.into());
-        }
+        plan.quantity = input.quantity.clone();
+        input.readings.as_ref().map_or(Ok(()), |path| plan.load_readings(Path::new(path)))?;
+        notes.extend(plan.recording.iter().flat_map(|recording| recording.notes.clone()));
         for (name, key, value) in &input.node_settings {
             let set = plan.names.find("node", name).and_then(|id| plan.set_for(id, key, value));
             set.map_err(|error| error.at(format!("[node.{name}]")))?;
@@ -116,7 +113,7 @@ impl Scenario {
         scenario.check_reach()?;
         scenario.plan.check_network()?;
         scenario.check_static_sources()?;
-        scenario.warn_of_idle_settings(input);
+        scenario.warn_of_unused(input);
         Ok(scenario)
     }
 
@@ -189,23 +186,8 @@ impl Scenario {
         }
     }
 
-    fn groups(&self) -> Vec<Group> {
+    pub(super) fn groups(&self) -> Vec<Group> {
         [groups_for(self.plan.protocol), self.network.radio.groups()].concat()
-    }
-
-    fn warn_of_idle_settings(&mut self, input: &Input) {
-        let used = self.plan.settings.values_of(&self.groups());
-        let set = input
-            .network
-            .set
-            .iter()
-            .filter_map(|assignment| Some(assignment.split_once('=')?.0.trim()));
-        let keys: BTreeSet<_> =
-            set.chain(input.node_settings.iter().map(|(_, key, _)| key.as_str())).collect();
-        let (transport, radio) = (self.plan.protocol.name, self.network.radio.name());
-        let idle = keys.into_iter().filter(|key| !used.contains_key(key));
-        self.warnings
-            .extend(idle.map(|key| format!("{key} has no effect with {transport} on {radio}")));
     }
 
     /// The whole resolved input, as the result records it.

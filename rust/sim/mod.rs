@@ -109,6 +109,7 @@ pub fn run(
     let Scenario { plan, network, medium, .. } = scenario;
     let hardware = network.radio.hardware(&plan.settings);
     let site = site(&network.topology, &network.graph, hardware, *medium == Medium::Fast);
+    crate::bridge::hand_over(plan);
     let outcome = ffi::run(&job::job(scenario, outputs), &site, progress);
     let document =
         Document { scenario: scenario.describe(), ..serde_json::from_str(&outcome.json)? };

@@ -8,7 +8,7 @@ const OPENING: &str = "<!-- parameters: ";
 const CLOSING: &str = "<!-- end -->";
 
 fn table(group: &Group) -> String {
-    let row = |Spec { key, help, unit, default, kind }: &Spec| {
+    let row = |Spec { key, help, unit, default, kind, .. }: &Spec| {
         format!("| `{key}` | {} | {kind} | {help} |\n", format!("{default} {unit}").trim_end())
     };
     format!(

@@ -49,6 +49,8 @@ parameters! {
         /// How far under the noise floor a signal is left out by the fast medium
         cutoff: f64 = 13.0, "dB", 5..=1000;
     }
+    only [cutoff] if FastMedium;
+    only [cutoff] if LrWpan;
 }
 
 /// The parameters of the network itself, which a script that builds its own does not have.

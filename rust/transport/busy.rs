@@ -13,6 +13,7 @@ parameters! {
         /// A lowered th_b as a share of that saturation (ours, measured on 802.15.4)
         margin: f64 = 0.8, "", 0.01..=1;
     }
+    only [margin] if Is("busy.calibrate", "true");
 }
 
 /// What an interval keeps of the earlier ones' evidence of saturation.

@@ -19,6 +19,9 @@ parameters! {
         /// That factor, for each interval (ours; the paper has 1)
         growth: f64 = 1.2, "", 1..=2;
     }
+    only [initial_rate] if AtSource;
+    only [initial_rate] if Backlog;
+    only [patience] if NotAll(&["probing.growth"], "1");
 }
 
 /// The highest rate that a user can ask for.

@@ -3,7 +3,7 @@
 use super::{
     Policy, Transport, aimd_bp, backpressure, cobra, cpcc, esrt, facc, fixed, ifrc, rcrt, stock,
 };
-use crate::base::{BadInput, Bundles, Group, Settings, unknown};
+use crate::base::{BadInput, Bundles, Condition, Group, Settings, unknown};
 use crate::net::Role;
 use std::rc::Rc;
 
@@ -34,6 +34,9 @@ pub struct Needs {
     pub readings: bool,
     /// The capacity of the forwarding queue that it is designed for, as the default of `link.queue`.
     pub queue: Option<usize>,
+    /// What a sink needs for the weights of flows to count. `None` if they never do.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `wsn` warns of weights"))]
+    pub weights: Option<&'static [Condition]>,
 }
 
 impl Needs {
@@ -43,6 +46,7 @@ impl Needs {
         ip: false,
         readings: false,
         queue: None,
+        weights: Some(&[]),
     };
 }
 

@@ -45,6 +45,17 @@ fn flags() {
         ("--pcap", "--out"),
         ("--out /dev/null/x", "choose another folder"),
         ("--durration 5", "--duration"),
+        ("--set tx_power=-10", "did you mean 'topology.power'"),
+        ("--set supply_voltage=3", "did you mean 'energy.voltage'"),
+        ("--set duration=5", "did you mean '--duration'"),
+        ("--set banana=5", "`wsn transports` lists all"),
+        ("--RngRun=2", "did you mean '--run'"),
+        ("--seed 2", "did you mean '--run'"),
+        ("--queue-size 2", "did you mean '--set link.queue=VALUE'"),
+        ("--duration 10m", "such as 90, 500ms, 10min"),
+        ("--rate 30s", "such as 0.5, 1/60"),
+        ("--set link.wait_max=1kB", "a time with its unit"),
+        ("--fail 3@1-2min", "give the start its unit"),
     ] {
         assert_refused(&wsn(&format!("run {arguments}")), words);
     }
@@ -55,7 +66,15 @@ fn scenario_files() {
     for (scenario, words) in [
         ("run = 1\nduraton = 5", "s.toml: line 2: unknown key 'duraton'; did you mean 'duration'"),
         ("[[flows]]\nwieght = 2", "line 2: unknown key 'wieght'; did you mean 'weight'"),
-        ("rate = 'fast'", "line 1: invalid type"),
+        ("rate = 'fast'", "line 1: cannot read 'fast'; give a number of packets/s"),
+        (
+            "run = 1\nduration = 10min",
+            "line 2: cannot read 10min; a value with a unit goes in quotes",
+        ),
+        ("", "s.toml: it is empty"),
+        ("# to do\nformat = 1\n[set]", "it is empty"),
+        ("seed = 2", "did you mean 'run'"),
+        ("tx_power = 2", "did you mean 'topology.power', under [set]"),
         ("rate = ", "line 1"),
         ("format = 2\nnew_key = 1", "use a newer wsn"),
         ("[set]\nrcrt.incraese = 1", "s.toml: [set]: unknown parameter"),

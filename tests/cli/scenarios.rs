@@ -79,3 +79,24 @@ fn a_parent_list_is_followed_and_paths_are_relative_to_the_file() {
     let files = folder(&[("links.dat", links), ("s.toml", scenario)]);
     assert_eq!(figure(&run(&files.path().join("s.toml").to_string_lossy()), "frames_sent"), 20.0);
 }
+
+#[test]
+fn units_mean_the_same_in_flags_scenarios_and_studies() {
+    let keys = "topology = 'line:2'\nduration = '2min'\nwarmup = '500ms'\nrate = '1/20'\nlink_loss = '10%'\n\
+        budget = '2kbps'\nfail = ['1@30s-1min']\nset.link.wait_max = '50ms'\n";
+    let study = format!("[scenario]\n{keys}[grid]\nduration = ['120s', '1/30h']");
+    let files = folder(&[("s.toml", keys), ("study.toml", &study)]);
+    let plain = "--duration 120 --warmup 0.5 --rate 0.05 --link-loss 0.1 --budget 250 --fail 1@30-60 --set link.wait_max=0.05";
+    let flags = "--duration 2min --warmup 500ms --rate 3/min --link-loss 10% --budget 250B/s --fail 1@0.5min-60 --set link.wait_max=50ms";
+    let expected = run(&format!("--topology line:2 {plain}"));
+    assert_eq!(run(&format!("--topology line:2 {flags}")), expected);
+    assert_eq!(parse(&wsn_in(files.path(), "run s.toml --json")), expected);
+
+    assert!(wsn_in(files.path(), "sweep study.toml --out o").status.success());
+    let runs: Vec<_> = std::fs::read_dir(files.path().join("o/runs")).unwrap().collect();
+    let [Ok(only)] = &runs[..] else { panic!("the two points are one run") };
+    assert_eq!(
+        serde_json::from_str::<Value>(&read(only.path().join("result.json"))).unwrap(),
+        expected
+    );
+}

@@ -151,6 +151,8 @@ class Conventions(ProgramTest):
             ("--wsn-set=rcrt.polcy=fair", "did you mean 'rcrt.policy'"),
             ("--wsn-rate=0", "demand cannot be 0"),
             ("--wsn-packets=many", "cannot be 'many'"),
+            ("--wsn-duration=10m", "a time with its unit"),
+            ("--wsn-link-loss=150%", "link loss cannot be 1.5"),
             ("--wsn-payload=200", "holds 1 to 95"),
             ("--wsn-routing=aodv", "Wi-Fi only"),
             ("--wsn-routing=static", "has no parents"),

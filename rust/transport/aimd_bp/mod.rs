@@ -19,6 +19,7 @@ parameters! {
         /// Lowest rate of a flow (the paper gives none)
         min_rate: f64 = 0.05, "packets/s", 0.001..=10000;
     }
+    only [initial_rate, increase, decrease, min_rate] if AtSource;
 }
 
 pub static PROTOCOL: Protocol = Protocol {
@@ -26,7 +27,7 @@ pub static PROTOCOL: Protocol = Protocol {
     number: 10,
     summary: "Additive increase, halved by backpressure from a full queue (Karenos et al. 2005)",
     overhead: datagram::HEADER_BYTES,
-    needs: Needs::NOTHING,
+    needs: Needs { weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![AimdParams::group()],
     build: |setup| Box::new(node::AimdBp::new(AimdParams::read(setup.settings))),

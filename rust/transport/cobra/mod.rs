@@ -56,6 +56,11 @@ parameters! {
         broadcast_reports: bool = false;
     }
     check = check;
+    only [probes] if AtSource;
+    only [probes] if Is("cobra.policy", "admission");
+    only [min_rate, release] if Is("cobra.policy", "proportional");
+    only [initial_rate] if Backlog;
+    only [release] if Demand;
 }
 
 impl CobraParams {

@@ -61,6 +61,9 @@ parameters! {
         /// Wait before a control message is first sent again over a hop (the paper gives none)
         control_timeout: Duration = 2.0, "s", 0.01..=10000;
     }
+    only [delay] if Is("cpcc.detector", "delay");
+    only [buffer] if Is("cpcc.detector", "buffer");
+    only [handshake] if AtSource;
 }
 
 pub static PROTOCOL: Protocol = Protocol {

@@ -24,6 +24,8 @@ parameters! {
         /// Lowest reporting rate, and the unit in which the exponential decrease takes a rate
         min_rate: f64 = 0.01, "packets/s", 0.0001..=10000;
     }
+    only [required, band, min_rate] if AtSink;
+    only [backlogged_rate] if Backlog;
 }
 
 pub static PROTOCOL: Protocol = Protocol {
@@ -31,7 +33,7 @@ pub static PROTOCOL: Protocol = Protocol {
     number: 12,
     summary: "One reporting rate, set by the sink from what it receives (CPCC's baseline)",
     overhead: wire::DATA_HEADER_BYTES,
-    needs: Needs::NOTHING,
+    needs: Needs { weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![EsrtParams::group()],
     build: |setup| Box::new(node::Esrt::new(setup.settings)),

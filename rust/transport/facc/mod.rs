@@ -40,6 +40,8 @@ parameters! {
         literal_weights: bool = false;
     }
     check = check;
+    only [label, reclaim] if AtSource;
+    only [sink_shares] if AtSink;
 }
 
 fn check(params: &FaccParams) -> Result<(), BadInput> {

@@ -65,6 +65,8 @@ parameters! {
         track_trough: bool = true;
     }
     check = check;
+    only [margin, lag] if Is("ifrc.epsilon", "0");
+    only [base_yields] if AtSink;
 }
 
 fn check(params: &IfrcParams) -> Result<(), BadInput> {

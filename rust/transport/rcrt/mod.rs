@@ -10,7 +10,7 @@ mod policies;
 
 use super::stream::{self, RecoveryParams, Stream};
 use super::{Needs, Protocol, Setup, Transport};
-use crate::base::{BadInput, bad_input, parameters};
+use crate::base::{BadInput, Condition, bad_input, parameters};
 use congestion::Sample;
 use controller::Controller;
 use policies::PolicyName;
@@ -49,6 +49,7 @@ parameters! {
         max_sample: f64 = 8.0, "RTTs", 0.001..=1000000;
     }
     check = check;
+    only [] if AtSink;
 }
 
 fn check(params: &RcrtParams) -> Result<(), BadInput> {
@@ -68,7 +69,7 @@ pub static PROTOCOL: Protocol = Protocol {
     number: 1,
     summary: "Reliable delivery, at rates that the sink sets (Paek and Govindan 2010)",
     overhead: stream::DATA_HEADER_BYTES,
-    needs: Needs::NOTHING,
+    needs: Needs { weights: Some(&[Condition::Is("rcrt.policy", "weighted")]), ..Needs::NOTHING },
     takes_policy: true,
     parameters: || vec![RcrtParams::group(), RecoveryParams::group()],
     build,

@@ -32,7 +32,7 @@ pub static UDP: Protocol = Protocol {
     summary: "ns-3's UDP, over 6LoWPAN or IPv4",
     // With the 11 bytes of the network header, which stays off the air: IPv4's and UDP's 28.
     overhead: 17,
-    needs: Needs { ip: true, ..Needs::NOTHING },
+    needs: Needs { ip: true, weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: Vec::new,
     build: |_| Box::new(Stock { paces_itself: false, ..Stock::default() }),

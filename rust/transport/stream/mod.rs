@@ -34,6 +34,8 @@ parameters! {
         /// Silence after which the sink takes a source for dead
         expiry: Duration = 30.0, "s", 0.1..=86400;
     }
+    only [buffer, handshake_timeout, idle_probe] if AtSource;
+    only [expiry] if AtSink;
 }
 
 /// A connection, as the sink names it.
