@@ -72,7 +72,7 @@ fn is_wide_header(names: &Names, cells: &[String]) -> bool {
     let nodes = cells.iter().filter(|title| is_node(names, title)).count();
     let is_title = |cell: &String| !is_time(cell) || matches!(Name::new(cell), Name::Number(_));
     cells.len() > 1
-        && (column(cells, &TIME).is_some() || 2 * nodes >= cells.len())
+        && (column(cells, &[&TIME[..], &COUNTER].concat()).is_some() || 2 * nodes >= cells.len())
         && cells.iter().all(is_title)
 }
 
@@ -135,9 +135,10 @@ fn titled_shape(sheet: &Sheet, names: &Names, titles: &Row) -> Result<Shape, Bad
     if is_transposed_header(cells) || (has_names && are_times) {
         return Ok(Shape::Transposed);
     }
-    // Beside several nodes' own columns, an "id" or a "name" is no node.
+    // Beside the nodes' own columns, an "id" or a "name" is no node.
     let is_sure = |&at: &usize| {
-        nodes < 2
+        nodes == 0
+            || (nodes == 1 && share_of_nodes(sheet, names, at) > 0.0)
             || column(cells, &[&VALUE[..], &USUAL].concat())
                 .is_some_and(|value| !is_node(names, &cells[value]))
             || NODE[..SURE_NODE].contains(&bare(&cells[at]).as_str())

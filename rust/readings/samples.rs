@@ -53,7 +53,9 @@ fn usual_step(mut gaps: Vec<f64>) -> f64 {
     // Gaps only lengthen the times between readings, so a low quantile is near the step.
     let Some(&near) = gaps.get(gaps.len() / 4) else { return 1.0 };
     gaps.retain(|gap| (gap / near).round() == 1.0);
-    near + gaps.iter().map(|gap| gap - near).sum::<f64>() / gaps.len() as f64
+    let mean = near + gaps.iter().map(|gap| gap - near).sum::<f64>() / gaps.len() as f64;
+    // A step that is too long would cost readings, and one that is too short only adds gaps.
+    mean.min(gaps[gaps.len() / 2])
 }
 
 /// Leaves out the outages if they make up most of the steps, as after a stray date. `rows` are

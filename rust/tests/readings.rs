@@ -3,6 +3,36 @@
 use crate::base::{BadInput, Name, NodeId};
 use crate::input::DateOrder;
 use crate::readings::{Recording, Request};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+/// The same readings of nodes 2 and 5, in every shape.
+const ALIKE: &[&str] = &[
+    "epoch,2,5\n0,1.5,10\n1,,11\n2,3,NaN\n3,4,13",
+    "Lab 7\nMote 5;Time (s);Mote 2;mote9\n13;190;4\n10;100;1,5;7\n11;130;n/a\n;160;3",
+    "2,5\n1.5,10\n,11\n3,\n4,13",
+    ",2,5\n0,1.5,10\n1,,11\n2,3,\n3,4,13",
+    "id,2,5\n0,1.5,10\n1,,11\n2,3,\n3,4,13",
+    "time,hall 2 (°C),attic 5 (°C)\nUTC,C,C\n0,1.5,10\n1,,11\n2,3,\n3,4,13",
+    "time 2 5\n0 1.5 10\n1  11\n2 3 \n3 4 13",
+    "Date,Time,S2_Light,S2_Temp,S5_Temp,CO2\n2024/3/14,23:00,7,1.5,10,9\n2024/3/14,23:30,7,,11,9\n2024/3/15,0:00,7,3,,9\n2024/3/15,0:30,7,4,13,9",
+    "year,month,day,2,5\n2024,2,28,1.5,10\n2024,2,29,,11\n2024,3,1,3,\n2024,3,2,4,13",
+    "date,2,5\n20240228,1.5,10\n20240229,,11\n20240301,3,\n20240302,4,13",
+    "Zeit;2;5\n12/1/2024;1.5;10\n13/1/2024;;11\n14/1/2024;3;\n15/1/2024;4;13",
+    "date,time,2,5\n45365,23:00,1.5,10\n45365,23:30,,11\n45366,0:00,3,\n45366,0:30,4,13",
+    "id,0,30,60,90\n2,1.5,,3,4\n5,10,11,,13",
+    "node,0,30,60,90\n2,1.5,,3,4\n5,10,11,,13",
+    "station,lat,2024-01-01,2024-01-02,2024-01-03,2024-01-04\nmote2,50.1,1.5,,3,4\nmote5,50.2,10,11,,13",
+    "0 2 1.5\n0 5 10\n30 5 11\n60 2 3\n90 2 4\n90 5 13",
+    "node,value\n2,1.5\n2,NA\n2,3\n2,4\n5,10\n5,11\n5,\n5,13",
+    "Seq Mote-ID Temperature\n1\t2\t1.5\n3\t2\t3\n4\t2\t4\n1\t5\t10\n2\t5\t11\n4\t5\t13",
+    "time node value\n2024-03-14 11:00 AM 2 1.5\n2024-03-14 11:00 AM 5 10\n2024-03-14 12:00 PM 5 11\n\
+         2024-03-14 1:00 PM 2 3\n2024-03-14 2:00 PM 2 4\n2024-03-14 2:00 PM 5 13",
+    "t,id,type,value\n0,2,temp,1.5\n0,2,door,open\n0,5,temp,10\n1,5,temp,11\n2,2,temp,3\n3,2,Temp.,4\n3,5,temp,13",
+    "t,node,type,value\n0,2,sky,1.5\n0,5,z1,10\n1,5,z1,11\n2,2,sky,3\n3,2,sky,4\n3,5,z1,13",
+    "Value,NodeID,Timestamp\n1.5,2,2004-03-01 00:00:00\n10,5,2004-03-01 00:00:02\n11,5,2004-03-01 00:00:31\n\
+         3,2,2004-03-01T00:00:59\n4,2,2004-03-01 00:01:29\n13,5,2004-03-01 00:01:30",
+];
 
 /// On a network of the nodes 1, 2 and 5.
 fn parse_as(text: &str, quantity: Option<&str>, dates: DateOrder) -> Result<Recording, BadInput> {
@@ -21,32 +51,7 @@ fn played(recording: &Recording) -> Vec<Option<f32>> {
 
 #[test]
 fn every_shape_gives_the_same_readings_and_gaps() {
-    for text in [
-        "epoch,2,5\n0,1.5,10\n1,,11\n2,3,NaN\n3,4,13",
-        "Lab 7\nMote 5;Time (s);Mote 2;mote9\n13;190;4\n10;100;1,5;7\n11;130;n/a\n;160;3",
-        "2,5\n1.5,10\n,11\n3,\n4,13",
-        ",2,5\n0,1.5,10\n1,,11\n2,3,\n3,4,13",
-        "id,2,5\n0,1.5,10\n1,,11\n2,3,\n3,4,13",
-        "time,hall 2 (°C),attic 5 (°C)\nUTC,C,C\n0,1.5,10\n1,,11\n2,3,\n3,4,13",
-        "time 2 5\n0 1.5 10\n1  11\n2 3 \n3 4 13",
-        "Date,Time,S2_Light,S2_Temp,S5_Temp,CO2\n2024/3/14,23:00,7,1.5,10,9\n2024/3/14,23:30,7,,11,9\n2024/3/15,0:00,7,3,,9\n2024/3/15,0:30,7,4,13,9",
-        "year,month,day,2,5\n2024,2,28,1.5,10\n2024,2,29,,11\n2024,3,1,3,\n2024,3,2,4,13",
-        "date,2,5\n20240228,1.5,10\n20240229,,11\n20240301,3,\n20240302,4,13",
-        "Zeit;2;5\n12/1/2024;1.5;10\n13/1/2024;;11\n14/1/2024;3;\n15/1/2024;4;13",
-        "date,time,2,5\n45365,23:00,1.5,10\n45365,23:30,,11\n45366,0:00,3,\n45366,0:30,4,13",
-        "id,0,30,60,90\n2,1.5,,3,4\n5,10,11,,13",
-        "node,0,30,60,90\n2,1.5,,3,4\n5,10,11,,13",
-        "station,lat,2024-01-01,2024-01-02,2024-01-03,2024-01-04\nmote2,50.1,1.5,,3,4\nmote5,50.2,10,11,,13",
-        "0 2 1.5\n0 5 10\n30 5 11\n60 2 3\n90 2 4\n90 5 13",
-        "node,value\n2,1.5\n2,NA\n2,3\n2,4\n5,10\n5,11\n5,\n5,13",
-        "Seq Mote-ID Temperature\n1\t2\t1.5\n3\t2\t3\n4\t2\t4\n1\t5\t10\n2\t5\t11\n4\t5\t13",
-        "time node value\n2024-03-14 11:00 AM 2 1.5\n2024-03-14 11:00 AM 5 10\n2024-03-14 12:00 PM 5 11\n\
-         2024-03-14 1:00 PM 2 3\n2024-03-14 2:00 PM 2 4\n2024-03-14 2:00 PM 5 13",
-        "t,id,type,value\n0,2,temp,1.5\n0,2,door,open\n0,5,temp,10\n1,5,temp,11\n2,2,temp,3\n3,2,Temp.,4\n3,5,temp,13",
-        "t,node,type,value\n0,2,sky,1.5\n0,5,z1,10\n1,5,z1,11\n2,2,sky,3\n3,2,sky,4\n3,5,z1,13",
-        "Value,NodeID,Timestamp\n1.5,2,2004-03-01 00:00:00\n10,5,2004-03-01 00:00:02\n11,5,2004-03-01 00:00:31\n\
-         3,2,2004-03-01T00:00:59\n4,2,2004-03-01 00:01:29\n13,5,2004-03-01 00:01:30",
-    ] {
+    for text in ALIKE {
         let recording = parse(text).unwrap_or_else(|error| panic!("{error}: {text}"));
         let other = [0, 1, 2, 3].map(|step| recording.value(NodeId(2), step));
         assert_eq!(played(&recording), [Some(1.5), None, Some(3.0), Some(4.0)], "{text}");
@@ -147,4 +152,58 @@ fn outages_are_skipped_only_if_they_are_most_of_a_dated_file() {
     assert!(stray.warnings[0].contains("steps are skipped"));
     let march: Vec<_> = (1..=15).chain([31]).map(|day| format!("2024-03-{day}")).collect();
     assert_eq!(days(&march.iter().map(String::as_str).collect::<Vec<_>>()).steps, 31);
+}
+
+#[test]
+fn a_column_of_remarks_beside_one_nodes_own_names_no_nodes() {
+    assert_eq!(played(&parse("time,source,2\n0,lab,7\n1,lab,8").unwrap()), [Some(7.0), Some(8.0)]);
+}
+
+const SCRAPS: &[&str] = &[
+    "",
+    "",
+    ",",
+    " ",
+    "\n",
+    "\t",
+    ";",
+    "\"",
+    ":",
+    "/",
+    "-",
+    ".",
+    "(",
+    "é",
+    "1",
+    "5",
+    "99999999999999999999",
+    "1e308",
+    "-1e308",
+    "1e-320",
+    "node",
+    "time",
+    "NA",
+    "PM",
+    "+99",
+    "9999-12-31",
+];
+
+proptest! {
+    #![proptest_config(super::seeded(500))]
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused(
+        text in select(ALIKE),
+        edits in prop::collection::vec((any::<Index>(), 0..6usize, select(SCRAPS)), 1..6),
+    ) {
+        let mut letters: Vec<char> = text.chars().collect();
+        for (at, cut, scrap) in edits {
+            let at = at.index(letters.len() + 1);
+            letters.splice(at..(at + cut).min(letters.len()), scrap.chars());
+        }
+        if let Ok(recording) = parse(&String::from_iter(letters)) {
+            let last = (0..3).filter_map(|node| recording.value(NodeId(node), recording.steps - 1));
+            prop_assert!(recording.steps == u64::MAX || last.filter(|value| value.is_finite()).count() > 0);
+        }
+    }
 }
