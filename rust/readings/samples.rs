@@ -43,6 +43,9 @@ pub struct Samples {
     pub warnings: Vec<String>,
 }
 
+/// A moment's clock, or its count.
+type Axis = fn(&Moment) -> f64;
+
 /// Each node's steps that have a value, in order.
 pub type Series = BTreeMap<Name, Vec<(u64, f32)>>;
 
@@ -105,7 +108,7 @@ impl Samples {
     }
 
     /// Refuses a time of day, or a 16-bit count, that starts again with nothing to tell its rounds apart.
-    fn check_wraps(&self, time: fn(&Moment) -> f64, period: f64) -> Result<(), BadInput> {
+    fn check_wraps(&self, time: Axis, period: f64) -> Result<(), BadInput> {
         for samples in self.by_node.values() {
             let mut falls =
                 samples.windows(2).filter(|pair| time(&pair[1].moment) < time(&pair[0].moment));
@@ -146,7 +149,7 @@ impl Samples {
     }
 
     /// Sorts each node's readings, and keeps one for each time.
-    fn settle(&mut self, time: fn(&Moment) -> f64) -> Result<(), BadInput> {
+    fn settle(&mut self, time: Axis) -> Result<(), BadInput> {
         let (mut clashes, mut first, mut all) = (0, None, 0);
         for (node, samples) in &mut self.by_node {
             all += samples.len();
@@ -178,8 +181,7 @@ impl Samples {
     pub fn place(&mut self) -> Result<(Series, String), BadInput> {
         let first = self.first.unwrap_or(Moment::counted(0.0));
         let has_clock = !first.clock.is_nan();
-        let (by_clock, by_count): (fn(&Moment) -> f64, fn(&Moment) -> f64) =
-            (|at| at.clock, |at| at.count);
+        let (by_clock, by_count): (Axis, Axis) = (|at| at.clock, |at| at.count);
         match (has_clock, self.is_dated) {
             (false, _) => self.check_wraps(by_count, 65_536.0)?,
             (true, false) if first.count.is_nan() => self.check_wraps(by_clock, 86_400.0)?,

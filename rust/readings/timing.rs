@@ -36,7 +36,7 @@ enum Clock {
     /// As in 202403141000.
     Digits(usize),
     /// A day as a number, a spreadsheet's or as in 20240314, and the time of day.
-    DayAndClock([usize; 2]),
+    NumberedDay([usize; 2]),
 }
 
 fn of_parts<'a>(mut parts: impl Iterator<Item = &'a str>) -> String {
@@ -56,7 +56,7 @@ impl Clock {
     fn columns(&self) -> &[usize] {
         match self {
             Clock::Cells(columns) | Clock::Parts(columns) => columns,
-            Clock::DayAndClock(columns) => columns,
+            Clock::NumberedDay(columns) => columns,
             Clock::Digits(column) => std::slice::from_ref(column),
         }
     }
@@ -66,7 +66,7 @@ impl Clock {
         let cells = || self.columns().iter().map(|&at| row.cell(at));
         (!cells().any(is_gap)).then(|| match self {
             Clock::Cells(_) => cells().collect::<Vec<_>>().join(" "),
-            Clock::DayAndClock([_, clock]) => row.cell(*clock).into(),
+            Clock::NumberedDay([_, clock]) => row.cell(*clock).into(),
             Clock::Parts(_) => of_parts(cells()),
             Clock::Digits(at) => of_digits(row.cell(*at)).unwrap_or(row.cell(*at).into()),
         })
@@ -102,7 +102,7 @@ impl Clock {
             (None, Some(day), _) => Some(Clock::Cells([day].into_iter().chain(clock).collect())),
             _ => parts
                 .map(Clock::Parts)
-                .or(numbered.zip(clock).map(|both| Clock::DayAndClock(both.into())))
+                .or(numbered.zip(clock).map(|both| Clock::NumberedDay(both.into())))
                 .or(digits.map(Clock::Digits))
                 .or(clock.map(|at| Clock::Cells(vec![at]))),
         }
@@ -166,7 +166,7 @@ impl Timing {
 
     /// Whether the clock has more than the time of day.
     pub fn is_dated(&self) -> bool {
-        self.has_date || matches!(self.clock, Some(Clock::DayAndClock(_)))
+        self.has_date || matches!(self.clock, Some(Clock::NumberedDay(_)))
     }
 
     pub fn clock_columns(&self) -> &[usize] {
@@ -199,7 +199,7 @@ impl Timing {
                 let seconds = clock.text(row).map(|text| self.order.seconds(&text, self.has_date));
                 let Some(seconds) = seconds.transpose()? else { return Ok(None) };
                 let midnight = match clock {
-                    Clock::DayAndClock([at, _]) => match of_digits(row.cell(*at)) {
+                    Clock::NumberedDay([at, _]) => match of_digits(row.cell(*at)) {
                         Some(date) => self.order.seconds(&date, true)?,
                         None => 86_400.0 * sheet.table.number("the day", row, *at)?.floor(),
                     },
