@@ -12,6 +12,7 @@
 #include "ns3/tcp-header.h"
 #include "ns3/tcp-socket-base.h"
 #include "ns3/tcp-socket-factory.h"
+#include "ns3/tcp-tx-buffer.h"
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 
@@ -77,6 +78,7 @@ IpCarrier::IpCarrier(Network& network, const NetDeviceContainer& devices, size_t
     m_segmentSize = payload > room ? room : payloads * payload;
     m_largestWrite = network.GetMaxPayload();
     m_bufferSize = m_segmentSize * std::stoul(std::string(experiment.get("tcp.window")));
+    m_unsentLimit = m_segmentSize * std::stoul(std::string(experiment.get("tcp.unsent")));
 
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
@@ -206,6 +208,14 @@ IpCarrier::Send(Key key, rust::Slice<const uint8_t> bytes, const Stamp& stamp)
     connection.socket->Send(Create<Packet>(bytes.data(), bytes.size()));
 }
 
+bool
+IpCarrier::HasRoom(const Connection& connection) const
+{
+    auto tcp = DynamicCast<TcpSocketBase>(connection.socket);
+    return !tcp || (tcp->GetTxAvailable() > m_largestWrite &&
+                    tcp->GetTxBuffer()->SizeFromSequence(connection.sent) < m_unsentLimit);
+}
+
 void
 IpCarrier::Report(Key key)
 {
@@ -219,8 +229,7 @@ IpCarrier::Report(Key key)
     uint16_t port = connection.port;
     if (!connection.closing)
     {
-        bool writable = connection.connected &&
-                        (!m_tcp || connection.socket->GetTxAvailable() > m_largestWrite);
+        bool writable = connection.connected && HasRoom(connection);
         m_network.GetStation(key.first)->Tell(
             [&](ffi::Host& host, uint64_t now) { host.ip_writable(now, sink, port, writable); });
     }
@@ -283,7 +292,14 @@ IpCarrier::OnPacket(NodeId from, NodeId to, const Packet& segment, const Packet&
     Stamp stamp = m_datagramStamp;
     if (TcpHeader header; m_tcp)
     {
-        stamp = segment.GetSize() > segment.PeekHeader(header) ? SOME_DATA : Stamp();
+        uint32_t data = segment.GetSize() - segment.PeekHeader(header);
+        stamp = data > 0 ? SOME_DATA : Stamp();
+        if (SequenceNumber32 end = header.GetSequenceNumber() + static_cast<int32_t>(data);
+            up && end > found->second.sent)
+        {
+            found->second.sent = end;
+            ReportSoon(key);
+        }
     }
     std::vector<uint8_t> bytes = BytesOf(frame);
     m_network.GetStation(from)->Tell([&](ffi::Host& host, uint64_t now) {

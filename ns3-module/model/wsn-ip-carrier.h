@@ -6,6 +6,7 @@
 #include "wsn-core.h"
 #include "wsn-ip-link.h"
 
+#include "ns3/sequence-number.h"
 #include "ns3/socket.h"
 
 #include <deque>
@@ -52,12 +53,14 @@ class IpCarrier
         /// TCP keeps no boundaries, so the size and stamp of each packet in it are kept here.
         std::deque<std::pair<size_t, Stamp>> inFlight{};
         std::vector<uint8_t> arrived{};
+        SequenceNumber32 sent{}; //!< Just past the last byte that TCP has sent.
     };
 
     Ptr<ns3::Socket> MakeSocket(NodeId node, uint16_t port) const;
     void Listen(NodeId sink);
     void Open(NodeId source, NodeId sink, uint16_t port);
     void Send(Key key, rust::Slice<const uint8_t> bytes, const Stamp& stamp);
+    bool HasRoom(const Connection& connection) const;
     /// Tells the source whether it may write, or that it has finished.
     void Report(Key key);
     /// The same, once the socket that is calling has returned.
@@ -76,6 +79,7 @@ class IpCarrier
     bool m_tcp;
     uint32_t m_segmentSize;
     uint32_t m_bufferSize;
+    uint32_t m_unsentLimit;
     uint32_t m_largestWrite;
     std::map<NodeId, std::unique_ptr<IpLink>> m_links;
     std::map<NodeId, Ptr<ns3::Socket>> m_listeners;

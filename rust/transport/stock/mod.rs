@@ -21,6 +21,8 @@ parameters! {
         variant: Variant = "cubic";
         /// Size of the send and receive buffers, which bounds the window
         window: u32 = 8, "segments", 2..=10000;
+        /// Most that may wait in the send buffer unsent, as with Linux's TCP_NOTSENT_LOWAT
+        unsent: u32 = 2, "segments", 1..=10000;
         /// Whether a segment holds as many payloads as fit a frame, or only one
         coalesce: bool = true;
     }
