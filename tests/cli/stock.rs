@@ -43,3 +43,14 @@ fn tcp_reconnects_after_either_end_restarts() {
         assert_near(figure(&result, "goodput_mean"), 5.0, 0.1);
     }
 }
+
+/// By Little's law, a full buffer of 8 segments of 2 payloads would hold each for 16 turns.
+#[test]
+fn tcps_latency_on_one_hop_does_not_follow_its_buffer() {
+    for window in [8, 16] {
+        let result = run(&format!(
+            "--transport tcp --topology line:2 --duration 5 --warmup 1 --set tcp.window={window}"
+        ));
+        assert!(figure(&result, "latency_p50") * figure(&result, "goodput_total") < 4.0);
+    }
+}

@@ -37,7 +37,7 @@ pub static UDP: Protocol = Protocol {
     needs: Needs { ip: true, weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: Vec::new,
-    build: |_| Box::new(Stock { paces_itself: false, ..Stock::default() }),
+    build: |_| Box::new(Stock::default()),
 };
 
 pub static TCP: Protocol = Protocol {
@@ -45,22 +45,21 @@ pub static TCP: Protocol = Protocol {
     number: 5,
     summary: "ns-3's TCP, over 6LoWPAN or IPv4",
     parameters: || vec![TcpParams::group()],
-    build: |_| Box::new(Stock { paces_itself: true, ..Stock::default() }),
     ..UDP
 };
 
 #[derive(Default)]
 struct Stock {
-    paces_itself: bool,
     writable: BTreeSet<FlowKey>,
-    /// The flows that nothing else would hold back.
+    /// The flows without a rate. They wait for their last packet to leave the node's queue, much as
+    /// Linux's TCP Small Queues has them do, or their latency would be that of the queue.
     unpaced: BTreeSet<FlowKey>,
 }
 
 impl Transport for Stock {
     fn open(&mut self, cx: &mut Context, flow: FlowKey, offer: Offer) {
         self.writable.remove(&flow);
-        if offer.demand.is_none() && !self.paces_itself {
+        if offer.demand.is_none() {
             self.unpaced.insert(flow);
         }
         cx.request_ip(flow, IpRequest::Open);
