@@ -8,7 +8,6 @@ use serde::de::DeserializeOwned;
 use std::path::Path;
 use toml::{Table, Value};
 
-const FORMAT: u32 = 1;
 const MOST_BYTES: usize = 16 << 20;
 
 #[derive(Deserialize)]
@@ -54,14 +53,14 @@ fn explain(text: &str, error: &toml::de::Error) -> BadInput {
     before.map_or(explained.clone(), |before| at_line(before.matches('\n').count() + 1)(explained))
 }
 
-fn from_text<T: DeserializeOwned>(text: &str) -> Result<T, BadInput> {
+fn from_text<T: DeserializeOwned>(text: &str, newest: u32) -> Result<T, BadInput> {
     if text.len() > MOST_BYTES {
         return Err(bad_input!("it is over the limit of 16 MiB; is it the right file?"));
     }
     let version: Version = toml::from_str(text).map_err(|error| explain(text, &error))?;
-    if let Some(format) = version.format.filter(|&format| format != FORMAT) {
+    if let Some(format) = version.format.filter(|format| !(1..=newest).contains(format)) {
         return Err(bad_input!(
-            "it has format {format}, and this release reads format {FORMAT}; use a newer wsn"
+            "it has format {format}, and this release reads up to format {newest}; use a newer wsn"
         ));
     }
     let all: Table = toml::from_str(text).map_err(|error| explain(text, &error))?;
@@ -78,9 +77,10 @@ pub fn from_table<T: DeserializeOwned>(table: Table) -> Result<T, BadInput> {
     table.try_into().map_err(|error| explain("", &error))
 }
 
-/// Errors name the file.
-pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T, BadInput> {
-    from_text(&read_text(path)?.text).map_err(|error| error.at(printable(&path.to_string_lossy())))
+/// Reads any format up to the `newest`. Errors name the file.
+pub fn read_toml<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T, BadInput> {
+    from_text(&read_text(path)?.text, newest)
+        .map_err(|error| error.at(printable(&path.to_string_lossy())))
 }
 
 /// The values of a table by their dotted keys, however it nests them.

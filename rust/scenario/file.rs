@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use toml::{Table, Value};
 
+const FORMAT: u32 = 1;
+
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct File {
@@ -76,7 +78,7 @@ pub fn anchor_paths(scenario: &mut Table, folder: &Path) {
 
 pub fn read_file(path: &Path) -> Result<Input, BadInput> {
     let folder = path.parent().unwrap_or(Path::new(""));
-    let mut file: File = read_toml(path)?;
+    let mut file: File = read_toml(path, FORMAT)?;
     file.topology = file.topology.map(|spec| topology_beside(folder, &spec));
     file.readings = file.readings.map(|path| beside(folder, &path));
     file.input().map_err(|error| error.at(printable(&path.to_string_lossy())))

@@ -1,5 +1,6 @@
 //! A study's file, and the runs that it asks for. docs/studies.md describes it.
 
+use super::measure::read_as_format_1;
 use super::{Claim, Entry, Figure, Label, Labels, Measure, Store, Study, Task, standard_figures};
 use crate::base::{BadInput, bad_input, check_range, printable};
 use crate::scenario::{Input, anchor_paths, read_file, read_toml, with_dotted_keys};
@@ -7,6 +8,8 @@ use serde::Deserialize;
 use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
+/// The newest. It differs from format 1 in the order in which a formula is worked out.
+const FORMAT: u32 = 2;
 const MOST_RUNS: usize = 100_000;
 
 #[derive(Deserialize)]
@@ -28,8 +31,8 @@ struct Case {
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Design {
-    #[serde(rename = "format")]
-    _format: Option<u32>,
+    /// Without one, a file is read as format 1.
+    format: Option<u32>,
     title: Option<String>,
     setting: Option<String>,
     runs: Option<u64>,
@@ -50,6 +53,8 @@ pub struct Design {
     /// Only the runs that its claims speak of are made.
     #[serde(skip)]
     claims_only: bool,
+    #[serde(skip)]
+    warnings: Vec<String>,
 }
 
 /// Lays one value over a scenario. A key with a dot is a parameter.
@@ -116,12 +121,17 @@ impl Design {
     pub fn read(path: &Path) -> Result<Design, BadInput> {
         let absolute = std::path::absolute(path).unwrap_or_default();
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-        Ok(Design {
+        let mut design = Design {
             name,
             draws: true,
             folder: absolute.parent().unwrap_or(&absolute).into(),
-            ..read_toml(path)?
-        })
+            ..read_toml(path, FORMAT)?
+        };
+        if design.format != Some(FORMAT) {
+            design.warnings = read_as_format_1(&mut design.figures, &mut design.claims)
+                .map_err(|error| error.at(printable(&path.to_string_lossy())))?;
+        }
+        Ok(design)
     }
 
     /// One scenario from the command line, under each of these transports.
@@ -189,7 +199,7 @@ impl Design {
         self.claims.iter().try_for_each(|claim| claim.check(&labels))?;
         let measures: Vec<&Measure> = self.claims.iter().map(|claim| &claim.measure).collect();
 
-        let (mut entries, mut tasks, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut entries, mut tasks, mut warnings) = (Vec::new(), Vec::new(), self.warnings);
         for (labels, mut scenario) in points {
             if self.claims_only && !measures.iter().any(|measure| measure.uses(&labels, false)) {
                 continue;

@@ -2,14 +2,14 @@
 //!
 //! A formula is worked out for each run number by itself, so that its interval is a paired one.
 
+use super::formula::{Formula, bracket_from_the_left};
 use super::quantity::{ROW_LABELS, check_quantity, is_traced, rows};
-use super::{Label, Labels, Outcome};
+use super::{Claim, Figure, Label, Labels, Outcome};
 use crate::base::{BadInput, bad_input, printable, unknown};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
 const FUNCTIONS: [&str; 4] = ["mean", "min", "max", "sum"];
-const OPERATORS: [&str; 4] = [" / ", " * ", " - ", " + "];
 
 /// Conditions such as `transport=rcrt|ifrc, time=100..200`, all of which have to hold.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -17,17 +17,17 @@ const OPERATORS: [&str; 4] = [" / ", " * ", " - ", " + "];
 pub struct Filter(Vec<(String, String)>);
 
 #[derive(Clone, Debug)]
-enum Term {
-    Number(f64),
-    Call { function: String, quantity: String, filter: Filter },
+struct Term {
+    function: String,
+    quantity: String,
+    filter: Filter,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Measure {
     text: String,
-    /// Each with the operator before it. They are applied from left to right.
-    terms: Vec<(char, Term)>,
+    formula: Formula<Term>,
 }
 
 /// A value for one run number, with the labels by which it was grouped.
@@ -113,9 +113,6 @@ impl Filter {
 
 impl Term {
     fn parse(text: &str) -> Result<Term, BadInput> {
-        if let Ok(number) = text.parse() {
-            return Ok(Term::Number(number));
-        }
         let (function, inner) =
             text.strip_suffix(')').and_then(|call| call.split_once('(')).unwrap_or(("mean", text));
         if !FUNCTIONS.contains(&function) {
@@ -123,7 +120,7 @@ impl Term {
         }
         let (quantity, conditions) = inner.split_once(',').unwrap_or((inner, ""));
         check_quantity(quantity.trim())?;
-        Ok(Term::Call {
+        Ok(Term {
             function: function.into(),
             quantity: quantity.trim().into(),
             filter: conditions.to_owned().try_into()?,
@@ -132,13 +129,9 @@ impl Term {
 }
 
 /// One term's value in each group, in the order in which the groups first appear.
-fn aggregate(
-    function: &str,
-    quantity: &str,
-    filters: [&Filter; 2],
-    outcomes: &[&Outcome],
-    by: &[&str],
-) -> Vec<Grouped> {
+fn aggregate(term: &Term, only: &Filter, outcomes: &[&Outcome], by: &[&str]) -> Vec<Grouped> {
+    let (function, quantity) = (term.function.as_str(), &term.quantity);
+    let filters = [&term.filter, only];
     let (mut groups, mut index) = (Vec::<(Grouped, usize)>::new(), HashMap::new());
     for outcome in outcomes
         .iter()
@@ -200,21 +193,11 @@ impl TryFrom<String> for Measure {
     type Error = BadInput;
 
     fn try_from(text: String) -> Result<Measure, BadInput> {
-        let (mut terms, mut rest, mut operator) = (Vec::new(), text.trim(), '+');
-        while let Some((at, next)) =
-            OPERATORS.iter().filter_map(|next| Some((rest.find(next)?, next))).min()
-        {
-            terms.push((operator, Term::parse(rest[..at].trim())?));
-            (rest, operator) = (&rest[at + next.len()..], next.as_bytes()[1].into());
+        let formula = Formula::parse(&text, Term::parse)?;
+        if formula.terms().is_empty() {
+            return Err(bad_input!("'{}' measures nothing; add a quantity", printable(&text)));
         }
-        terms.push((operator, Term::parse(rest.trim())?));
-        match terms[0].1 {
-            Term::Number(_) => Err(bad_input!(
-                "'{}' starts with a number; start with a quantity",
-                printable(&text)
-            )),
-            Term::Call { .. } => Ok(Measure { text, terms }),
-        }
+        Ok(Measure { text, formula })
     }
 }
 
@@ -226,10 +209,20 @@ impl From<Measure> for String {
 
 impl Measure {
     fn calls(&self) -> impl Iterator<Item = (&str, &Filter)> {
-        self.terms.iter().filter_map(|(_, term)| match term {
-            Term::Call { quantity, filter, .. } => Some((quantity.as_str(), filter)),
-            Term::Number(_) => None,
-        })
+        self.formula.terms().into_iter().map(|term| (term.quantity.as_str(), &term.filter))
+    }
+
+    /// Gives it the meaning that it had in format 1. Returns a warning if that is another.
+    fn read_as_format_1(&mut self) -> Result<Option<String>, BadInput> {
+        let Some(bracketed) = bracket_from_the_left(&self.text)? else {
+            return Ok(None);
+        };
+        let old = std::mem::replace(self, bracketed.try_into()?);
+        Ok(Some(format!(
+            "format 1 reads '{}' from left to right, as '{}'; write that, with format = 2 at the top",
+            printable(&old.text),
+            printable(&self.text)
+        )))
     }
 
     pub fn text(&self) -> &str {
@@ -238,7 +231,10 @@ impl Measure {
 
     /// The quantity, if it is all that the formula has.
     pub fn quantity(&self) -> Option<&str> {
-        self.calls().next().filter(|_| self.terms.len() == 1).map(|call| call.0)
+        match &self.formula {
+            Formula::Term(term) => Some(&term.quantity),
+            _ => None,
+        }
     }
 
     pub fn check(&self, points: &[&Labels]) -> Result<(), BadInput> {
@@ -253,33 +249,28 @@ impl Measure {
 
     /// Its finite values, among the rows that pass `only`, for each run number and group of labels.
     pub fn evaluate(&self, outcomes: &[&Outcome], only: &Filter, by: &[&str]) -> Vec<Grouped> {
-        let mut values: Option<Vec<Grouped>> = None;
-        for (operator, term) in &self.terms {
-            let groups = match term {
-                Term::Call { function, quantity, filter } => {
-                    aggregate(function, quantity, [filter, only], outcomes, by)
-                }
-                Term::Number(_) => Vec::new(),
-            };
-            let Some(values) = &mut values else {
-                values = Some(groups);
-                continue;
-            };
-            let operands: HashMap<_, _> =
-                groups.iter().map(|group| (group.key(), group.value)).collect();
-            for group in values {
-                let operand = match term {
-                    Term::Number(number) => *number,
-                    Term::Call { .. } => operands.get(&group.key()).copied().unwrap_or(f64::NAN),
-                };
-                match operator {
-                    '/' => group.value /= operand,
-                    '*' => group.value *= operand,
-                    '-' => group.value -= operand,
-                    _ => group.value += operand,
-                }
-            }
-        }
-        values.into_iter().flatten().filter(|group| group.value.is_finite()).collect()
+        let mut terms =
+            self.formula.terms().into_iter().map(|term| aggregate(term, only, outcomes, by));
+        let first = terms.next().unwrap_or_default();
+        let others: Vec<HashMap<_, _>> = terms
+            .map(|groups| groups.iter().map(|group| (group.key(), group.value)).collect())
+            .collect();
+        let work_out = |group: Grouped| {
+            let operands = others.iter().map(|other| *other.get(&group.key()).unwrap_or(&f64::NAN));
+            let value = self.formula.value(&mut std::iter::once(group.value).chain(operands));
+            Grouped { value, ..group }
+        };
+        first.into_iter().map(work_out).filter(|group| group.value.is_finite()).collect()
     }
+}
+
+/// Gives all of a study's formulas the meaning that they had in format 1. Returns the warnings.
+pub fn read_as_format_1(
+    figures: &mut [Figure],
+    claims: &mut [Claim],
+) -> Result<Vec<String>, BadInput> {
+    (figures.iter_mut().flat_map(|figure| &mut figure.y))
+        .chain(claims.iter_mut().map(|claim| &mut claim.measure))
+        .filter_map(|measure| measure.read_as_format_1().transpose())
+        .collect()
 }

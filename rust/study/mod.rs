@@ -7,6 +7,7 @@ pub mod cluster;
 pub mod compare;
 mod design;
 mod figure;
+mod formula;
 mod label;
 mod measure;
 mod outcome;

@@ -1,5 +1,6 @@
 //! What a study ran, as it is stored beside the runs, and what came of each.
 
+use super::measure::read_as_format_1;
 use super::store::read_result;
 use super::{Claim, Figure, Labels, Store, Task, standard_figures};
 use crate::base::{BadInput, bad_input, printable};
@@ -89,7 +90,7 @@ impl Study {
 
 impl Record {
     pub const FILE: &str = "study.json";
-    const FORMAT: u32 = 1;
+    const FORMAT: u32 = 2;
 
     pub fn new(studies: Vec<Study>) -> Record {
         Record { format: Record::FORMAT, studies }
@@ -110,6 +111,12 @@ impl Record {
         };
         match serde_json::from_str::<Record>(&text) {
             Ok(record) if record.format == Record::FORMAT => Ok(record),
+            Ok(Record { format: 1, mut studies }) => {
+                for study in &mut studies {
+                    read_as_format_1(&mut study.figures, &mut study.claims)?;
+                }
+                Ok(Record::new(studies))
+            }
             Ok(record) => Err(bad_input!("{name} has format {}; use a newer wsn", record.format)),
             Err(error) => Err(bad_input!(
                 "cannot read {} in {name}: {error}; give the study's command again",

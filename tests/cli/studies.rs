@@ -184,3 +184,46 @@ fn reproduce_gives_each_claim_the_fields_of_the_contract() {
     assert!(out.path().join("wsn-reproduce/experiments/cpcc/comparison.toml").exists());
     assert_refused(&wsn_in(out.path(), "reproduce rctr"), "did you mean 'rcrt'");
 }
+
+const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/study-format-1");
+
+/// Its claim is `delivered / generated - 0.5 * 100`, and every packet is delivered.
+#[test]
+fn a_formula_keeps_its_meaning_in_format_1_and_has_the_usual_one_in_format_2() {
+    let old = read(Path::new(STORED).join("study.toml"));
+    let new = old.replace("format = 1", "format = 2");
+    let bracket =
+        |study: &str| study.replace("delivered / generated - 0.5", "(delivery_ratio - 0.5)");
+    let sweep = |study: &str| wsn_in(folder(&[("s.toml", study)]).path(), "sweep s.toml");
+    for (study, value, warns) in [
+        (&old, "| 50.0 ", true),
+        (&old.replace("format = 1", ""), "| 50.0 ", true),
+        (&new, "| -49.0 ", false),
+        (&bracket(&new), "| 50.0 ", false),
+    ] {
+        let said = text(&sweep(study).stderr);
+        assert!(said.contains(value), "{said}");
+        assert_eq!(said.contains("as '(delivered / generated - 0.5) * 100'"), warns, "{said}");
+    }
+    assert_refused(&sweep(&bracket(&old)), "put format = 2 at the top");
+}
+
+#[test]
+fn a_stored_study_of_format_1_still_opens_with_its_meaning() {
+    let out = folder(&[]);
+    assert!(Command::new("cp").arg("-rT").arg(STORED).arg(out.path()).status().unwrap().success());
+    assert!(wsn_in(out.path(), "report .").status.success());
+    assert!(read(out.path().join("report.html")).contains("<td>50.0</td>"));
+}
+
+#[test]
+fn a_comparison_in_markdown_has_a_row_for_each_transport() {
+    let flags = "--transport udp,best-effort --runs 1 --topology line:2 --rate 10 --duration 10";
+    let table = text(&wsn(&format!("compare --markdown {flags}")).stdout);
+    let cells: Vec<Vec<_>> =
+        table.lines().map(|line| line.split('|').map(str::trim).collect()).collect();
+    assert!(cells.len() == 4 && cells.iter().all(|row| row.len() == cells[0].len()), "{table}");
+    assert_eq!(cells[0][1..3], ["Transport", "Throughput (packets/s)"]);
+    assert_eq!(cells[3][1], "`best-effort`");
+    assert_near(cells[3][2].parse().unwrap(), 10.0, 0.11);
+}
