@@ -135,8 +135,8 @@ fn a_full_buffer_stalls_the_source_which_probes_at_half_its_rate() {
 fn without_loss_feedback_comes_only_when_the_buffer_is_half_full() {
     let plan = tree_plan("reliable", &[0], &[("recovery.buffer", "48")]);
     let summary = Harness::new(plan, [packets(1, 1000, 5.0)], 1).finish().summary;
-    // One for every 25 packets, with SYN, FIN and their answers.
-    assert_eq!(summary.control_overhead, Some((1000.0 / 25.0 + 4.0) / 1000.0));
+    // One for every 25 packets, with the SYN, its answer and the FIN. The last answer is past the window.
+    assert_eq!(summary.control_overhead, Some((1000.0 / 25.0 + 3.0) / 1000.0));
 }
 
 #[test]
