@@ -65,7 +65,7 @@ fn from_text<T: DeserializeOwned>(text: &str, newest: u32) -> Result<T, BadInput
     }
     let all: Table = toml::from_str(text).map_err(|error| explain(text, &error))?;
     let read = toml::from_str(text).map_err(|error| explain(text, &error))?;
-    if with_dotted_keys(&all).iter().all(|(key, _)| key == "format") {
+    if with_dotted_keys(&all).is_empty() {
         return Err(bad_input!(
             "it is empty; give it some keys, such as topology = \"office\", or check the path"
         ));

@@ -72,7 +72,7 @@ fn scenario_files() {
             "line 2: cannot read 10min; a value with a unit goes in quotes",
         ),
         ("", "s.toml: it is empty"),
-        ("# to do\nformat = 1\n[set]", "it is empty"),
+        ("# to do\n[set]", "it is empty"),
         ("seed = 2", "did you mean 'run'"),
         ("tx_power = 2", "did you mean 'topology.power', under [set]"),
         ("rate = ", "line 1"),

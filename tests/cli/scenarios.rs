@@ -100,3 +100,11 @@ fn units_mean_the_same_in_flags_scenarios_and_studies() {
         expected
     );
 }
+
+#[test]
+fn a_scenario_that_states_only_its_format_leaves_the_rest_to_flags() {
+    let files = folder(&[("s.toml", "format = 1\n")]);
+    let flags = "--topology line:3 --rate 1 --packets 2 --json";
+    let result = parse(&wsn_in(files.path(), &format!("run s.toml {flags}")));
+    assert_eq!(figure(&result, "generated"), 4.0);
+}
