@@ -111,6 +111,11 @@ fn node_column(sheet: &Sheet, names: &Names, titles: &[String]) -> Option<usize>
 
 fn titled_shape(sheet: &Sheet, names: &Names, titles: &Row) -> Result<Shape, BadInput> {
     let (cells, refuse) = (&titles.cells, at_line(titles.line));
+    if ["entry_id", "field1"].iter().all(|title| cells.iter().any(|cell| cell == title)) {
+        return Err(refuse(bad_input!(
+            "ThingSpeak's fields could be nodes or quantities; title each with its node, as in 'node 1', or with its quantity beside a column 'node'"
+        )));
+    }
     let nodes = cells.iter().filter(|title| is_node(names, title)).count();
     let has_names = sheet.mostly(0, |cell| !is_time(cell)) && share_of_nodes(sheet, names, 0) > 0.0;
     let are_times = cells.len() > 1 && cells[1..].iter().all(|cell| is_time(cell));

@@ -100,3 +100,16 @@ fn a_run_covers_the_whole_file_or_says_that_it_does_not() {
         assert!(said.contains(words) && said.contains("warning") != words.is_empty(), "{said}");
     }
 }
+
+#[test]
+fn numbered_fields_of_one_device_are_not_taken_for_nodes() {
+    let run = |titles: &str| {
+        let feed = format!("created_at,entry_id,{titles}\n2024-01-01 10:00:00 UTC,1,20.5,40\n");
+        wsn_in(
+            folder(&[("feed.csv", &feed)]).path(),
+            "run --topology star:3 --readings feed.csv --json",
+        )
+    };
+    assert_refused(&run("field1,field2"), "could be nodes or quantities");
+    assert_eq!(figure(&parse(&run("node 1,node 2")), "generated"), 2.0);
+}
