@@ -180,7 +180,7 @@ impl Scene {
     ) -> Result<Topology, BadInput> {
         if self.names.len() < 2 {
             return Err(bad_input!(
-                "it has {} nodes; a network needs at least 2",
+                "it has too few nodes, {}; a network needs at least 2",
                 self.names.len()
             ));
         }

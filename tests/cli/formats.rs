@@ -84,6 +84,14 @@ fn a_good_link_and_a_poor_one_are_the_same_however_they_are_written() {
         ("src,dst,sent,lost\n1,0,100,0\n2,1,100,50\n0,2,0,0\n", ""),
         ("src,dst,etx\n1,0,1.2\n2,1,1.3\n", ""),
         ("src,dst,tx_power,path loss\n1,0,0,87.5\n2,1,-10,87.5\n", ""),
+        ("tx_count,rx_count,tx_node,rx_node\n10,10,1,0\n10,5,2,1\n", ""),
+        ("source_file,src_port,src_addr,dst_addr,pdr\na,80,1,0,1\na,80,2,1,0.5\n", ""),
+        ("src,dst,attempts,success_count\n1,0,20,20\n2,1,200,100\n", ""),
+        ("src,dst,rssi_min,rssi_avg\n1,0,-110,-70\n2,1,-110,-97.5\n", ""),
+        ("src,dst,rssi\n1,0,-70\n2,1,-97.5\n2,0,0\n0,2,NaN\n", ""),
+        ("0 1 100\n1 0 100\n1 2 50\n2 1 40\n", ""),
+        ("0 1 100 -\n1 0 100 0\n1 2 50 0\n2 1 40 1\n", ""),
+        ("3\n5 9 8\n0 1 0\n1 0 0.5\n0 0.5 0\n", ""),
         ("a b 1\nb c 0.5\n", ""),
         ("3 2\n0 1 95\n1 2 50\n", "--topology-format links --set topology.weights=percent"),
         ("0 1 {'weight': 1, 'color': 'red, dark'}\n1 2 {'weight': np.float64(0.5)}\n", ""),
@@ -113,6 +121,11 @@ fn coordinates_are_told_from_ids_times_and_degrees() {
     assert_eq!(places("0 0\n80 0\n160 0\n")[2], [2.0, 160.0, 0.0]);
     assert_eq!(places("0.0 10 20\n0.0 80 25\n")[1], [1.0, 80.0, 25.0]);
     assert_eq!(places("# x (km), y (km)\n0 0\n0.5 2\n")[1], [1.0, 500.0, 2000.0]);
+    assert_eq!(places("0 0.0 5 6 0\n1 0.0 7 8 1\n1 2.5 9 9 1\n")[1], [1.0, 7.0, 8.0]);
+    // Whole coordinates that join up as edges would: round ones, a grid, and scattered ones.
+    assert_eq!(places("20 10\n40 10\n60 10\n")[2], [2.0, 60.0, 10.0]);
+    assert_eq!(places("0 0\n1 0\n2 0\n0 1\n1 1\n2 1\n")[5], [5.0, 2.0, 1.0]);
+    assert_eq!(places("3 9\n7 1\n4 4\n3 7\n12 9\n1 4\n")[4], [4.0, 12.0, 9.0]);
     // At 46.52 degrees, a thousandth of one is 111.2 m northwards and 76.7 m eastwards.
     let nodes = places("latlon.csv");
     for (pair, expected) in nodes.windows(2).zip([135.1, 255.6, 342.2]) {
@@ -136,6 +149,7 @@ fn what_is_not_used_is_named() {
         ("id,x,y,range,role\n1,0,0,9,sink\n2,5,5,9,head\n", "", "the values of 'range'"),
         ("id,x,y,role\n1,0,0,sink\n2,5,5,head\n", "", "the role 'head'"),
         ("src,dst,pdr,tx_power\n1,2,1,-5\n", "", "passed over: 'tx_power'"),
+        ("src,dst,rssi\n1,2,-70\n1,3,0\n", "", "1 rows whose RSSI is 0"),
         ("src,dst\n1,2\n2,3\n#N/A,3\n", "", "node #N/A"),
         (script, "", "'source more.tcl', 1 of its nodes"),
         (list, "", "node 3, for want of a position"),
@@ -171,6 +185,17 @@ fn a_refusal_names_the_true_cause() {
         ("1 0 0.9 0\n2 0 0.8 0\n3 0 0.7 0\n", "links or positions"),
         ("0 90 10\n80 0 70\n20 60 0\n", "a matrix of links, or positions"),
         ("0 1 2 3\n1 2\n2 3 4\n3\n", "adjacency list"),
+        ("1: 2 3\n2: 1 3\n3: 1 2\n", "adjacency list"),
+        ("node,neighbors\n1,2 3\n2,1 3\n3,1 2\n", "adjacency list"),
+        ("3 2\n0 5 70\n1 60 20\n2 90 45\n0 1 74\n1 2 39\n", "3 nodes and then 2 links"),
+        ("3\n1 2 3\n-1 5 7\n5 -1 2\n7 2 -1\n", "a matrix of links, or positions"),
+        ("3 7\n3 9\n7 12\n9 12\n", "links or positions"),
+        ("0 0 1\n50 20 1\n10 50 2\n70 50 1\n", "id,x,y or x,y,z"),
+        ("2024-03-14T10:00Z 0.9 1\n2024-03-14T11:00Z 0.8 1\n", "--readings"),
+        ("src_x,src_y,dst_x,dst_y,rssi\n0,0,5,0,-70\n5,0,9,1,-80\n", "no sender and receiver"),
+        ("src,dst,attempts,success\n1,2,200,50\n", "a percentage, a count or an LQI"),
+        ("src,dst,link_quality\n1,2,105\n2,1,60\n", "a percentage, a count or an LQI"),
+        ("src,dst,etx\n1,2,128\n2,3,256\n", "multiplies it by 128"),
         ("for {set i 0} {$i < 4} {incr i} { $node_($i) set X_ [expr $i*10] }\n", "X_ is computed"),
         (",1,2\n1,0,1\n3,1,0\n", "name different nodes"),
         ("graph [\n node [ id 0 ]\n]\n", "it is GML"),

@@ -1,7 +1,7 @@
 //! Tables of links: a sender, a receiver, and perhaps how well the one hears the other.
 
 use super::matrix::is_blank;
-use super::measure::Value;
+use super::measure::{Measure, Value};
 use super::power::PowerColumn;
 use super::samples::{Sample, Samples};
 use super::titles::{Titles, has};
@@ -46,6 +46,23 @@ const ENDS: [(&[&str], &[&str]); 3] = [
     (&["tx"], &["rx", "sink"]),
     (&["a", "i", "id"], &["b", "j"]),
 ];
+/// Titles such as `source_file` and `tx_count` say something of an end, and do not name it.
+const NO_END: [&str; 14] = [
+    "noise",
+    "file",
+    "port",
+    "count",
+    "packets",
+    "x",
+    "y",
+    "z",
+    "lat",
+    "latitude",
+    "lon",
+    "lng",
+    "longitude",
+    "time",
+];
 const NO_PARENT: [&str; 7] = ["", "-", "-1", "none", "null", "na", "n/a"];
 
 pub struct Columns {
@@ -82,7 +99,7 @@ impl Columns {
             .find_map(|sets| {
                 let (from, to): (Vec<_>, Vec<_>) = ENDS[..sets].iter().copied().unzip();
                 let mut titles = titles.clone();
-                while titles.take_if(|title| has(title, &["noise"])).is_some() {}
+                while titles.take_if(|title| has(title, &NO_END)).is_some() {}
                 let ends = titles.take(&from.concat()).zip(titles.take(&to.concat()));
                 ends.map(|(from, to)| (from, to, sets))
             })
@@ -221,6 +238,7 @@ pub fn read(table: &Table, request: &Request, scene: &mut Scene) -> Result<(), B
     let parent =
         columns.parent.map(|at| (at, at != columns.to && is_flag(table, columns.from, at)));
     let (mut samples, mut unsent) = (Samples::new(request.channel()), 0);
+    let mut unheard = 0;
     table.each(|row| {
         let from = scene.node(row.name("the sender", columns.from)?)?;
         // A root is listed with the others, and has no parent.
@@ -231,6 +249,13 @@ pub fn read(table: &Table, request: &Request, scene: &mut Scene) -> Result<(), B
         // The diagonal of what was a matrix may hold any number, or none.
         let is_entry = |at| is_number(row.cell(at)) || is_blank(row.cell(at));
         if from == to && value.columns().into_iter().all(is_entry) {
+            return Ok(());
+        }
+        // No radio hears another at 0 dBm: it is what logs write for a link that was not heard.
+        if let Value::Column(Measure::Rssi, at) = value
+            && (is_blank(row.cell(at)) || table.number("", row, at).is_ok_and(|dbm| dbm == 0.0))
+        {
+            unheard += 1;
             return Ok(());
         }
         let Some((strength, weight)) = value.sample(table, row, params)? else {
@@ -259,6 +284,9 @@ pub fn read(table: &Table, request: &Request, scene: &mut Scene) -> Result<(), B
     scene.notes.extend(value.measure().note(power.is_some() || !powers.is_empty(), params));
     if unsent > 0 {
         scene.pass_over(format_args!("{unsent} rows in which nothing was sent"));
+    }
+    if unheard > 0 {
+        scene.pass_over(format_args!("{unheard} rows whose RSSI is 0 or missing"));
     }
     columns.rest.pass_over(scene);
     Ok(())

@@ -47,6 +47,7 @@ impl Matrix {
         let is_heading = |row: &&Row| {
             row.cells.len() + 1 < width || (row.cells.len() == 1 && !is_number(row.cell(0)))
         };
+        let is_announced = rows[0].cells == [width.to_string()];
         rows.drain(..rows.iter().take(HEADINGS).take_while(is_heading).count());
 
         let first_column = |rows: &[Row]| names(rows.iter().map(|row| row.cell(0)));
@@ -71,7 +72,9 @@ impl Matrix {
                 (both, 1, true)
             }
             _ if width == count => (twice((0..count as u64).map(Name::Number).collect()), 0, false),
-            _ if width + 1 == count => (twice(top_names(0).filter(is_counting)?), 0, true),
+            _ if width + 1 == count => {
+                (twice(top_names(0).filter(|names| is_announced || is_counting(names))?), 0, true)
+            }
             _ if width == count + 1 => (twice(first_column(&rows).filter(is_counting)?), 1, false),
             _ => return None,
         };
@@ -127,7 +130,7 @@ pub fn fits(table: &Table) -> Result<bool, BadInput> {
         {
             Ok(true)
         }
-        true if is_plain && nodes > 2 && !is_numbered => Err(bad_input!(
+        true if matrix.offset == 0 && nodes > 2 && !is_numbered => Err(bad_input!(
             "the rows could be a matrix of links, or positions; add a header such as id,x,y or x,y,z, or give --topology-format matrix"
         )),
         _ => Ok(is_plain && is_full && nodes > 4 && are_links),

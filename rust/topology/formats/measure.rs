@@ -25,6 +25,7 @@ const RATIO: [&str; 12] = [
 ];
 const LOSS: [&str; 9] =
     ["loss", "losses", "lost", "plr", "fer", "error", "errors", "drop", "dropped"];
+const SENT: [&str; 6] = ["sent", "transmitted", "tx", "attempts", "expected", "total"];
 /// Numbers that say nothing of what a link delivers.
 const ASIDE: [&str; 22] = [
     "id",
@@ -219,16 +220,27 @@ fn other_measure(title: &[String]) -> Option<Option<Measure>> {
 }
 
 impl Value {
-    /// Takes the columns that say most directly what a link delivers.
+    /// Takes the columns that say most directly what a link delivers, and a mean before an extreme.
     pub fn take(titles: &mut Titles) -> Value {
+        let mut central = titles.clone();
+        let extremes = ["min", "minimum", "max", "maximum", "var", "variance", "sd", "stdev"];
+        while central.take_if(|title| has(title, &extremes)).is_some() {}
+        let value = Value::find(&central).or_else(|| Value::find(titles)).unwrap_or(Value::Unknown);
+        value.columns().into_iter().for_each(|at| _ = titles.take_at(at));
+        value
+    }
+
+    fn find(titles: &Titles) -> Option<Value> {
         let mut plain = titles.clone();
         while plain.take_if(|title| other_measure(title).is_some()).is_some() {}
         let other = |measure| {
             let at = titles.clone().take_if(|title| other_measure(title) == Some(Some(measure)));
             at.map(|at| Value::Column(measure, at))
         };
+        let mut uncounted = plain.clone();
+        while uncounted.take_if(|title| has(title, &["count", "num"])).is_some() {}
         let column =
-            |measure, known| plain.clone().take(known).map(|at| Value::Column(measure, at));
+            |measure, known| uncounted.clone().take(known).map(|at| Value::Column(measure, at));
         let counts = || {
             let mut plain = plain.clone();
             let is_count = |title: &[String]| {
@@ -238,10 +250,16 @@ impl Value {
                 )
             };
             while plain.take_if(|title| !is_count(title)).is_some() {}
-            let sent =
-                plain.take(&["sent", "transmitted", "tx", "attempts", "expected", "total"])?;
-            let received =
-                plain.take(&["received", "recv", "rcvd", "rx", "delivered", "successes"]);
+            let sent = plain.take(&SENT)?;
+            let received = plain.take(&[
+                "received",
+                "recv",
+                "rcvd",
+                "rx",
+                "delivered",
+                "successes",
+                "success",
+            ]);
             let lost = || {
                 titles.clone().take_if(|title| has(title, &["lost", "dropped"]) && is_count(title))
             };
@@ -251,7 +269,7 @@ impl Value {
                 of_lost: received.is_none(),
             })
         };
-        let value = column(Measure::Ratio, &RATIO)
+        column(Measure::Ratio, &RATIO)
             .or_else(counts)
             .or_else(|| other(Measure::Loss))
             .or_else(|| column(Measure::Rssi, &["rssi", "rss"]))
@@ -260,9 +278,6 @@ impl Value {
             .or_else(|| other(Measure::PathLoss))
             .or_else(|| other(Measure::Snr))
             .or_else(|| column(Measure::Etx, &["etx"]))
-            .unwrap_or(Value::Unknown);
-        value.columns().into_iter().for_each(|at| _ = titles.take_at(at));
-        value
     }
 
     pub fn columns(self) -> Vec<usize> {
@@ -290,8 +305,17 @@ impl Value {
                 let plain = numbers(at).take(SAMPLE).map(|number| number.1);
                 let plain = plain.filter(|&(value, signed)| !signed && value > 0.0);
                 let plain: Vec<_> = plain.map(|number| number.0).collect();
-                scaled(measure, &table.titles()[at], &plain, scene)
+                let has_sent = rest.clone().take(&SENT).is_some();
+                scaled(measure, &table.titles()[at], &plain, has_sent, scene)
                     .map(|measure| Value::Column(measure, at))
+            }
+            Value::Column(Measure::Etx, at)
+                if params.weights != Weights::Etx
+                    && numbers(at).map(|number| number.1.0).reduce(f64::min) >= Some(10.0) =>
+            {
+                Err(bad_input!(
+                    "every ETX is 10 or more, as when Contiki multiplies it by 128 or TinyOS by 10; divide it so that a perfect link has 1, or keep it with --set topology.weights=etx"
+                ))
             }
             Value::Unknown => {
                 let is_numeric = |at| table.rows().take(SAMPLE).any(|row| is_number(row.cell(at)));
@@ -376,14 +400,23 @@ fn scaled(
     measure: Measure,
     title: &str,
     values: &[f64],
+    has_sent: bool,
     scene: &mut Scene,
 ) -> Result<Measure, BadInput> {
     let says_so = title.contains('%')
         || words(title).iter().any(|word| word.starts_with("perc") || word == "pct");
     let are_large = values.iter().all(|&value| value >= 1.0)
         && 2 * values.iter().filter(|&&value| value > 10.0).count() > values.len();
+    let is_over = |most: f64| values.iter().any(|&value| value > most);
+    let is_called = |names: &[&str]| names.contains(&words(title).concat().as_str());
+    let is_in_doubt = (has_sent && is_called(&["success", "reception"]))
+        || (is_over(100.0) && is_called(&["quality", "linkquality"]));
     match measure {
         Measure::Ratio if says_so => Ok(Measure::Percent),
+        Measure::Ratio if are_large && is_in_doubt => Err(bad_input!(
+            "'{}' could be a percentage, a count or an LQI; call it 'pdr (%)', 'lqi', or 'received' beside a column 'sent'",
+            excerpt(title)
+        )),
         Measure::Ratio if are_large => {
             scene.notes.push(
                 "most delivery ratios are far above 1, so they are taken as percentages".into(),
@@ -391,7 +424,7 @@ fn scaled(
             Ok(Measure::Percent)
         }
         Measure::Loss if says_so => Ok(Measure::LossPercent),
-        Measure::Loss if values.iter().any(|&value| value > 1.0) => Err(bad_input!(
+        Measure::Loss if is_over(1.0) => Err(bad_input!(
             "'{}' is over 1, so it could be a percentage, dB or a count; call it 'loss (%)' or 'path loss', or 'lost' beside a column 'sent'",
             excerpt(title)
         )),

@@ -3,6 +3,7 @@
 //! Whatever in a file bears on the network is used, or named with [`Scene::pass_over`]. Where two
 //! readings are plausible, the error asks, and each answer that it offers gives the right network.
 
+mod adjacency;
 mod anrg;
 mod attributes;
 mod bonnmotion;
@@ -112,6 +113,7 @@ fn recognise_table(text: &str, request: &Request) -> Result<Format, BadInput> {
         _ if matrix::is_labelled(&table) => Ok(Format::Matrix),
         [] => untitled::recognise(&mut table, &request.params),
         titles if k7::is_header(titles) => Ok(Format::K7),
+        titles if nodes::places_two_ends(titles) => Ok(Format::Links),
         titles if nodes::is_header(titles) && !links::is_measured(titles) => Ok(Format::Positions),
         _ => Ok(Format::Links),
     }
@@ -120,7 +122,7 @@ fn recognise_table(text: &str, request: &Request) -> Result<Format, BadInput> {
 /// A table of links or of nodes.
 fn read_table(text: &str, format: Format, request: &Request) -> Result<Scene, BadInput> {
     let (mut table, mut scene) = (table(text), Scene::default());
-    let given = untitled::entitle(&mut table, format, &mut scene)?;
+    let given = untitled::entitle(&mut table, format, &request.params, &mut scene)?;
     let read = match format {
         Format::Links => links::read(&table, request, &mut scene).map(|()| scene.mirror(false)),
         _ => nodes::read(&table, nodes::Origin::Table, &mut scene),

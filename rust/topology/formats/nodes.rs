@@ -100,6 +100,15 @@ pub fn is_header(cells: &[String]) -> bool {
     Axes::take(cells, &mut Titles::new(cells)).is_some()
 }
 
+/// Whether each row places both ends of a link, as under src_x, src_y, dst_x and dst_y.
+pub fn places_two_ends(header: &[String]) -> bool {
+    let ends = ["src", "source", "sender", "from", "tx", "dst", "receiver", "to", "rx"];
+    let mut titles = Titles::new(header);
+    let x = Axes::take(header, &mut titles).and_then(|axes| axes.columns[0]);
+    x.is_some_and(|(at, _)| has(&words(&header[at]), &ends))
+        && Axes::take(header, &mut titles).is_some()
+}
+
 /// The rows of a table, as one list for each column that is read.
 #[derive(Default)]
 struct Sightings {

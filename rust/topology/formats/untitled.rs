@@ -1,8 +1,8 @@
 //! Tables without a header, whose columns have to be told from their values.
 
-use super::{Format, HIGHEST_RATIO, Weights, bonnmotion, links, matrix};
+use super::{Format, HIGHEST_RATIO, Weights, adjacency, bonnmotion, links, matrix};
 use crate::base::{BadInput, Name, bad_input};
-use crate::input::{Row, Table, at_line, excerpt, is_number};
+use crate::input::{Row, Table, Written, at_line, excerpt, is_number};
 use crate::topology::TopologyParams;
 use crate::topology::scene::Scene;
 use std::collections::{BTreeMap, BTreeSet};
@@ -43,9 +43,16 @@ fn largest_part(pairs: &[(&Name, &Name)]) -> usize {
     largest
 }
 
+fn span(values: &[f64]) -> f64 {
+    let [least, most] =
+        [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick).unwrap_or(0.0));
+    most - least
+}
+
 struct Sample {
     width: usize,
-    is_ragged: bool,
+    /// Whether the second column starts with a number that has a point, as a time has and no id.
+    has_point: bool,
     /// For each column, unless it has a number that is no id.
     ids: [Option<Vec<Name>>; SAMPLE.1],
     /// For each column, unless it has a cell that is no number.
@@ -54,11 +61,8 @@ struct Sample {
 
 impl Sample {
     fn new(table: &Table) -> Sample {
-        let mut is_ragged = false;
-        let shortened = |Row { line, cells }| {
-            is_ragged |= cells.len() != table.width;
-            Row { line, cells: cells.iter().take(SAMPLE.1).cloned().collect() }
-        };
+        let shortened =
+            |Row { line, cells }| Row { line, cells: cells.into_iter().take(SAMPLE.1).collect() };
         let rows: Vec<_> = table.rows().take(SAMPLE.0).map(shortened).collect();
         let is_id = |name: &Name| matches!(name, Name::Number(_)) || !is_number(&name.raw());
         let ids = |at| rows.iter().map(|row| row.name("", at).ok().filter(is_id)).collect();
@@ -70,7 +74,8 @@ impl Sample {
         };
         let numbers = |at| rows.iter().map(|row| number(row, at)).collect();
         let (ids, numbers) = (std::array::from_fn(ids), std::array::from_fn(numbers));
-        Sample { width: table.width, is_ragged, ids, numbers }
+        let has_point = rows.first().is_some_and(|row| row.cell(1).contains('.'));
+        Sample { width: table.width, has_point, ids, numbers }
     }
 
     /// Empty unless this column and the next are ids.
@@ -96,6 +101,36 @@ impl Sample {
         }
     }
 
+    /// Whether two columns that join up as edges do so by chance, as whole coordinates will.
+    fn is_layout(&self) -> bool {
+        let (Some(xs), Some(ys)) = (&self.numbers[0], &self.numbers[1]) else { return false };
+        let pairs = self.pairs(0);
+        let (firsts, seconds): (BTreeSet<_>, BTreeSet<_>) = pairs.iter().copied().unzip();
+        let (rows, nodes) = (pairs.len(), firsts.union(&seconds).count());
+        let has_loop = pairs.iter().any(|(from, to)| from == to);
+        let is_round = xs.iter().chain(ys).all(|value| value % 5.0 == 0.0);
+        let is_grid =
+            has_loop && firsts.len().min(seconds.len()) > 1 && rows == firsts.len() * seconds.len();
+        // Edges come node by node, lower end first, or in both directions. Scattered points do not.
+        let runs = |values: &[f64]| values.chunk_by(|a, b| a == b).count();
+        let unordered: BTreeSet<_> = pairs.iter().map(|&(a, b)| (a.min(b), a.max(b))).collect();
+        let has_order = runs(xs) == firsts.len()
+            || runs(ys) == seconds.len()
+            || pairs.iter().all(|(from, to)| from <= to)
+            || pairs.iter().all(|(from, to)| from >= to)
+            || 4 * unordered.len() < 3 * rows;
+        let is_flawed = has_loop || largest_part(&pairs) < nodes;
+        let has_gaps = span(xs).max(span(ys)) >= nodes as f64;
+        is_round || is_grid || (!has_order && is_flawed && has_gaps && rows <= 3 * nodes)
+    }
+
+    /// Whether what would be id, x and y may be whole x and y, and a height that hardly varies.
+    fn may_be_xyz(&self) -> bool {
+        let [Some(xs), Some(ys), Some(zs), None] = &self.numbers else { return false };
+        let is_flat = span(zs) <= 5.0 && span(xs) >= 4.0 * xs.len() as f64;
+        self.ids[0].is_some() && is_flat && (!xs.is_sorted() || span(ys) == 0.0)
+    }
+
     fn all(&self, at: usize, fits: impl Fn(f64) -> bool) -> bool {
         self.numbers[at].as_ref().is_some_and(|values| values.iter().all(|&value| fits(value)))
     }
@@ -106,6 +141,13 @@ impl Sample {
 
     fn has_ratios(&self) -> bool {
         self.all(2, |value| (0.0..=HIGHEST_RATIO).contains(&value)) && !self.is_zero(2)
+    }
+
+    /// Distances, costs and path losses may lie under 100 too, but they do not pile up there.
+    fn has_percentages(&self) -> bool {
+        let values = self.numbers[2].as_deref().unwrap_or_default();
+        let full = values.iter().filter(|&&value| value == 100.0).count();
+        10 * full >= values.len() && self.all(2, |value| (0.0..=100.0).contains(&value))
     }
 
     fn has_gains(&self) -> bool {
@@ -124,9 +166,10 @@ impl Sample {
         self.pairs(0).len() > 2 && (counts(0) || counts(1)) && self.edges(1) == Edges::Likely
     }
 
-    /// Whether the rows are id, time, x and y, as Cooja's Mobility plugin has them.
+    /// Whether the rows are id, time, x, y and perhaps z, as Cooja's Mobility plugin has them.
     fn is_trace(&self) -> bool {
-        let (Some(ids), Some(times), 4) = (&self.ids[0], &self.numbers[1], self.width) else {
+        let fits = self.width == 4 || (self.width == 5 && self.has_point);
+        let (Some(ids), Some(times), true) = (&self.ids[0], &self.numbers[1], fits) else {
             return false;
         };
         let (mut latest, mut starts_late) = (BTreeMap::new(), false);
@@ -181,6 +224,9 @@ impl Sample {
             _ if may_be_links && (is_measured || (edges == Edges::Likely && !self.is_zero(2))) => {
                 Err(ask("src,dst,pdr or id,x,y", true))
             }
+            _ if self.may_be_xyz() => Err(bad_input!(
+                "the first column could be names or x; put the header id,x,y or x,y,z above this line"
+            )),
             _ => Ok(Format::Positions),
         }
     }
@@ -228,6 +274,7 @@ pub fn recognise(table: &mut Table, params: &TopologyParams) -> Result<Format, B
             "it looks like a matrix, but its rows and its columns name different nodes; give them the same names"
         ));
     }
+    adjacency::check(table)?;
     if let Some(row) = table.strange_header.as_ref().filter(|_| table.width > 1) {
         return Err(at_line(row.line)(bad_input!(
             "cannot tell the columns '{}'; call them id,x,y or id,lat,lon, or src,dst and one of pdr, loss, rssi or path loss",
@@ -238,13 +285,12 @@ pub fn recognise(table: &mut Table, params: &TopologyParams) -> Result<Format, B
     let sample = Sample::new(table);
     let is_text = sample.numbers.iter().all(Option::is_none);
     let line = table.rows().next().map_or(1, |row| row.line);
-    let are_lists =
-        || table.rows().take(200).flat_map(|row| row.cells).all(|cell| cell.parse::<u16>().is_ok());
-    let widths =
-        || table.rows().take(200).map(|row| row.cells.len()).collect::<BTreeSet<_>>().len();
+    let is_dated = |row: Row| {
+        Written::parse(row.cell(0)).is_some_and(|time| time.has_day() && row.cell(0).len() >= 10)
+    };
     match (table.width, sample.edges(0)) {
-        _ if sample.is_ragged && widths() > 2 && are_lists() => Err(bad_input!(
-            "its rows differ in length, as in an adjacency list, which is not read; write each link on a line, under the header src,dst"
+        _ if table.rows().next().is_some_and(is_dated) => Err(bad_input!(
+            "its rows begin with a date, as in a log; give readings to --readings, or add a header with a title for each column, among them time,src,dst,pdr or time,id,x,y"
         )),
         (1, _) if sample.all(0, |dbm| dbm < 0.0) => Err(bad_input!(
             "it is one column of dBm, like a noise trace of TOSSIM; give the file of gains"
@@ -255,6 +301,7 @@ pub fn recognise(table: &mut Table, params: &TopologyParams) -> Result<Format, B
             ))
         }
         (2, Edges::Likely) => Ok(Format::Links),
+        (2, Edges::Possible) if sample.is_layout() => Ok(Format::Positions),
         (2, Edges::Possible) => Err(at_line(line)(ask("src,dst or x,y", !is_text))),
         (2, Edges::Unlikely) => Ok(Format::Positions),
         _ if sample.is_trace() => Ok(Format::Mobility),
@@ -276,9 +323,11 @@ fn has_parents(table: &Table) -> bool {
         })
 }
 
-fn link_titles(table: &Table) -> Result<&'static str, BadInput> {
+fn link_titles(table: &Table, params: &TopologyParams) -> Result<&'static str, BadInput> {
     let sample = Sample::new(table);
     let has_loop = sample.pairs(0).iter().any(|(from, to)| from == to);
+    let is_percent = params.weights == Weights::Auto && sample.has_percentages();
+    let is_told = sample.has_ratios() || sample.has_gains() || params.weights != Weights::Auto;
     match table.width {
         2 => Ok("src, dst"),
         _ if table.rows().take(1).any(|row| !row.cell(1).contains(char::is_alphanumeric)) => {
@@ -290,10 +339,10 @@ fn link_titles(table: &Table) -> Result<&'static str, BadInput> {
         3 if sample.is_numbered_edges() && !sample.has_ratios() => Err(bad_input!(
             "the first column could be senders, or number the rows; add the header src,dst,weight or n,src,dst"
         )),
+        3 if is_percent => Ok("src, dst, pdr (%)"),
         3 => Ok("src, dst, weight"),
-        4 if (sample.has_ratios() || sample.has_gains()) && has_parents(table) => {
-            Ok("src, dst, weight, parent")
-        }
+        4 if is_percent && has_parents(table) => Ok("src, dst, pdr (%), parent"),
+        4 if is_told && has_parents(table) => Ok("src, dst, weight, parent"),
         COOJA_WIDTH if sample.has_ratios() => Ok("src, dst, pdr"),
         width => Err(bad_input!(
             "its rows look like links, and have {width} cells; add a header with a title for each, among them src, dst and pdr"
@@ -331,13 +380,15 @@ fn position_titles(table: &Table) -> Result<&'static str, BadInput> {
 pub fn entitle(
     table: &mut Table,
     format: Format,
+    params: &TopologyParams,
     scene: &mut Scene,
 ) -> Result<Option<&'static str>, BadInput> {
     let mut given = None;
     if table.header.is_none() {
         skip_count(table);
         let titles = match format {
-            Format::Links => link_titles(table)?,
+            Format::Links => link_titles(table, params)?,
+            Format::Mobility if table.width == 5 => "id, time, x, y, z",
             Format::Mobility => "id, time, x, y",
             _ => position_titles(table)?,
         };

@@ -24,7 +24,9 @@ fn waypoint(table: &Table, row: &Row) -> Result<(usize, Waypoint), BadInput> {
 fn play(text: &str, positions: &mut [Position], scene: &mut Scene) -> Result<(), BadInput> {
     let table = Table::new(text, |_| false);
     let (mut tracks, mut strays) = (vec![Vec::new(); positions.len()], 0);
+    let mut has_heights = false;
     for (count, row) in table.rows().enumerate() {
+        has_heights |= table.number("", &row, 4).is_ok_and(|z| z != 0.0);
         check_count("moves", count)?;
         let (index, (time, [x, y, _])) = waypoint(&table, &row).map_err(at_line(row.line))?;
         match tracks.get_mut(index) {
@@ -42,6 +44,9 @@ fn play(text: &str, positions: &mut [Position], scene: &mut Scene) -> Result<(),
         let (at_start, later) = track.split_at(track.partition_point(|point| point.0 == 0.0));
         positions[node] = at_start.last().map_or(positions[node], |point| point.1);
         scene.add_legs(jumps(node, positions[node], later))?;
+    }
+    if has_heights {
+        scene.pass_over("the fifth number of each move, as in Cooja");
     }
     if strays > 0 {
         scene.pass_over(format_args!("{strays} moves of motes that are not there, as in Cooja"));
