@@ -96,6 +96,14 @@ impl TrafficCounts {
         }
     }
 
+    /// A packet was lost for all its retries, at a node that had no backlog to blame. However few
+    /// tries it had, it counts as a run that makes a link suspect. Where tries are few, a link loses
+    /// packets long before its ETX looks bad.
+    pub fn count_loss(&mut self) {
+        let run = self.failures.map_or(0, |(run, _)| run);
+        self.transmissions += (SUSPECT_AFTER - run as f32).max(0.0);
+    }
+
     /// Decides after a failure whether the link is broken.
     pub fn judge(&mut self, now: Time, last_heard: Time, by_beacons: f32, clear: f32) {
         let is_suspect = |&(run, _): &(u32, Time)| run as f32 >= SUSPECT_AFTER * by_beacons;

@@ -364,8 +364,16 @@ impl Forwarder {
         }
     }
 
+    /// The next hop has acknowledged none of a packet's tries.
+    pub(super) fn handle_loss(&mut self, now: Time, header: &Header, next_hop: NodeId) {
+        self.give_up_route(header, next_hop);
+        if self.queue.len() == 0 {
+            self.with_tree(|tree| tree.count_loss(now, next_hop));
+        }
+    }
+
     /// Tells the host's routing protocol, if there is one, that this packet's route has failed.
-    pub(super) fn give_up_route(&mut self, header: &Header, next_hop: NodeId) {
+    fn give_up_route(&mut self, header: &Header, next_hop: NodeId) {
         if self.routing.is_host() && header.direction == Direction::Up {
             self.emit(Action::RouteError { destination: header.destination, next_hop });
         }

@@ -259,7 +259,7 @@ impl Link {
         }
         let packet = net.release_front((!acknowledged).then_some(Cause::Link))?;
         if outcome.status == TxStatus::NoAck {
-            net.give_up_route(&packet.header, to);
+            net.handle_loss(now, &packet.header, to);
         }
         Some(Service { packet, next_hop: to, started: tries.started?, acknowledged })
     }

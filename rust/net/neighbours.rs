@@ -170,6 +170,12 @@ impl Neighbours {
         }
     }
 
+    pub fn count_loss(&mut self, to: NodeId) {
+        if let Some(neighbour) = self.table.iter_mut().find(|known| known.id == to) {
+            neighbour.traffic.count_loss();
+        }
+    }
+
     /// Notes that a neighbour is alive and within range.
     pub fn overhear(&mut self, now: Time, from: NodeId) {
         if let Some(neighbour) = self.table.iter_mut().find(|known| known.id == from) {

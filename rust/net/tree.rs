@@ -202,6 +202,12 @@ impl Tree {
         }
     }
 
+    /// Learns from a packet that was lost despite its retries, when no others were waiting.
+    pub fn count_loss(&mut self, now: Time, to: NodeId) {
+        self.neighbours.count_loss(to);
+        self.choose_through(now, to);
+    }
+
     /// Checks the cost that a child put on a packet. Costs fall towards the sink, so one that does
     /// not means stale knowledge and perhaps a loop, which a prompt beacon mends.
     pub fn check_child(&mut self, now: Time, sink: NodeId, child_cost: f32) {
