@@ -134,7 +134,7 @@ IpCarrier::Execute(NodeId node, const ffi::Step& step, rust::Slice<const uint8_t
 {
     if (step.kind == ffi::StepKind::IpOpen)
     {
-        return Open(node, step.peer, step.port);
+        return Open(node, step.peer, step.port, step.count != 0);
     }
     if (step.kind == ffi::StepKind::IpReceive)
     {
@@ -178,12 +178,12 @@ IpCarrier::Listen(NodeId sink)
 }
 
 void
-IpCarrier::Open(NodeId source, NodeId sink, uint16_t port)
+IpCarrier::Open(NodeId source, NodeId sink, uint16_t port, bool backlogged)
 {
     Listen(sink);
     Key key{source, SINK_PORT + 1 + m_portsUsed[source]++ % SOURCE_PORTS};
     auto socket = MakeSocket(source, key.second);
-    m_connections[key] = {sink, port, socket};
+    m_connections[key] = {sink, port, socket, backlogged ? m_unsentLimit : UINT32_MAX};
     m_flows[{source, sink, port}] = key;
     socket->SetConnectCallback(MakeCallback(&IpCarrier::OnConnected, this),
                                MakeCallback(&IpCarrier::OnError, this));
@@ -213,7 +213,7 @@ IpCarrier::HasRoom(const Connection& connection) const
 {
     auto tcp = DynamicCast<TcpSocketBase>(connection.socket);
     return !tcp || (tcp->GetTxAvailable() > m_largestWrite &&
-                    tcp->GetTxBuffer()->SizeFromSequence(connection.sent) < m_unsentLimit);
+                    tcp->GetTxBuffer()->SizeFromSequence(connection.sent) < connection.unsentLimit);
 }
 
 void

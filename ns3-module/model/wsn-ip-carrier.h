@@ -45,6 +45,8 @@ class IpCarrier
         NodeId sink;
         uint16_t port; //!< The core's port for the flow.
         Ptr<ns3::Socket> socket;
+        /// A source with a rate may fill the buffer, or it would miss its turns while TCP stalls.
+        uint32_t unsentLimit;
         bool connected = false;
         bool accepted = false;
         bool closing = false;
@@ -58,7 +60,7 @@ class IpCarrier
 
     Ptr<ns3::Socket> MakeSocket(NodeId node, uint16_t port) const;
     void Listen(NodeId sink);
-    void Open(NodeId source, NodeId sink, uint16_t port);
+    void Open(NodeId source, NodeId sink, uint16_t port, bool backlogged);
     void Send(Key key, rust::Slice<const uint8_t> bytes, const Stamp& stamp);
     bool HasRoom(const Connection& connection) const;
     /// Tells the source whether it may write, or that it has finished.

@@ -59,7 +59,10 @@ pub enum Action {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum IpRequest {
-    Open,
+    /// `backlogged` if the flow has no rate, and writes whenever it is let.
+    Open {
+        backlogged: bool,
+    },
     Send(Payload),
     Close,
     /// An IP packet for this node has arrived. The flow names only its origin, as the sink.

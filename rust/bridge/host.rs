@@ -197,8 +197,11 @@ impl Host {
             Action::Ip { flow, request: IpRequest::Send(payload) } => {
                 (flow_step(StepKind::IpSend, flow), payload)
             }
-            Action::Ip { flow, request: IpRequest::Open } => {
-                return Some(flow_step(StepKind::IpOpen, flow));
+            Action::Ip { flow, request: IpRequest::Open { backlogged } } => {
+                return Some(Step {
+                    count: backlogged.into(),
+                    ..flow_step(StepKind::IpOpen, flow)
+                });
             }
             Action::Ip { flow, request: IpRequest::Close } => {
                 return Some(flow_step(StepKind::IpClose, flow));

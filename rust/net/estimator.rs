@@ -24,6 +24,13 @@ const SUSPECT_AFTER: f32 = 20.0;
 const SILENCE: Duration = Duration::from_millis(250);
 /// It is broken all the same when the run has lasted this long, as it is on a link that works one way.
 const LONGEST_RUN: Duration = Duration::from_secs(5);
+/// A link that loses more than one packet for this many that it delivers,
+const DELIVERIES_PER_LOSS: u32 = 10;
+/// for this long, is a poor one whatever the cause. A burst of congestion passes sooner, but a hidden
+/// sender beside the parent does not.
+const LONGEST_LOSSES: Duration = Duration::from_secs(60);
+/// A burst of losses, however long, is made up for by this many deliveries.
+const MOST_OWED: u32 = 40;
 /// The ETX of a broken link: any other way is better, but no route at all is worse.
 pub const BROKEN_ETX: f32 = 30.0;
 
@@ -78,6 +85,8 @@ pub struct TrafficCounts {
     acknowledged: f32,
     /// The transmissions since the last acknowledgement, and when the first of them failed.
     failures: Option<(u32, Time)>,
+    /// The deliveries that would make up for recent losses, and since when some have been owed.
+    losses: Option<(u32, Time)>,
     broken: bool,
 }
 
@@ -91,17 +100,27 @@ impl TrafficCounts {
         if acknowledged {
             self.acknowledged += 1.0;
             (self.failures, self.broken) = (None, false);
+            self.losses = self.losses.filter(|l| l.0 > 1).map(|(owed, since)| (owed - 1, since));
         } else if transmissions > 0 {
             self.failures.get_or_insert((0, now)).0 += u32::from(transmissions);
         }
     }
 
-    /// A packet was lost for all its retries, at a node that had no backlog to blame. However few
-    /// tries it had, it counts as a run that makes a link suspect. Where tries are few, a link loses
-    /// packets long before its ETX looks bad.
-    pub fn count_loss(&mut self) {
-        let run = self.failures.map_or(0, |(run, _)| run);
-        self.transmissions += (SUSPECT_AFTER - run as f32).max(0.0);
+    /// A packet was lost for all its retries.
+    pub fn count_loss(&mut self, now: Time, backlogged: bool) {
+        // Where tries are few, a link loses packets long before its ETX looks bad. So with no
+        // backlog to blame, a loss counts as a run that makes a link suspect.
+        if !backlogged {
+            let run = self.failures.map_or(0, |(run, _)| run);
+            self.transmissions += (SUSPECT_AFTER - run as f32).max(0.0);
+        }
+        let (owed, since) = self.losses.unwrap_or((0, now));
+        self.losses = Some(((owed + DELIVERIES_PER_LOSS).min(MOST_OWED), since));
+        if now - since >= LONGEST_LOSSES {
+            // As many failures as the counts remember.
+            self.transmissions += 1.0 / (1.0 - TRAFFIC_MEMORY);
+            self.losses = None;
+        }
     }
 
     /// Decides after a failure whether the link is broken.
@@ -127,5 +146,28 @@ impl TrafficCounts {
         let by_traffic =
             (self.transmissions + BEACON_WEIGHT) / (self.acknowledged + BEACON_WEIGHT / by_beacons);
         by_beacons.max(if self.broken { BROKEN_ETX } else { by_traffic })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// When the ETX first passes 3, on a jammed channel on which one packet in `every` is lost.
+    fn seconds_until_poor(every: u64) -> Option<u64> {
+        let mut link = TrafficCounts::default();
+        (0..2400).find_map(|packet| {
+            let (now, lost) = (Time(packet * 250_000_000), packet % every == 0);
+            link.count(now, if lost { 20 } else { 8 }, !lost, 0.05);
+            if lost {
+                link.count_loss(now, true);
+            }
+            (link.etx(1.0) > 3.0).then_some(packet / 4)
+        })
+    }
+
+    #[test]
+    fn under_congestion_only_heavy_loss_that_lasts_a_minute_counts() {
+        assert_eq!((seconds_until_poor(4), seconds_until_poor(12)), (Some(60), None));
     }
 }

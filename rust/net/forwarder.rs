@@ -367,9 +367,8 @@ impl Forwarder {
     /// The next hop has acknowledged none of a packet's tries.
     pub(super) fn handle_loss(&mut self, now: Time, header: &Header, next_hop: NodeId) {
         self.give_up_route(header, next_hop);
-        if self.queue.len() == 0 {
-            self.with_tree(|tree| tree.count_loss(now, next_hop));
-        }
+        let backlogged = self.queue.front().is_some();
+        self.with_tree(|tree| tree.count_loss(now, next_hop, backlogged));
     }
 
     /// Tells the host's routing protocol, if there is one, that this packet's route has failed.

@@ -50,7 +50,7 @@ impl Neighbour {
         }
     }
 
-    fn hear(&mut self, now: Sample, me: NodeId, beacon: &Beacon) {
+    fn hear(&mut self, now: Sample, me: NodeId, beacon: &Beacon, formed_at: Time) {
         let missed = match beacon.sequence.wrapping_sub(self.last_sequence) {
             gap @ 1..=LONGEST_GAP => f32::from(gap - 1),
             // Frames that were sent while it was down say nothing about the link. Its silence still
@@ -60,7 +60,7 @@ impl Neighbour {
                 self.overdue
             }
         };
-        self.inbound.hear(missed, now.clear_since(self.last_beacon));
+        self.inbound.hear(missed, self.clear_since_beacon(now, formed_at));
         self.traffic.hear_beacon(now.at - self.last_beacon.at);
         (self.last_heard, self.silent) = (now.at, false);
         (self.last_beacon, self.last_sequence, self.overdue) = (now, beacon.sequence, 0.0);
@@ -70,6 +70,11 @@ impl Neighbour {
         }
         self.adverts.clear();
         self.adverts.extend(beacon.adverts());
+    }
+
+    /// While the tree forms there is no traffic to allow for.
+    fn clear_since_beacon(&self, now: Sample, formed_at: Time) -> f32 {
+        if now.at <= formed_at { 1.0 } else { now.clear_since(self.last_beacon) }
     }
 
     /// What the link adds to the cost of a path. Each transmission beyond `reliable` counts triple.
@@ -135,7 +140,7 @@ impl Neighbours {
         let busy = self.sample(now);
         self.load.update(busy);
         if let Some(known) = self.table.iter_mut().find(|known| known.id == from) {
-            return known.hear(busy, self.me, beacon);
+            return known.hear(busy, self.me, beacon, self.formed_at);
         }
         if self.table.len() >= self.capacity {
             let worth =
@@ -152,7 +157,7 @@ impl Neighbours {
         }
         let misses = if now < self.formed_at { MISSES_AT_FIRST } else { MISSES_LATER };
         let mut newcomer = Neighbour::new(busy, from, beacon.sequence, misses);
-        newcomer.hear(busy, self.me, beacon);
+        newcomer.hear(busy, self.me, beacon, self.formed_at);
         self.table.push(newcomer);
     }
 
@@ -170,9 +175,9 @@ impl Neighbours {
         }
     }
 
-    pub fn count_loss(&mut self, to: NodeId) {
+    pub fn count_loss(&mut self, now: Time, to: NodeId, backlogged: bool) {
         if let Some(neighbour) = self.table.iter_mut().find(|known| known.id == to) {
-            neighbour.traffic.count_loss();
+            neighbour.traffic.count_loss(now, backlogged);
         }
     }
 
@@ -195,9 +200,8 @@ impl Neighbours {
         for neighbour in &mut self.table {
             neighbour.silent = now - neighbour.last_heard >= longest;
             neighbour.overdue = surely_sent(neighbour.last_beacon.at) as f32;
-            neighbour
-                .inbound
-                .set_overdue(neighbour.overdue, busy.clear_since(neighbour.last_beacon));
+            let clear = neighbour.clear_since_beacon(busy, self.formed_at);
+            neighbour.inbound.set_overdue(neighbour.overdue, clear);
         }
     }
 

@@ -202,9 +202,9 @@ impl Tree {
         }
     }
 
-    /// Learns from a packet that was lost despite its retries, when no others were waiting.
-    pub fn count_loss(&mut self, now: Time, to: NodeId) {
-        self.neighbours.count_loss(to);
+    /// Learns from a packet that was lost despite its retries.
+    pub fn count_loss(&mut self, now: Time, to: NodeId, backlogged: bool) {
+        self.neighbours.count_loss(now, to, backlogged);
         self.choose_through(now, to);
     }
 

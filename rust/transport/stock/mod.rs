@@ -21,7 +21,7 @@ parameters! {
         variant: Variant = "cubic";
         /// Size of the send and receive buffers, which bounds the window
         window: u32 = 8, "segments", 2..=10000;
-        /// Most that may wait in the send buffer unsent, as with Linux's TCP_NOTSENT_LOWAT
+        /// Most that a source without a rate leaves unsent in that buffer, as with Linux's TCP_NOTSENT_LOWAT
         unsent: u32 = 2, "segments", 1..=10000;
         /// Whether a segment holds as many payloads as fit a frame, or only one
         coalesce: bool = true;
@@ -62,7 +62,7 @@ impl Transport for Stock {
         if offer.demand.is_none() {
             self.unpaced.insert(flow);
         }
-        cx.request_ip(flow, IpRequest::Open);
+        cx.request_ip(flow, IpRequest::Open { backlogged: offer.demand.is_none() });
     }
 
     fn ready_at(&self, view: View, flow: FlowKey) -> Option<Time> {
