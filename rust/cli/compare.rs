@@ -44,23 +44,10 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     let (mut store, passing) = batch.passing_store()?;
     let mut design = Design::of_transports(input.clone(), &transports)?;
     design.draws = passing.is_none();
-    let (mut study, tasks) = design.plan(Some(runs), &mut store)?;
+    let (study, tasks) = design.plan(Some(runs), &mut store)?;
     if let Some(refusal) = study.entries.iter().find_map(|entry| entry.refusal.clone()) {
         return Err(BadInput(refusal).into());
     }
-    // A parameter of one transport is idle under the others, which is no mistake here.
-    let is_idle_everywhere = |key: &str| {
-        study
-            .warnings
-            .iter()
-            .filter(|other| other.starts_with(&format!("{key} has no effect with")))
-            .count()
-            == transports.len()
-    };
-    let kept = |warning: &&String| {
-        warning.split_once(" has no effect with").is_none_or(|(key, _)| is_idle_everywhere(key))
-    };
-    study.warnings = study.warnings.iter().filter(kept).cloned().collect();
     forewarn(&study);
 
     let progress = Progress::new();

@@ -110,6 +110,16 @@ fn cross(mut points: Vec<(Labels, Table)>, grid: &Table) -> Result<Vec<(Labels, 
     Ok(points)
 }
 
+/// Where transports are compared, a setting of one is idle under the others, which is no mistake.
+fn without_idle_under_some(warnings: &[String], transports: usize) -> Vec<String> {
+    let setting = |warning: &String| Some(warning.split_once(" has no effect with")?.0.to_owned());
+    let is_kept = |warning: &&String| {
+        let alike = warnings.iter().filter(|other| setting(other) == setting(warning));
+        setting(warning).is_none() || alike.count() >= transports
+    };
+    warnings.iter().filter(is_kept).cloned().collect()
+}
+
 fn check_count(runs: usize) -> Result<(), BadInput> {
     match runs {
         ..=MOST_RUNS => Ok(()),
@@ -240,6 +250,9 @@ impl Design {
             entries.first().and_then(|entry| entry.refusal.clone()).filter(|_| tasks.is_empty())
         {
             return Err(BadInput(refusal));
+        }
+        if let Some(Value::Array(transports)) = self.grid.get("transport") {
+            warnings = without_idle_under_some(&warnings, transports.len());
         }
         let title = self.title.unwrap_or(self.name.clone());
         Ok((

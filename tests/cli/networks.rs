@@ -179,6 +179,6 @@ fn prefetching_in_a_large_network_changes_no_result() {
     let scenario = "--topology grid:1000 --sink 200,220,800,820 --routing static \
                     --transport best-effort --rate 1 --duration 0.02";
     let fast = run(&format!("{scenario} --set medium.cutoff=1000"));
-    assert!(fast["summary"]["frames_sent"].as_u64().unwrap() > 50);
+    assert!(figure(&fast, "delivered") > 15.0);
     assert_eq!(fast["summary"], run(&format!("{scenario} --medium stock"))["summary"]);
 }

@@ -8,7 +8,7 @@ fn each_tcp_variant_delivers_everything_in_its_own_way() {
         let frames = ["newreno", "cubic", "bbr"].map(|variant| {
             let result = run(&format!("--transport tcp --topology line:5 --duration 15 --link-loss 0.1 --radio {radio} --set tcp.variant={variant} --set link.queue=4"));
             assert_perfect(&result);
-            figure(&result, "frames_sent")
+            ["frames_sent", "generated"].map(|key| figure(&result, key))
         });
         assert!(frames[0] != frames[1] && frames[1] != frames[2], "{frames:?}");
     }

@@ -261,7 +261,10 @@ impl Audit {
             most(lost.iter().map(|journey| journey.bytes as f64)),
         ];
         let generated = self.generated_by(self.end) - self.generated_by(WARMUP);
-        self.put_near("control_overhead", originated as f64 / generated, 1.01 / generated);
+        // Each source's closing message starts at the very instant of the stop.
+        let at_stop = control.iter().filter(|journey| journey.began == STOP).count();
+        let leeway = (1.01 + at_stop as f64) / generated;
+        self.put_near("control_overhead", originated as f64 / generated, leeway);
         self.put_near("control_bytes", control_bytes, slack[0]);
         self.put_near("dropped_bytes", dropped_bytes, slack[1]);
         self.put_near("wasted_bytes", control_bytes + dropped_bytes, slack[0] + slack[1]);
