@@ -16,6 +16,9 @@ const TRAFFIC_MEMORY: f32 = 0.99;
 const TRAFFIC_HALF_LIFE: f32 = 600.0;
 /// The estimate from beacons weighs as much as this many transmissions.
 const BEACON_WEIGHT: f32 = 20.0;
+/// However busy the channel, a transmission counts for this much. So a link that needs 20 tries for a
+/// packet, as one with a hidden sender beside the parent does, reads as an ETX of 3.
+const LEAST_WEIGHT: f32 = 0.15;
 /// A link is suspect once a run of failures is this many times its ETX. On `lr-wpan`, that is all
 /// the tries of one packet.
 const SUSPECT_AFTER: f32 = 20.0;
@@ -25,12 +28,12 @@ const SILENCE: Duration = Duration::from_millis(250);
 /// It is broken all the same when the run has lasted this long, as it is on a link that works one way.
 const LONGEST_RUN: Duration = Duration::from_secs(5);
 /// A link that loses more than one packet for this many that it delivers,
-const DELIVERIES_PER_LOSS: u32 = 10;
+const DELIVERIES_PER_LOSS: u32 = 5;
 /// for this long, is a poor one whatever the cause. A burst of congestion passes sooner, but a hidden
 /// sender beside the parent does not.
 const LONGEST_LOSSES: Duration = Duration::from_secs(60);
 /// A burst of losses, however long, is made up for by this many deliveries.
-const MOST_OWED: u32 = 40;
+const MOST_OWED: u32 = 20;
 /// The ETX of a broken link: any other way is better, but no route at all is worse.
 pub const BROKEN_ETX: f32 = 30.0;
 
@@ -94,7 +97,7 @@ impl TrafficCounts {
     /// Counts the transmissions of one frame, of which only the last can have succeeded.
     pub fn count(&mut self, now: Time, transmissions: u8, acknowledged: bool, clear: f32) {
         for _ in 0..transmissions {
-            self.transmissions = self.transmissions * TRAFFIC_MEMORY + clear;
+            self.transmissions = self.transmissions * TRAFFIC_MEMORY + clear.max(LEAST_WEIGHT);
             self.acknowledged *= TRAFFIC_MEMORY;
         }
         if acknowledged {
