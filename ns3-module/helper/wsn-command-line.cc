@@ -62,6 +62,9 @@ TransportHelper::Options::AddTo(CommandLine& commandLine)
     add("transport", "One of " + std::string(ffi::transports()), [this](auto& name) {
         transport = name;
     });
+    add("wsn-variant", "paper for the protocol as published, or tuned", [this](auto& name) {
+        variant = name;
+    });
     add("wsn-routing", "One of tree, frozen, static, aodv", [this](auto& name) { routing = name; });
     add("wsn-set",
         "KEY=VALUE, such as rcrt.policy=weighted; may be repeated",
@@ -102,6 +105,10 @@ TransportHelper::Options::Configure(TransportHelper& helper) const
     if (transport)
     {
         helper.SetTransport(*transport);
+    }
+    if (variant)
+    {
+        helper.SetVariant(*variant);
     }
     if (routing)
     {

@@ -32,6 +32,7 @@ struct TransportHelper::Options
     Traffic Over(Traffic traffic) const;
 
     std::optional<std::string> transport;
+    std::optional<std::string> variant;
     std::optional<std::string> routing;
     std::optional<std::string> readings;
     std::optional<std::string> quantity;

@@ -83,6 +83,13 @@ TransportHelper::SetTransport(const std::string& name)
 }
 
 void
+TransportHelper::SetVariant(const std::string& name)
+{
+    RequireUninstalled(__func__);
+    Checked([&] { m_network->GetExperiment().set_variant(name); });
+}
+
+void
 TransportHelper::SetRouting(const std::string& name)
 {
     RequireUninstalled(__func__);

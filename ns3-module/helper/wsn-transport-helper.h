@@ -59,6 +59,8 @@ class TransportHelper
 
     /// Any name that `wsn transports` lists. The default is rcrt.
     void SetTransport(const std::string& name);
+    /// tuned (the default), or paper for the protocol as it was published.
+    void SetVariant(const std::string& name);
     /// tree (the default), frozen, static or aodv.
     void SetRouting(const std::string& name);
     /// Sets a parameter, such as rcrt.policy, in place of its attribute's default.

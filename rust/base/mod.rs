@@ -15,6 +15,7 @@ mod rng;
 mod settings;
 mod time;
 mod units;
+mod variant;
 mod wire;
 
 pub use action::{Action, Cause, Event, IpRequest};
@@ -38,4 +39,5 @@ pub use rng::Rng;
 pub use settings::Settings;
 pub use time::{Duration, Time, earliest, seconds};
 pub use units::{in_unit, whole_in_unit};
+pub use variant::Variant;
 pub use wire::{Reader, Writer};

@@ -59,6 +59,8 @@ pub struct Spec {
     pub help: &'static str,
     pub unit: &'static str,
     pub default: Value,
+    /// The value that its protocol was published with, if the default departs from that.
+    pub paper: Option<Value>,
     pub kind: Kind,
     /// It has an effect only where all of these are met.
     pub conditions: Vec<Condition>,
@@ -190,12 +192,14 @@ pub(crate) use choices;
 ///
 /// A field is `name: Type = default, "unit", low..=high;`, or for flags and choices only
 /// `name: Type = default;`. Its doc comment is its help. A `Duration` is given in seconds.
+/// A default that departs from its paper is followed by the paper's value, as `, paper = false`.
 /// An optional `check = function;` after the struct tests the values together. After that,
 /// each `only [fields] if condition;` says when those fields have an effect; `[]` is all of them.
 macro_rules! parameters {
     ($(#[$meta:meta])* $vis:vis struct $name:ident in $prefix:literal {
         $($(#[doc = $help:literal])+
-        $field:ident: $type:ty = $default:literal $(, $unit:literal, $low:literal..=$high:literal)?;)+
+        $field:ident: $type:ty = $default:literal $(, $unit:literal, $low:literal..=$high:literal)?
+            $(, paper = $paper:literal)?;)+
     } $(check = $check:expr;)? $(only [$($idle:ident),*] if $condition:expr;)*) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug)]
@@ -218,6 +222,7 @@ macro_rules! parameters {
                         help: concat!($($help),+).trim(),
                         unit: concat!($($unit)?),
                         default: $default.into(),
+                        paper: [$(Some($paper.into()),)? None][0],
                         kind: <$type as $crate::base::Parameter>::kind(range),
                         conditions: _conditions
                             .iter()

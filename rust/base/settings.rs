@@ -1,7 +1,7 @@
 //! The values of all parameters for one run, or for one node of it.
 
 use super::meaning::unknown_parameter;
-use super::{BadInput, Group, Parameter, Spec, Value};
+use super::{BadInput, Group, Kind, Parameter, Spec, Value, Variant};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -49,6 +49,26 @@ impl Settings {
     pub fn set_default(&mut self, key: &str, value: Option<Value>) {
         if let Some(spec) = self.spec(key).ok().filter(|spec| !self.given.contains(spec.key)) {
             self.values.insert(spec.key, value.unwrap_or(spec.default));
+        }
+    }
+
+    /// Gives each departure that the user has not set its value in this variant.
+    pub fn set_variant(&mut self, variant: Variant) {
+        for spec in self.groups.iter().flat_map(|group| &group.specs) {
+            if let Some(paper) = spec.paper.filter(|_| !self.given.contains(spec.key)) {
+                let value = if variant == Variant::Paper { paper } else { spec.default };
+                self.values.insert(spec.key, value);
+            }
+        }
+    }
+
+    /// Multiplies the default of a number that the user has not set, within its range.
+    pub fn scale_default(&mut self, key: &str, factor: f64) {
+        if let Ok(Spec { default: Value::Number(default), kind: Kind::Number(range), .. }) =
+            self.spec(key)
+        {
+            let scaled = (default * factor).clamp(*range.start(), *range.end());
+            self.set_default(key, Some(Value::Number(scaled)));
         }
     }
 

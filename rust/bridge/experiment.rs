@@ -3,7 +3,7 @@
 use super::abi::WsnPolicy;
 use super::{Host, ffi};
 use crate::base::{
-    BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, bad_input,
+    BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, Variant, bad_input,
 };
 use crate::experiment::{Failure, Plan, Platform, Route, Run};
 use crate::metrics::{Document, RadioUsage, Traces, write_whole};
@@ -118,6 +118,11 @@ fn meters(radios: &[ffi::Usage]) -> Vec<RadioUsage> {
 impl Experiment {
     pub fn set_transport(&mut self, name: &CxxString) -> Result<(), BadInput> {
         self.plan.set_protocol(Protocol::named(&name.to_string_lossy())?);
+        Ok(())
+    }
+
+    pub fn set_variant(&mut self, name: &CxxString) -> Result<(), BadInput> {
+        self.plan.set_variant(Variant::parse("variant", &name.to_string_lossy())?);
         Ok(())
     }
 

@@ -246,6 +246,7 @@ pub mod ffi {
 
         // Before the devices are known.
         fn set_transport(self: &mut Experiment, name: &CxxString) -> Result<()>;
+        fn set_variant(self: &mut Experiment, name: &CxxString) -> Result<()>;
         fn set_routing(self: &mut Experiment, name: &CxxString) -> Result<()>;
         fn set(self: &mut Experiment, key: &CxxString, value: &CxxString) -> Result<()>;
         fn set_for(

@@ -1,9 +1,10 @@
 //! What the commands that make many runs share.
 
+use super::progress::Progress;
 use super::{Error, note, warn};
 use crate::metrics::write_whole;
 use crate::report;
-use crate::study::{Entry, Outcome, Record, Store, Study};
+use crate::study::{Entry, Outcome, Record, Store, Study, Task, run_all};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
@@ -26,6 +27,14 @@ pub struct Batch {
 impl Batch {
     pub fn jobs(&self) -> usize {
         self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+
+    /// Runs what a second plan has `added` to the first.
+    pub fn run_second_round(&self, tasks: &[Task], added: usize) {
+        if added > 0 {
+            note(format_args!("Some claims are undecided, and get more runs."));
+            run_all(tasks, self.jobs(), &Progress::new());
+        }
     }
 
     /// The store in --out, or else in a folder that lasts as long as the second value.

@@ -15,6 +15,7 @@ const USUAL_RUNS: u64 = 5;
 
 #[derive(clap::Args)]
 #[command(mut_arg("transport", |flag| flag.value_name("NAMES").help("The transports, such as rcrt,ifrc,tcp; differences are from the first")))]
+#[command(mut_arg("variant", |flag| flag.value_name("NAMES").help("paper, tuned, or paper,tuned to set the two side by side [default: tuned]")))]
 #[command(mut_arg("runs", |flag| flag.help("Runs of each transport [default: 5]")))]
 pub struct Arguments {
     #[command(flatten)]
@@ -39,10 +40,13 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
         bad_input!("nothing to compare; give --transport rcrt,ifrc,tcp or the like")
     })?;
     let transports: Vec<_> = names.split(',').map(str::trim).collect();
+    let several = input.variant.take_if(|names| names.contains(','));
+    let variants: Vec<_> =
+        several.iter().flat_map(|names| names.split(',').map(str::trim)).collect();
     capacity.as_deref().map_or(Ok(()), check_transport)?;
     let runs = batch.runs.unwrap_or(USUAL_RUNS);
     let (mut store, passing) = batch.passing_store()?;
-    let mut design = Design::of_transports(input.clone(), &transports)?;
+    let mut design = Design::of_transports(input.clone(), &transports, &variants)?;
     design.draws = passing.is_none();
     let (study, tasks) = design.plan(Some(runs), &mut store)?;
     if let Some(refusal) = study.entries.iter().find_map(|entry| entry.refusal.clone()) {
@@ -54,14 +58,17 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     run_all(&tasks, batch.jobs(), &progress);
     let mut runner = Runner { store: &mut store, jobs: batch.jobs(), watcher: &progress };
     let search = capacity.map(|transport| {
-        runner.capacity(Input { transport: Some(transport), rate: None, ..input }, runs)
+        runner.capacity(
+            Input { transport: Some(transport), variant: None, rate: None, ..input },
+            runs,
+        )
     });
     drop(progress);
     let (capacity, search_error) =
         search.transpose().map_or_else(|error| (None, Some(error)), |capacity| (capacity, None));
 
     let outcomes = study.outcomes(&store.folder);
-    let comparison = Comparison { transports: &transports, outcomes: &outcomes, capacity };
+    let comparison = Comparison::new(&outcomes, capacity);
     let beneath = comparison
         .capacity
         .as_ref()

@@ -9,11 +9,11 @@ use crate::study::{Store, papers, run_all, tidy_csv};
 
 #[derive(clap::Args)]
 #[command(mut_arg("out", |flag| flag.help("Keep the runs and the report in this folder, and resume from it [default: wsn-reproduce]")))]
-#[command(mut_arg("runs", |flag| flag.help("Runs of each point [default: 3]")))]
+#[command(mut_arg("runs", |flag| flag.help("Runs of each point [default: 5, and 10 for a claim that those leave undecided]")))]
 pub struct Arguments {
     /// rcrt, ifrc, facc, cobra or cpcc [default: all]
     paper: Option<String>,
-    /// Only the headline claims
+    /// Only the headline claims, with no more runs for undecided ones
     #[arg(long)]
     quick: bool,
     #[command(flatten)]
@@ -28,29 +28,31 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let mut designs = papers::unpack(arguments.paper.as_deref(), &folder.join("experiments"))?;
     designs.retain_mut(|design| !arguments.quick || design.shorten());
     let mut store = Store::open(&folder)?;
-    let (mut studies, mut tasks) = (Vec::new(), Vec::new());
-    for design in designs {
-        let (study, own) = design.plan(arguments.batch.runs, &mut store)?;
-        forewarn(&study);
-        studies.push(study);
-        tasks.extend(own);
-    }
-    run_all(&tasks, arguments.batch.jobs(), &Progress::new());
+    let mut plan = || {
+        let plans = designs.iter().map(|design| design.plan(arguments.batch.runs, &mut store));
+        let (studies, tasks): (Vec<_>, Vec<_>) =
+            plans.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
+        Ok::<_, Error>((studies, tasks.concat()))
+    };
+    let (studies, first) = plan()?;
+    studies.iter().for_each(forewarn);
+    run_all(&first, arguments.batch.jobs(), &Progress::new());
+    let (studies, tasks) = plan()?;
+    arguments.batch.run_second_round(&tasks, tasks.len() - first.len());
 
-    let (mut text, mut rows, mut all) = (String::new(), Vec::new(), Vec::new());
+    let (mut judged, mut all) = (Vec::new(), Vec::new());
     for study in &studies {
         let outcomes = study.outcomes(&folder);
-        let verdicts: Vec<_> = study.claims.iter().map(|claim| claim.judge(&outcomes)).collect();
-        text += &claims::markdown(study, &verdicts);
-        rows.extend(verdicts.iter().map(|verdict| claims::json(study, verdict)));
+        judged.push((study, study.verdicts(&outcomes)));
         write_whole(&folder, &format!("{}.csv", study.name), &tidy_csv(&outcomes))?;
         all.extend(outcomes);
     }
-    text += &format!(
-        "{} of {} claims hold.\n",
-        rows.iter().filter(|row| row["holds"] == true).count(),
-        rows.len()
-    );
+    let tables = judged.iter().map(|(study, verdicts)| claims::markdown(study, verdicts));
+    let text = tables.collect::<String>() + "## In all\n\n" + &claims::tally_markdown(&judged);
+    let rows: Vec<_> = judged
+        .iter()
+        .flat_map(|(study, verdicts)| verdicts.iter().map(|verdict| claims::json(study, verdict)))
+        .collect();
     print(&if arguments.json {
         format!("{:#}\n", serde_json::json!({"claims": rows}))
     } else {

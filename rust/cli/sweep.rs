@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         arguments.batch.out.clone().unwrap_or_else(|| format!("{}-results", design.name).into());
     let mut store = Store::open(&folder)?;
     let planned = design.plan(arguments.batch.runs, &mut store);
-    let (study, tasks) =
+    let (mut study, tasks) =
         planned.map_err(|error| error.at(printable(&arguments.study.to_string_lossy())))?;
     forewarn(&study);
 
@@ -47,21 +47,22 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         if arguments.commands {
             return print(&commands);
         }
-        write_whole(
-            &folder,
-            cluster::SLURM_FILE,
-            &cluster::slurm_script(&store.folder, &commands),
-        )?;
+        cluster::write_slurm_script(&store.folder, &commands)?;
         return print(&format!("{}\n", folder.join(cluster::SLURM_FILE).display()));
     }
     if !arguments.merge {
         run_all(&tasks, arguments.batch.jobs(), &Progress::new());
+        if design.has_second_round() {
+            let (longer, tasks) = design.plan(arguments.batch.runs, &mut store)?;
+            arguments.batch.run_second_round(&tasks, longer.entries.len() - study.entries.len());
+            study = longer;
+        }
     }
     let outcomes = study.outcomes(&folder);
     let csv = tidy_csv(&outcomes);
     print(&csv)?;
     write_whole(&folder, RESULTS_FILE, &csv)?;
-    let verdicts: Vec<_> = study.claims.iter().map(|claim| claim.judge(&outcomes)).collect();
+    let verdicts = study.verdicts(&outcomes);
     if !verdicts.is_empty() {
         note(format_args!("{}", claims::markdown(&study, &verdicts).trim_end()));
     }

@@ -44,12 +44,7 @@ impl Plan {
                 "a budget cannot bind ns-3's AODV, which sends for itself; use another routing"
             ));
         }
-        let queue = LinkParams::read(&self.settings).queue;
-        if self.protocol.name == "ifrc" && self.settings.get::<f64>("ifrc.upper") >= queue as f64 {
-            return Err(bad_input!(
-                "a queue of {queue} packets never passes ifrc.upper, so IFRC would do nothing; lower that, or raise link.queue"
-            ));
-        }
+        (self.protocol.hooks.check)(&self.settings)?;
         FlowPlan::check_time("the warm-up", self.warmup)?;
         check_range("the link loss", self.link_loss, 0.0..=1.0, "")?;
         if self.sinks.is_empty() {

@@ -4,7 +4,7 @@
 //! a comparison keeps such a warning only if all its transports give it.
 
 use super::Plan;
-use crate::base::{Choice, Condition, Group, NodeId, Spec, Value};
+use crate::base::{Choice, Condition, Group, NodeId, Spec, Value, Variant};
 use crate::net::RoutingMode;
 use crate::readings::READING_BYTES;
 use std::collections::{BTreeMap, BTreeSet};
@@ -202,6 +202,23 @@ impl Plan {
         })
     }
 
+    /// Warns if the run would go by a variant's name without being that variant.
+    fn variant_warnings(&self) -> Vec<String> {
+        let name = self.protocol.name;
+        let undone = |spec: Spec| {
+            self.nodes.iter().find(|&&node| self.value_at(node, spec.key) != spec.paper)?;
+            let (key, paper) = (spec.key, spec.paper?);
+            Some(format!("the paper has {key}={paper}, so this {name} is not quite as published"))
+        };
+        match (self.asked_variant, self.variant()) {
+            (Some(_), None) => vec![format!("the variant has no effect with {name}")],
+            (_, Some(Variant::Paper)) => {
+                self.protocol.departures().into_iter().filter_map(undone).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// All that `wsn` and a script's helper both warn of, once the flows are known.
     pub fn warnings(&self, platform: &Platform) -> Vec<String> {
         let mut warnings: Vec<_> =
@@ -213,6 +230,7 @@ impl Plan {
                     .into(),
             );
         }
+        warnings.extend(self.variant_warnings());
         warnings.extend(self.idle_parameters(platform));
         warnings.extend(
             self.last_stop().into_iter().flat_map(|end| self.late_failures(end, "sources stop")),

@@ -1,9 +1,9 @@
 //! All that the nodes of one run are configured with.
 
 use super::Failure;
-use crate::base::{BadInput, FlowPlan, Name, Names, NodeId, Settings, Value, bad_input};
+use crate::base::{BadInput, FlowPlan, Name, Names, NodeId, Settings, Value, Variant, bad_input};
 use crate::net::{Framing, LinkParams, Role, RoutingMode};
-use crate::node::{DEFAULT_PAYLOAD, all_groups, groups_for, suit_budget};
+use crate::node::{DEFAULT_PAYLOAD, all_groups, groups_for};
 use crate::readings::{Field, READING_BYTES, Readings, ReadingsParams, Recording, Request};
 use crate::transport::{PROTOCOLS, Protocol};
 use serde_json::json;
@@ -22,6 +22,8 @@ pub struct Route {
 #[derive(Clone)]
 pub struct Plan {
     pub protocol: &'static Protocol,
+    /// The one that was asked for, which [`Plan::variant`] resolves.
+    pub asked_variant: Option<Variant>,
     pub routing: RoutingMode,
     pub settings: Settings,
     /// Values that one node has in place of those in `settings`.
@@ -50,6 +52,7 @@ impl Default for Plan {
     fn default() -> Plan {
         Plan {
             protocol: PROTOCOLS[0],
+            asked_variant: None,
             routing: RoutingMode::Tree,
             settings: Settings::new(all_groups()),
             overrides: BTreeMap::new(),
@@ -77,10 +80,26 @@ impl Plan {
         self.protocol = protocol;
         let queue = protocol.needs.queue.map(|packets| Value::Integer(packets as u32));
         self.settings.set_default("link.queue", queue);
+        self.settings.set_variant(self.variant().unwrap_or_default());
+        self.suit_defaults();
+    }
+
+    pub fn set_variant(&mut self, variant: Variant) {
+        self.asked_variant = Some(variant);
+        self.set_protocol(self.protocol);
+    }
+
+    /// `None` for a transport that has only one form.
+    pub fn variant(&self) -> Option<Variant> {
+        (!self.protocol.departures().is_empty()).then(|| self.asked_variant.unwrap_or_default())
+    }
+
+    fn suit_defaults(&mut self) {
+        (self.protocol.hooks.defaults)(&mut self.settings, self.nodes.len());
     }
 
     pub fn set(&mut self, key: &str, text: &str) -> Result<(), BadInput> {
-        self.settings.set(key, text).map(|()| suit_budget(&mut self.settings, self.nodes.len()))
+        self.settings.set(key, text).map(|()| self.suit_defaults())
     }
 
     /// Gives one node its own value for a parameter.
@@ -154,7 +173,7 @@ impl Plan {
             }
         }
         self.names = Rc::new(names);
-        suit_budget(&mut self.settings, self.nodes.len());
+        self.suit_defaults();
         Ok(())
     }
 
@@ -210,6 +229,7 @@ impl Plan {
             self.overrides.iter().map(|(node, values)| (name(node).raw(), json!(values)));
         let fields = [
             ("transport", json!(self.protocol.name)),
+            ("variant", json!(self.variant())),
             ("routing", json!(self.routing)),
             ("payload", json!(self.payload())),
             ("readings", json!(self.recording.as_ref().map(|recording| &recording.path))),

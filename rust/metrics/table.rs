@@ -49,12 +49,23 @@ pub fn significant(value: f64) -> String {
 }
 
 impl Document {
+    /// `None` for a transport that has only one form, and in a result that is older than variants.
+    pub fn variant(&self) -> Option<&str> {
+        self.scenario["variant"].as_str()
+    }
+
+    /// Such as "rcrt (paper)" or "tcp".
+    pub fn transport(&self) -> String {
+        let variant = self.variant().map(|name| format!(" ({name})")).unwrap_or_default();
+        printable(&format!("{}{variant}", self.scenario["transport"].as_str().unwrap_or_default()))
+    }
+
     pub fn title(&self) -> String {
         let summary = &self.measurements.summary;
         let text = |key: &str| self.scenario[key].as_str();
         format!(
             "{}{}: {} nodes, {} sending, {}{} routing, run {}, ns-{}",
-            text("transport").unwrap_or_default(),
+            self.transport(),
             text("topology").map(|name| format!(" on {}", printable(name))).unwrap_or_default(),
             summary.nodes,
             summary.sources,

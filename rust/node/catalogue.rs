@@ -1,6 +1,6 @@
 //! Every parameter that a node or the metrics read, and the limits that follow from them.
 
-use crate::base::{BadInput, Group, Kind, Settings, Spec, Value, bad_input};
+use crate::base::{BadInput, Group, bad_input};
 use crate::metrics::{EnergyParams, RunParams};
 use crate::net::{LinkParams, ROUTED_HEADER_BYTES, RoutingParams};
 use crate::readings::ReadingsParams;
@@ -34,29 +34,6 @@ pub fn all_groups() -> Vec<Group> {
         }
     }
     groups
-}
-
-/// RCRT's rates and waits suit a radio's own pace. Under a budget it would collapse with them, so
-/// those that the user has not set are scaled down to it.
-pub fn suit_budget(settings: &mut Settings, nodes: usize) {
-    /// In bytes/s: what one node takes at the first rate, with room for feedback and retries.
-    const AMPLE_PER_NODE: f64 = 100.0;
-    const RATES: [&str; 3] = ["rcrt.increase", "rcrt.initial_rate", "rcrt.min_rate"];
-    const WAITS: [&str; 3] =
-        ["recovery.handshake_timeout", "recovery.idle_probe", "recovery.expiry"];
-    let budget = LinkParams::read(settings).budget;
-    let scale =
-        if budget > 0.0 { (budget / AMPLE_PER_NODE / nodes.max(1) as f64).min(1.0) } else { 1.0 };
-    for (key, factor) in
-        RATES.map(|key| (key, scale)).into_iter().chain(WAITS.map(|key| (key, 1.0 / scale)))
-    {
-        if let Ok(Spec { default: Value::Number(default), kind: Kind::Number(range), .. }) =
-            settings.spec(key)
-        {
-            let scaled = (default * factor).clamp(*range.start(), *range.end());
-            settings.set_default(key, Some(Value::Number(scaled)));
-        }
-    }
 }
 
 /// The largest payload that fits a MAC payload of `frame` bytes.

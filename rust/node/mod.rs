@@ -5,9 +5,7 @@ mod catalogue;
 mod station;
 
 pub use application::{Application, Supply};
-pub use catalogue::{
-    DEFAULT_PAYLOAD, all_groups, check_payload, groups_for, max_payload, suit_budget,
-};
+pub use catalogue::{DEFAULT_PAYLOAD, all_groups, check_payload, groups_for, max_payload};
 pub use station::{Config, Station};
 
 use crate::base::{

@@ -1,7 +1,7 @@
 //! From a figure's description and a study's results to the points that are drawn.
 
 use crate::base::{csv_text, printable};
-use crate::study::{Estimate, Figure, Kind, Label, Outcome, axis_title};
+use crate::study::{Estimate, Figure, Kind, Label, Outcome, axis_title, distinct};
 use std::collections::HashMap;
 
 pub struct Series {
@@ -12,6 +12,8 @@ pub struct Series {
 
 pub struct Chart {
     pub caption: String,
+    /// The protocols shown that have variants, such as "rcrt (paper), ifrc (tuned)".
+    pub variants: String,
     pub kind: Kind,
     pub log: bool,
     pub x_title: String,
@@ -35,7 +37,9 @@ fn place<T>(
 
 fn series_name(figure: &Figure, measure: usize, labels: &[Option<Label>]) -> String {
     let part = |(name, label): (&String, &Option<Label>)| match label.as_ref()? {
-        label if matches!(name.as_str(), "case" | "transport") => Some(label.to_string()),
+        label if matches!(name.as_str(), "case" | "transport" | "variant") => {
+            Some(label.to_string())
+        }
         label => Some(format!("{} {label}", printable(name))),
     };
     let own = figure
@@ -57,10 +61,16 @@ impl Chart {
     /// `None` if the results hold nothing for it.
     pub fn new(figure: &Figure, outcomes: &[Outcome]) -> Option<Chart> {
         let first = outcomes.first()?.run;
-        let used: Vec<_> = outcomes
-            .iter()
+        let points = outcomes.chunk_by(|a, b| a.labels == b.labels);
+        let points: Vec<_> = points.filter(|runs| figure.uses(&runs[0].labels)).collect();
+        // Points that had more runs than others would stand for other layouts.
+        let common = points.iter().map(|runs| runs.len()).min()?;
+        let used: Vec<_> = (points.iter().flat_map(|runs| &runs[..common]))
             .filter(|outcome| !figure.is_of_one_run() || outcome.run == first)
             .collect();
+        let variants = distinct(used.iter().copied(), |document| {
+            document.variant().map(|_| document.transport())
+        });
         let by: Vec<&str> =
             std::iter::once(&figure.x).chain(&figure.series).map(String::as_str).collect();
 
@@ -102,6 +112,7 @@ impl Chart {
         let named = figure.y[0].quantity().map_or_else(|| figure.y[0].text().into(), axis_title);
         Some(Chart {
             caption: format!("{}. {method}", printable(&figure.title)),
+            variants: variants.join(", "),
             kind: figure.kind,
             log: figure.log,
             x_title: printable(&axis_title(&figure.x)),
@@ -117,13 +128,20 @@ impl Chart {
 
     pub fn csv(&self) -> String {
         let x_title = if self.x_title.is_empty() { "case" } else { &self.x_title };
-        let mut text =
-            format!("series,{},{},low,high,runs\n", csv_text(x_title), csv_text(&self.y_title));
+        let mut text = format!(
+            "series,{},{},low,high,runs,variants\n",
+            csv_text(x_title),
+            csv_text(&self.y_title)
+        );
         for series in &self.series {
             for (x, Estimate { mean, interval, runs }) in &series.points {
                 let x = self.categories.get(*x as usize).map_or_else(|| x.to_string(), Label::csv);
                 let interval = interval.map_or(",".into(), |[low, high]| format!("{low},{high}"));
-                text += &format!("{},{x},{mean},{interval},{runs}\n", csv_text(&series.name));
+                text += &format!(
+                    "{},{x},{mean},{interval},{runs},{}\n",
+                    csv_text(&series.name),
+                    csv_text(&self.variants)
+                );
             }
         }
         text

@@ -204,13 +204,18 @@ pub fn svg(chart: &Chart) -> io::Result<String> {
     let (names, upright, every) = chart.category_layout();
     let above = legend.last().map_or(12, |last| last.1 + LINE) as u32;
     let below = if upright { LETTER as u32 * longest(&names) as u32 } else { 0 };
-    canvas(HEIGHT + above + below, |area| {
+    let foot = if chart.variants.is_empty() { 0 } else { LINE as u32 };
+    canvas(HEIGHT + above + below + foot, |area| {
+        let corner = (WIDTH as i32 - 4, (HEIGHT + above + below) as i32);
+        if foot > 0 {
+            area.draw_text(&chart.variants, &anchored(HPos::Right, VPos::Top), corner)?;
+        }
         let ticks = if chart.log { (y.end - y.start) as usize + 1 } else { 8 };
         let mut plot = ChartBuilder::on(area)
             .margin_top(above)
             .margin_right(20)
             .margin_left(4)
-            .margin_bottom(4)
+            .margin_bottom(4 + foot)
             .x_label_area_size(48 + below)
             .y_label_area_size(76)
             .build_cartesian_2d(x, y.clone())?;

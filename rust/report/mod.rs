@@ -44,7 +44,7 @@ fn pictures(study: &Study, outcomes: &[Outcome]) -> io::Result<Vec<Picture>> {
 
 /// Writes the page and the figures into the folder of the results, and gives the page's path.
 pub fn write(record: &Record, folder: &Path) -> io::Result<PathBuf> {
-    let mut sections = Vec::new();
+    let (mut judged, mut sections) = (Vec::new(), Vec::new());
     for study in &record.studies {
         let outcomes = study.outcomes(folder);
         let pictures = pictures(study, &outcomes)?;
@@ -57,9 +57,11 @@ pub fn write(record: &Record, folder: &Path) -> io::Result<PathBuf> {
             write_whole(&folder.join(FIGURES), &format!("{name}.svg"), &picture.svg)?;
             write_whole(&folder.join(FIGURES), &format!("{name}.csv"), &picture.csv)?;
         }
-        sections.push(page::section(study, &outcomes, &pictures));
+        let own = (study, study.verdicts(&outcomes));
+        sections.push(page::section(&own, &outcomes, &pictures));
+        judged.push(own);
     }
-    write_whole(folder, PAGE, &page::page(&record.studies, &sections))?;
+    write_whole(folder, PAGE, &page::page(&judged, &sections))?;
     Ok(folder.join(PAGE))
 }
 

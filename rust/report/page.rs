@@ -1,14 +1,18 @@
 //! The HTML page. It has no script, and loads nothing.
 
-use super::{Picture, claims};
-use crate::base::printable;
-use crate::study::{Entry, Estimate, Outcome, Study, axis_title};
+use super::Picture;
+use super::claims::{self, Judged};
+use crate::base::{Choice, printable};
+use crate::study::{Entry, Estimate, Finding, Outcome, Verdict, axis_title, distinct};
 
 const STYLE: &str = "body{font:16px/1.45 sans-serif;color:#111;background:#fff;max-width:1340px;margin:2em auto;padding:0 1em}\
 p,li{max-width:52em}table{border-collapse:collapse;margin:1em 0}.wide{overflow-x:auto}\
 th,td{padding:.2em .7em;border-bottom:1px solid #ddd;text-align:left;font-variant-numeric:tabular-nums}td+td{white-space:nowrap}\
 .figures{display:flex;flex-wrap:wrap;gap:1.5em;align-items:flex-start}figure{margin:0;width:640px;max-width:100%}\
-svg{max-width:100%;height:auto}figcaption{font-size:14px;color:#333}h2{margin-top:2em}";
+svg{max-width:100%;height:auto}figcaption{font-size:14px;color:#333}h2{margin-top:2em}\
+.glance{columns:24em;font-size:13px}.glance p{margin:0 0 .8em;break-inside:avoid}\
+.holds,.fails,.undecided{padding:0 .3em;border-radius:3px;white-space:nowrap}\
+.holds{background:#bde5f8}.fails{background:#f6c9a8}.undecided{background:#e4e4e4}";
 const COMPARED: [&str; 8] = [
     "goodput_total",
     "goodput_mean",
@@ -63,13 +67,14 @@ fn summary_tables(outcomes: &[Outcome]) -> [String; 2] {
             Estimate::of(summaries().filter_map(|summary| summary.figure(key).ok()?))
                 .map_or("-".into(), |mean| mean.to_string())
         };
-        [labels.join(", "), summaries().count().to_string()]
+        let transport = distinct(runs, |document| Some(document.transport())).concat();
+        [labels.join(", "), transport, summaries().count().to_string()]
             .into_iter()
             .chain(COMPARED.map(cell))
             .collect::<Vec<_>>()
     };
     let rows: Vec<_> = outcomes.chunk_by(|a, b| a.labels == b.labels).map(row).collect();
-    let header: Vec<_> = ["Means, with 95 % intervals".into(), "Runs".into()]
+    let header: Vec<_> = ["Means, with 95 % intervals".into(), "Transport".into(), "Runs".into()]
         .into_iter()
         .chain(COMPARED.map(axis_title))
         .collect();
@@ -80,7 +85,43 @@ fn summary_tables(outcomes: &[Outcome]) -> [String; 2] {
     }
 }
 
-pub(super) fn section(study: &Study, outcomes: &[Outcome], pictures: &[Picture]) -> String {
+/// Every verdict of every study, as a mark beside its claim.
+fn glance(judged: &[Judged]) -> String {
+    let mark = |finding: Finding, text: &str| {
+        let sign = match finding {
+            Finding::Holds => '✓',
+            Finding::Fails => '✗',
+            Finding::Undecided => '?',
+        };
+        format!("<span class=\"{}\">{sign} {}</span> ", finding.name(), escaped(text))
+    };
+    let line = |twins: &[Verdict]| {
+        let marks =
+            twins.iter().map(|one| mark(one.finding, one.variant.as_deref().unwrap_or_default()));
+        format!(
+            "<br>{}{}",
+            marks.collect::<String>(),
+            escaped(&claims::name(&twins[0]).replace('`', ""))
+        )
+    };
+    let block = |(index, (study, verdicts)): (usize, &Judged)| {
+        let lines: String =
+            verdicts.chunk_by(|a, b| a.claim.claim == b.claim.claim).map(line).collect();
+        format!("<p><a href=\"#s{index}\"><b>{}</b></a>{lines}</p>\n", escaped(&study.title))
+    };
+    format!(
+        "<p>{}by where the 95 % interval lies against the bounds. Each mark names its variant.</p>\n<div class=\"glance\">\n{}</div>\n{}",
+        Finding::ALL.iter().map(|&finding| mark(finding, finding.name())).collect::<String>(),
+        judged.iter().enumerate().map(block).collect::<String>(),
+        table(&claims::TALLY_HEADER, &claims::tally(judged))
+    )
+}
+
+pub(super) fn section(
+    (study, verdicts): &Judged,
+    outcomes: &[Outcome],
+    pictures: &[Picture],
+) -> String {
     let mut html = each(
         "p",
         study.setting.as_deref().map(|text| claims::one_line(text).replace('`', "")).as_slice(),
@@ -96,10 +137,9 @@ pub(super) fn section(study: &Study, outcomes: &[Outcome], pictures: &[Picture])
     let warnings = study.warnings.iter().map(String::as_str).chain(caveat);
     let warnings = warnings.map(|warning| format!("Warning: {warning}"));
     html += &list(&outcomes.iter().filter_map(failure).chain(warnings).collect::<Vec<_>>());
-    let verdicts: Vec<_> = study.claims.iter().map(|claim| claim.judge(outcomes)).collect();
     if !verdicts.is_empty() {
         html += &table(&claims::HEADER, &verdicts.iter().map(claims::cells).collect::<Vec<_>>());
-        html += &list(&claims::causes(&verdicts));
+        html += &list(&claims::causes(verdicts));
     }
     let figure = |picture: &Picture| {
         format!(
@@ -113,20 +153,17 @@ pub(super) fn section(study: &Study, outcomes: &[Outcome], pictures: &[Picture])
     format!("{html}{above}<div class=\"figures\">\n{figures}</div>\n{below}")
 }
 
-pub(super) fn page(studies: &[Study], sections: &[String]) -> String {
+pub(super) fn page(studies: &[Judged], sections: &[String]) -> String {
     let (title, body) = match (studies, sections) {
-        ([study], [section]) => (escaped(&study.title), section.clone()),
+        ([(study, _)], [section]) => (escaped(&study.title), section.clone()),
         _ => {
-            let titles = || studies.iter().map(|study| escaped(&study.title)).enumerate();
-            let contents: String = titles()
-                .map(|(index, title)| format!("<li><a href=\"#s{index}\">{title}</a></li>\n"))
-                .collect();
+            let titles = || studies.iter().map(|(study, _)| escaped(&study.title)).enumerate();
             let parts: String = titles()
                 .map(|(index, title)| {
                     format!("<h2 id=\"s{index}\">{title}</h2>\n{}", sections[index])
                 })
                 .collect();
-            ("The papers' experiments".into(), format!("<ul>\n{contents}</ul>\n{parts}"))
+            ("The papers' experiments".into(), glance(studies) + &parts)
         }
     };
     format!(

@@ -18,6 +18,7 @@ const FORMAT: u32 = 1;
 struct File {
     format: Option<u32>,
     transport: Option<String>,
+    variant: Option<String>,
     topology: Option<String>,
     topology_format: Option<String>,
     sinks: Option<Vec<Name>>,
@@ -115,6 +116,7 @@ impl File {
         }
         Ok(Input {
             transport: self.transport,
+            variant: self.variant,
             topology: self.topology,
             network: NetworkInput {
                 topology_format: self.topology_format,
@@ -166,6 +168,7 @@ impl Input {
         let file = File {
             format: None,
             transport: self.transport,
+            variant: self.variant,
             topology: self.topology,
             topology_format: self.network.topology_format,
             sinks: any(self.network.sinks),

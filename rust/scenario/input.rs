@@ -37,6 +37,9 @@ pub struct Input {
     /// One of those that `wsn transports` lists [default: rcrt]
     #[arg(long)]
     pub transport: Option<String>,
+    /// paper for rcrt, ifrc, facc, cobra or cpcc as published, or tuned with our departures [default: tuned]
+    #[arg(long)]
+    pub variant: Option<String>,
     /// office, line:N, star:N, grid:N, random:N or a file of links or positions [default: office]
     #[arg(long, value_name = "SPEC")]
     pub topology: Option<String>,
@@ -129,6 +132,7 @@ impl Input {
         }
         Input {
             transport: self.transport.or(file.transport),
+            variant: self.variant.or(file.variant),
             network: NetworkInput {
                 // The file's format goes with its topology.
                 topology_format: self

@@ -3,7 +3,9 @@
 use super::flows::add_flows;
 use super::network::node;
 use super::{Input, Network};
-use crate::base::{BadInput, Choice, Group, NodeId, bad_input, check_range, choices, printable};
+use crate::base::{
+    BadInput, Choice, Group, NodeId, Variant, bad_input, check_range, choices, printable,
+};
 use crate::experiment::{Failure, Plan};
 use crate::net::{RoutingMode, RoutingParams};
 use crate::node::groups_for;
@@ -59,6 +61,8 @@ impl Scenario {
     pub fn resolve(input: &Input) -> Result<Scenario, BadInput> {
         let mut plan = Plan::default();
         plan.protocol = input.transport.as_deref().map_or(Ok(plan.protocol), Protocol::named)?;
+        plan.asked_variant =
+            input.variant.as_deref().map(|name| Variant::parse("variant", name)).transpose()?;
         let medium = input
             .medium
             .as_deref()
@@ -194,6 +198,7 @@ impl Scenario {
     pub fn describe(&self) -> serde_json::Value {
         let mut fields = json!({
             "transport": self.plan.protocol.name,
+            "variant": self.plan.variant(),
             "topology": self.network.spec,
             "positioned": !self.network.topology.positions.is_empty(),
             "radio": self.network.radio,

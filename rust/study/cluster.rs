@@ -2,7 +2,10 @@
 
 use super::Task;
 use super::batch::pending;
+use crate::metrics::write_whole;
+use sha2::{Digest, Sha256};
 use std::ffi::OsStr;
+use std::io;
 use std::path::Path;
 
 pub const COMMANDS_FILE: &str = "commands.txt";
@@ -28,20 +31,45 @@ pub fn commands(tasks: &[Task]) -> String {
     pending(tasks).0.iter().map(line).collect()
 }
 
-/// A script for sbatch, in which each element of the array takes its share of the commands.
-pub fn slurm_script(folder: &Path, commands: &str) -> String {
+/// Writes a script for sbatch, in which each element of the array takes its share of the commands.
+/// Slurm limits a script's size, so they stand in a file. Its name is their digest, so that a
+/// later list does not change a job that is still waiting.
+pub fn write_slurm_script(folder: &Path, commands: &str) -> io::Result<()> {
+    let list = format!("slurm-{}.txt", &format!("{:x}", Sha256::digest(commands))[..12]);
+    write_whole(folder, &list, commands)?;
+    let list = quoted(folder.join(list).as_os_str());
     let elements = commands.lines().count().clamp(1, MOST_ELEMENTS);
     let log = folder.to_string_lossy().replace('%', "%%").replace('"', "\\\"");
-    format!(
+    let script = format!(
         r#"#!/bin/sh
 #SBATCH --job-name=wsn
 #SBATCH --array=1-{elements}
 #SBATCH --cpus-per-task=1
 #SBATCH --output="{log}/slurm-%A.log"
 #SBATCH --open-mode=append
-awk -v element="$SLURM_ARRAY_TASK_ID" '(NR - 1) % {elements} + 1 == element {{ print $0 " || failed=1" }}
-    END {{ print "exit ${{failed:-0}}" }}' <<'COMMANDS' | sh
-{commands}COMMANDS
+share=$(awk -v element="$SLURM_ARRAY_TASK_ID" '(NR - 1) % {elements} + 1 == element {{ print $0 " || failed=1" }}' <{list}) || exit 1
+failed=0
+eval "$share"
+exit "$failed"
 "#
-    )
+    );
+    write_whole(folder, SLURM_FILE, &script)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_script_for_100_000_runs_is_small_and_each_element_takes_its_share() {
+        let folder = tempfile::Builder::new().prefix("on slurm").tempdir().unwrap();
+        let commands: String = (0..100_000).map(|run| format!("echo {run}\n")).collect();
+        write_slurm_script(folder.path(), &commands).unwrap();
+        let script = folder.path().join(SLURM_FILE);
+        assert!(script.metadata().unwrap().len() < 1000);
+        let mut element = std::process::Command::new("sh");
+        let output = element.arg(script).env("SLURM_ARRAY_TASK_ID", "8").output().unwrap();
+        let share: String = (0..100).map(|turn| format!("{}\n", 1000 * turn + 7)).collect();
+        assert!(output.status.success() && output.stdout == share.as_bytes());
+    }
 }

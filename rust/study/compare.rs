@@ -22,21 +22,50 @@ const SHOWN: [(&str, &str, f64); 11] = [
     ("estimation_error", "Estimation error", 1.0),
 ];
 
+/// A transport, in one of its variants if it has any.
+struct Contender<'a> {
+    transport: String,
+    variant: Option<&'a str>,
+    runs: &'a [Outcome],
+}
+
 pub struct Comparison<'a> {
-    pub transports: &'a [&'a str],
-    pub outcomes: &'a [Outcome],
+    contenders: Vec<Contender<'a>>,
     pub capacity: Option<Capacity>,
 }
 
 #[derive(Serialize)]
 struct Column<'a> {
     transport: &'a str,
+    variant: Option<&'a str>,
     means: Map<String, Value>,
     /// From the first transport, in the same runs.
     differences: Option<Map<String, Value>>,
 }
 
-impl Comparison<'_> {
+impl Contender<'_> {
+    /// With the transport between two `marks`.
+    fn name(&self, mark: &str) -> String {
+        let variant = self.variant.map(|name| format!(" ({name})")).unwrap_or_default();
+        format!("{mark}{}{mark}{variant}", self.transport)
+    }
+}
+
+impl<'a> Comparison<'a> {
+    /// Of points whose first label is their transport.
+    pub fn new(outcomes: &'a [Outcome], capacity: Option<Capacity>) -> Comparison<'a> {
+        let contender = |runs: &'a [Outcome]| Contender {
+            transport: runs[0].labels.first().map(|label| label.1.to_string()).unwrap_or_default(),
+            variant: runs.iter().find_map(|outcome| outcome.result.as_ref().ok()?.variant()),
+            runs,
+        };
+        let points = outcomes.chunk_by(|a, b| a.labels == b.labels);
+        let mut contenders: Vec<_> = points.map(contender).collect();
+        // A baseline is the same under each variant.
+        contenders.dedup_by_key(|contender| contender.name(""));
+        Comparison { contenders, capacity }
+    }
+
     fn value(&self, outcome: &Outcome, key: &str) -> Option<f64> {
         let summary = &outcome.result.as_ref().ok()?.measurements.summary;
         if key != SHARE {
@@ -47,22 +76,16 @@ impl Comparison<'_> {
         Some(summary.goodput_mean? / search.rate?)
     }
 
-    fn runs_of(&self, transport: &str) -> impl Iterator<Item = &Outcome> {
-        self.outcomes.iter().filter(move |outcome| {
-            outcome.labels.iter().any(|label| label.1.to_string() == transport)
-        })
-    }
-
-    fn estimate(&self, transport: &str, key: &str, factor: f64, paired: bool) -> Option<Estimate> {
-        let base =
-            |run| self.value(self.runs_of(self.transports[0]).find(|other| other.run == run)?, key);
+    fn estimate(&self, of: &Contender, key: &str, factor: f64, paired: bool) -> Option<Estimate> {
+        let first = self.contenders.first()?.runs;
+        let base = |run| self.value(first.iter().find(|other| other.run == run)?, key);
         let value = |outcome: &Outcome| {
             Some(
                 factor
                     * (self.value(outcome, key)? - if paired { base(outcome.run)? } else { 0.0 }),
             )
         };
-        Estimate::of(self.runs_of(transport).filter_map(value))
+        Estimate::of(of.runs.iter().filter_map(value))
     }
 
     pub fn json(&self) -> Value {
@@ -72,24 +95,24 @@ impl Comparison<'_> {
             .map(|figure| figure.0)
             .chain([SHARE.into()])
             .collect();
-        let all = |transport, paired| {
+        let all = |contender, paired| {
             keys.iter()
-                .map(|key| (key.clone(), json!(self.estimate(transport, key, 1.0, paired))))
+                .map(|key| (key.clone(), json!(self.estimate(contender, key, 1.0, paired))))
                 .collect()
         };
-        let column = |(index, &transport)| Column {
-            transport,
-            means: all(transport, false),
-            differences: (index > 0).then(|| all(transport, true)),
-        };
-        let transports: Vec<_> = self.transports.iter().enumerate().map(column).collect();
-        json!({"format": 1, "transports": transports, "capacity": self.capacity})
+        let columns = self.contenders.iter().enumerate().map(|(index, contender)| Column {
+            transport: &contender.transport,
+            variant: contender.variant,
+            means: all(contender, false),
+            differences: (index > 0).then(|| all(contender, true)),
+        });
+        json!({"format": 1, "transports": columns.collect::<Vec<_>>(), "capacity": self.capacity})
     }
 
     /// A header, and a row for each figure that any of these transports has.
-    fn cells(&self, transports: &[&str], paired: bool) -> Vec<Vec<String>> {
+    fn cells(&self, transports: &[Contender], paired: bool) -> Vec<Vec<String>> {
         let header = std::iter::once(String::new())
-            .chain(transports.iter().map(|&name| name.into()))
+            .chain(transports.iter().map(|contender| contender.name("")))
             .collect();
         let row = |&(key, heading, factor): &(&str, &str, f64)| {
             let estimates: Vec<_> = transports
@@ -107,33 +130,34 @@ impl Comparison<'_> {
         std::iter::once(header).chain(SHOWN.iter().filter_map(row)).collect()
     }
 
-    fn block(&self, transports: &[&str], paired: bool) -> String {
+    fn block(&self, transports: &[Contender], paired: bool) -> String {
         let align = [vec![Align::Left], vec![Align::Right; transports.len()]].concat();
         columns(align, &self.cells(transports, paired))
     }
 
     /// The means, with a row for each transport.
     pub fn markdown(&self) -> String {
-        let figures = self.cells(self.transports, false);
+        let figures = self.cells(&self.contenders, false);
         let line = |first: &str, column: usize| {
             let cells = figures[1..].iter().map(|figure| format!(" {} |", figure[column]));
             format!("| {first} |{}\n", cells.collect::<String>())
         };
-        let rows = (1..).zip(self.transports).map(|(at, name)| line(&format!("`{name}`"), at));
+        let rows = (1..).zip(&self.contenders).map(|(at, each)| line(&each.name("`"), at));
         line("Transport", 0) + &"|---".repeat(figures.len()) + "|\n" + &rows.collect::<String>()
     }
 
     pub fn table(&self) -> String {
-        let runs = self.outcomes.len() / self.transports.len();
+        let runs = self.contenders.first().map_or(0, |contender| contender.runs.len());
         let mut text = format!(
             "Means of {runs} runs, with 95 % intervals\n\n{}",
-            self.block(self.transports, false)
+            self.block(&self.contenders, false)
         );
-        if let [first, others @ ..] = self.transports
+        if let [first, others @ ..] = &self.contenders[..]
             && !others.is_empty()
         {
             text += &format!(
-                "\nDifferences from {first}, paired by run\n\n{}",
+                "\nDifferences from {}, paired by run\n\n{}",
+                first.name(""),
                 self.block(others, true)
             );
         }

@@ -1,16 +1,18 @@
 //! A study's file, and the runs that it asks for. docs/studies.md describes it.
 
-use super::measure::read_as_format_1;
-use super::{Claim, Entry, Figure, Label, Labels, Measure, Store, Study, Task, standard_figures};
-use crate::base::{BadInput, bad_input, check_range, printable};
-use crate::scenario::{Input, anchor_paths, read_file, read_toml, with_dotted_keys};
+use super::grid::{MOST_RUNS, Point, assign, check_count, cross, overlay};
+use super::label::VARIANT;
+use super::record::read_as_format_1;
+use super::variants::{confine, split_claims, variants_named};
+use super::{Claim, Entry, Figure, Finding, Label, Labels, Store, Study, Task, standard_figures};
+use crate::base::{BadInput, Choice, Variant, bad_input, check_range, printable};
+use crate::scenario::{Input, anchor_paths, read_file, read_toml};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 /// The newest. It differs from format 1 in the order in which a formula is worked out.
 const FORMAT: u32 = 2;
-const MOST_RUNS: usize = 100_000;
 
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "expected a scenario: a table, or the path of a file")]
@@ -36,7 +38,12 @@ pub struct Design {
     title: Option<String>,
     setting: Option<String>,
     runs: Option<u64>,
+    /// For the points of a claim that `runs` leave undecided.
+    most_runs: Option<u64>,
+    /// For the points that no claim speaks of.
+    figure_runs: Option<u64>,
     vary_layout: bool,
+    vary_readings: bool,
     scenario: Option<Base>,
     grid: Table,
     cases: Vec<Case>,
@@ -57,57 +64,9 @@ pub struct Design {
     warnings: Vec<String>,
 }
 
-/// Lays one value over a scenario. A key with a dot is a parameter.
-fn assign(scenario: &mut Table, key: &str, value: Value) {
-    let parameter = key.strip_prefix("set.").unwrap_or(key);
-    if key == "set"
-        && let Value::Table(table) = &value
-    {
-        with_dotted_keys(table)
-            .into_iter()
-            .for_each(|(key, value)| assign(scenario, &format!("set.{key}"), value));
-    } else if !key.contains('.') {
-        scenario.insert(key.into(), value);
-    } else if let Value::Table(set) = scenario.entry("set").or_insert(Table::new().into()) {
-        set.insert(parameter.into(), value);
-    }
-}
-
-fn overlay(mut scenario: Table, over: &Table) -> Table {
-    over.iter().for_each(|(key, value)| assign(&mut scenario, key, value.clone()));
-    scenario
-}
-
-/// Each point, once for every combination of the grid's values.
-fn cross(mut points: Vec<(Labels, Table)>, grid: &Table) -> Result<Vec<(Labels, Table)>, BadInput> {
-    for (key, values) in with_dotted_keys(grid) {
-        let name = key.strip_prefix("set.").unwrap_or(&key);
-        let values = values.as_array().filter(|values| !values.is_empty());
-        let values = values.ok_or_else(|| {
-            bad_input!("[grid] has no values for {}; give a list such as [1, 2]", printable(name))
-        })?;
-        if name == "run" {
-            return Err(bad_input!("[grid] cannot vary run; write runs = N above it"));
-        }
-        if let Some(twice) = values.iter().enumerate().find(|&(at, value)| {
-            values[..at].iter().any(|other| Label::from(other) == value.into())
-        }) {
-            return Err(bad_input!(
-                "{} is given twice for {}; give each value once",
-                twice.1,
-                printable(name)
-            ));
-        }
-        check_count(points.len() * values.len())?;
-        let vary = |(labels, scenario): &(Labels, Table), value: &Value| {
-            let mut scenario = scenario.clone();
-            assign(&mut scenario, &key, value.clone());
-            ([labels.clone(), vec![(name.into(), value.into())]].concat(), scenario)
-        };
-        points =
-            points.iter().flat_map(|point| values.iter().map(|value| vary(point, value))).collect();
-    }
-    Ok(points)
+/// Baselines have no variants, which is no mistake beside a protocol that has.
+fn is_of_idle_variant(warning: &str) -> bool {
+    warning.starts_with("the variant has no effect")
 }
 
 /// Where transports are compared, a setting of one is idle under the others, which is no mistake.
@@ -118,13 +77,6 @@ fn without_idle_under_some(warnings: &[String], transports: usize) -> Vec<String
         setting(warning).is_none() || alike.count() >= transports
     };
     warnings.iter().filter(is_kept).cloned().collect()
-}
-
-fn check_count(runs: usize) -> Result<(), BadInput> {
-    match runs {
-        ..=MOST_RUNS => Ok(()),
-        _ => Err(bad_input!("it has over {MOST_RUNS} runs, which is the limit; split the study")),
-    }
 }
 
 impl Design {
@@ -144,8 +96,14 @@ impl Design {
         Ok(design)
     }
 
-    /// One scenario from the command line, under each of these transports.
-    pub fn of_transports(input: Input, transports: &[&str]) -> Result<Design, BadInput> {
+    /// One scenario from the command line, under each of these transports. `variants` are several or none.
+    pub fn of_transports(
+        input: Input,
+        transports: &[&str],
+        variants: &[&str],
+    ) -> Result<Design, BadInput> {
+        let axes = [("transport", transports), (VARIANT, variants)];
+        let axes = axes.into_iter().filter(|(_, values)| !values.is_empty());
         Ok(Design {
             name: "compare".into(),
             title: Some(format!(
@@ -154,7 +112,7 @@ impl Design {
                 input.topology.as_deref().unwrap_or("office")
             )),
             scenario: Some(Base::Inline(input.into_table()?)),
-            grid: Table::from_iter([("transport".into(), transports.to_vec().into())]),
+            grid: axes.map(|(key, values)| (key.into(), values.to_vec().into())).collect(),
             folder: std::env::current_dir().unwrap_or_default(),
             ..Design::default()
         })
@@ -163,16 +121,19 @@ impl Design {
     /// Keeps only the headline claims, and what they need. Says whether there are any.
     pub fn shorten(&mut self) -> bool {
         self.claims.retain(|claim| claim.quick);
-        self.claims_only = true;
+        (self.claims_only, self.most_runs) = (true, None);
         !self.claims.is_empty()
     }
 
-    fn points(&self) -> Result<Vec<(Labels, Table)>, BadInput> {
-        let base = match &self.scenario {
+    fn base(&self) -> Result<Table, BadInput> {
+        Ok(match &self.scenario {
             Some(Base::File(path)) => read_file(&self.folder.join(path))?.into_table()?,
             Some(Base::Inline(table)) => overlay(Table::new(), table),
             None => Table::new(),
-        };
+        })
+    }
+
+    fn points(&self, labels: Labels, base: Table) -> Result<Vec<Point>, BadInput> {
         let mut points = Vec::new();
         for case in &self.cases {
             if self.cases.iter().filter(|other| other.name == case.name).count() > 1 {
@@ -181,91 +142,158 @@ impl Design {
                     printable(&case.name)
                 ));
             }
-            let labels = vec![("case".into(), Label::Text(case.name.clone()))];
+            let labels =
+                [labels.clone(), vec![("case".into(), Label::Text(case.name.clone()))]].concat();
             points
                 .extend(cross(vec![(labels, overlay(base.clone(), &case.scenario))], &case.grid)?);
         }
-        cross(if self.cases.is_empty() { vec![(Labels::new(), base)] } else { points }, &self.grid)
+        cross(if self.cases.is_empty() { vec![(labels, base)] } else { points }, &self.grid)
+    }
+
+    /// The study with no runs yet, and its points.
+    fn outline(&self) -> Result<(Study, Vec<Point>), BadInput> {
+        let base = self.base()?;
+        let own = base.get(VARIANT).and_then(Value::as_str);
+        let own = own.map_or(Ok(Variant::default()), |name| Variant::parse(VARIANT, name))?;
+        let variants = variants_named(&self.claims, own);
+        if !variants.is_empty() && self.grid.contains_key(VARIANT) {
+            return Err(bad_input!(
+                "both [grid] and the claims name variants; leave one of them out"
+            ));
+        }
+        let mut points = Vec::new();
+        for name in variants.iter().map(|variant| variant.name()) {
+            let base = overlay(base.clone(), &Table::from_iter([(VARIANT.into(), name.into())]));
+            points.extend(self.points(vec![(VARIANT.into(), Label::Text(name.into()))], base)?);
+        }
+        if variants.is_empty() {
+            points = self.points(Labels::new(), base)?;
+        }
+
+        let labels: Vec<_> = points.iter().map(|(labels, _)| labels).collect();
+        let (mut figures, mut claims) = (self.figures.clone(), self.claims.clone());
+        if figures.is_empty() {
+            figures = standard_figures(&labels);
+        }
+        if !variants.is_empty() {
+            figures.iter_mut().for_each(|figure| confine(figure, own));
+            claims = split_claims(&claims, own);
+        }
+        figures.iter().try_for_each(|figure| figure.check(&labels))?;
+        claims.iter().try_for_each(|claim| claim.check(&labels))?;
+        figures.retain(|figure| self.draws && (figure.quick || !self.claims_only));
+        points.retain(|(labels, _)| {
+            let is_drawn = variants.is_empty() || figures.iter().any(|figure| figure.uses(labels));
+            claims.iter().any(|claim| claim.uses(labels, false)) || is_drawn && !self.claims_only
+        });
+        let study = Study {
+            name: self.name.clone(),
+            title: self.title.clone().unwrap_or(self.name.clone()),
+            setting: self.setting.clone(),
+            warnings: self.warnings.clone(),
+            figures,
+            claims,
+            entries: Vec::new(),
+            first_round: None,
+        };
+        Ok((study, points))
     }
 
     /// Gives every run its place in the store. One that is refused is entered with its reason.
-    pub fn plan(
-        self,
-        runs: Option<u64>,
+    fn enter(
+        &self,
+        mut study: Study,
+        points: &[Point],
+        runs_of: impl Fn(&Labels) -> u64,
         store: &mut Store,
     ) -> Result<(Study, Vec<Task>), BadInput> {
-        let runs = runs.or(self.runs).unwrap_or(1);
-        check_range("the number of runs", runs as f64, 1.0..=MOST_RUNS as f64, "")?;
-        let points = self.points()?;
-        check_count(points.len() * runs as usize)?;
-        let labels: Vec<_> = points.iter().map(|(labels, _)| labels).collect();
-        let figures =
-            if self.figures.is_empty() { standard_figures(&labels) } else { self.figures };
-        figures.iter().try_for_each(|figure| figure.check(&labels))?;
-        let figures: Vec<_> = figures
-            .into_iter()
-            .filter(|figure| self.draws && (figure.quick || !self.claims_only))
-            .collect();
-        self.claims.iter().try_for_each(|claim| claim.check(&labels))?;
-        let measures: Vec<&Measure> = self.claims.iter().map(|claim| &claim.measure).collect();
-
-        let (mut entries, mut tasks, mut warnings) = (Vec::new(), Vec::new(), self.warnings);
-        for (labels, mut scenario) in points {
-            if self.claims_only && !measures.iter().any(|measure| measure.uses(&labels, false)) {
-                continue;
-            }
+        check_count(points.iter().map(|(labels, _)| runs_of(labels) as usize).sum())?;
+        let (mut tasks, mut warnings) = (Vec::new(), Vec::new());
+        let mut has_variant = false;
+        for (labels, mut scenario) in points.iter().cloned() {
             anchor_paths(&mut scenario, &self.folder);
             // A run number of the wrong kind is left for the scenario's own check.
             let first = scenario.get("run").map_or(Some(1), Value::as_integer);
-            for offset in 0..runs as i64 {
+            for offset in 0..runs_of(&labels) as i64 {
                 let run = first.unwrap_or(1).saturating_add(offset);
                 first.inspect(|_| assign(&mut scenario, "run", run.into()));
                 if self.vary_layout {
                     assign(&mut scenario, "topology.seed", run.into());
                 }
-                let traces = measures.iter().any(|measure| measure.uses(&labels, true))
-                    || figures.iter().any(|figure| figure.needs_traces(&labels, offset == 0));
+                if self.vary_readings {
+                    assign(&mut scenario, "readings.seed", run.into());
+                }
+                let traces = study.claims.iter().any(|claim| claim.uses(&labels, true))
+                    || study.figures.iter().any(|figure| figure.needs_traces(&labels, offset == 0));
                 let added = store.add(&scenario, traces);
-                let key = added
-                    .as_ref()
-                    .map(|(task, _)| task.key.clone())
-                    .map_err(|error| error.0.clone());
-                entries.push(Entry {
+                study.entries.push(Entry {
                     labels: labels.clone(),
                     run: run as u64,
-                    key: key.clone().ok(),
-                    refusal: key.err(),
+                    key: added.as_ref().ok().map(|(task, _)| task.key.clone()),
+                    refusal: added.as_ref().err().map(|error| error.0.clone()),
                 });
-                if let Ok((task, said)) = added {
+                if let Ok((task, mut said)) = added {
                     tasks.push(task);
-                    warnings.extend(
-                        said.into_iter()
-                            .filter(|warning| !warnings.contains(warning))
-                            .collect::<Vec<_>>(),
-                    );
+                    has_variant |= !said.iter().any(|warning| is_of_idle_variant(warning));
+                    said.retain(|warning| !warnings.contains(warning));
+                    warnings.extend(said);
                 }
             }
         }
-        if let Some(refusal) =
-            entries.first().and_then(|entry| entry.refusal.clone()).filter(|_| tasks.is_empty())
+        if let Some(refusal) = study
+            .entries
+            .first()
+            .and_then(|entry| entry.refusal.clone())
+            .filter(|_| tasks.is_empty())
         {
             return Err(BadInput(refusal));
         }
+        warnings.retain(|warning| !(has_variant && is_of_idle_variant(warning)));
         if let Some(Value::Array(transports)) = self.grid.get("transport") {
             warnings = without_idle_under_some(&warnings, transports.len());
         }
-        let title = self.title.unwrap_or(self.name.clone());
-        Ok((
-            Study {
-                name: self.name,
-                title,
-                setting: self.setting,
-                warnings,
-                figures,
-                claims: self.claims,
-                entries,
-            },
-            tasks,
-        ))
+        study.warnings.extend(warnings);
+        Ok((study, tasks))
+    }
+
+    /// With `runs`, each point has just so many. Otherwise, once the store has all the runs of a
+    /// claim and they leave it undecided, its points get `most_runs`: so plan again after running.
+    pub fn plan(
+        &self,
+        runs: Option<u64>,
+        store: &mut Store,
+    ) -> Result<(Study, Vec<Task>), BadInput> {
+        let usual = runs.or(self.runs).unwrap_or(1);
+        let [fewest, most] =
+            [self.figure_runs, self.most_runs].map(|own| runs.or(own).unwrap_or(usual));
+        check_range("the number of runs", usual as f64, 1.0..=MOST_RUNS as f64, "")?;
+        check_range("figure_runs", fewest as f64, 1.0..=usual as f64, "")?;
+        check_range("most_runs", most as f64, usual as f64..=MOST_RUNS as f64, "")?;
+        let (outline, points) = self.outline()?;
+        let first_round = |labels: &Labels| {
+            if outline.claims.iter().any(|claim| claim.uses(labels, false)) {
+                usual
+            } else {
+                fewest
+            }
+        };
+        let (study, tasks) = self.enter(outline.clone(), &points, first_round, store)?;
+        if most == usual {
+            return Ok((study, tasks));
+        }
+
+        let mut open = study.verdicts(&study.outcomes(&store.folder));
+        open.retain(|verdict| verdict.finding == Finding::Undecided && verdict.measured.is_some());
+        let both_rounds = |labels: &Labels| {
+            let is_open = open.iter().any(|verdict| verdict.claim.uses(labels, false));
+            if is_open { most } else { first_round(labels) }
+        };
+        let outline = Study { first_round: Some(usual as usize), ..outline.clone() };
+        self.enter(outline, &points, both_rounds, store)
+    }
+
+    /// Whether to plan again once its runs are done.
+    pub fn has_second_round(&self) -> bool {
+        self.most_runs.is_some()
     }
 }

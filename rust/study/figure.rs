@@ -69,6 +69,11 @@ impl Figure {
         self.x == "time"
     }
 
+    /// Whether it shows runs with these labels.
+    pub fn uses(&self, labels: &Labels) -> bool {
+        self.only.admits(labels) && self.y.iter().any(|measure| measure.uses(labels, false))
+    }
+
     pub fn needs_traces(&self, labels: &Labels, is_first_run: bool) -> bool {
         (is_first_run || !self.is_of_one_run())
             && self.only.admits(labels)

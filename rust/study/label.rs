@@ -11,6 +11,9 @@ pub enum Label {
     Text(String),
 }
 
+/// The scenario's key, and so the label, that picks a protocol's variant.
+pub const VARIANT: &str = "variant";
+
 /// By name, such as `transport` or `link.queue`.
 pub type Labels = Vec<(String, Label)>;
 

@@ -4,7 +4,7 @@
 
 use super::formula::{Formula, bracket_from_the_left};
 use super::quantity::{ROW_LABELS, check_quantity, is_traced, rows};
-use super::{Claim, Figure, Label, Labels, Outcome};
+use super::{Label, Labels, Outcome};
 use crate::base::{BadInput, bad_input, printable, unknown};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
@@ -91,6 +91,14 @@ pub fn check_label(name: &str, points: &[&Labels]) -> Result<(), BadInput> {
 }
 
 impl Filter {
+    pub fn names(&self, label: &str) -> bool {
+        self.0.iter().any(|(name, _)| name == label)
+    }
+
+    pub fn require(&mut self, label: &str, value: &str) {
+        self.0.push((label.into(), value.into()));
+    }
+
     /// Whether a run with these labels can have rows that pass.
     pub fn admits(&self, labels: &Labels) -> bool {
         self.0.iter().all(|(name, values)| match labels.iter().find(|label| label.0 == *name) {
@@ -213,7 +221,7 @@ impl Measure {
     }
 
     /// Gives it the meaning that it had in format 1. Returns a warning if that is another.
-    fn read_as_format_1(&mut self) -> Result<Option<String>, BadInput> {
+    pub(super) fn read_as_format_1(&mut self) -> Result<Option<String>, BadInput> {
         let Some(bracketed) = bracket_from_the_left(&self.text)? else {
             return Ok(None);
         };
@@ -223,6 +231,11 @@ impl Measure {
             printable(&old.text),
             printable(&self.text)
         )))
+    }
+
+    /// Whether any of its conditions is on this label.
+    pub fn names(&self, label: &str) -> bool {
+        self.calls().any(|(_, filter)| filter.names(label))
     }
 
     pub fn text(&self) -> &str {
@@ -262,15 +275,4 @@ impl Measure {
         };
         first.into_iter().map(work_out).filter(|group| group.value.is_finite()).collect()
     }
-}
-
-/// Gives all of a study's formulas the meaning that they had in format 1. Returns the warnings.
-pub fn read_as_format_1(
-    figures: &mut [Figure],
-    claims: &mut [Claim],
-) -> Result<Vec<String>, BadInput> {
-    (figures.iter_mut().flat_map(|figure| &mut figure.y))
-        .chain(claims.iter_mut().map(|claim| &mut claim.measure))
-        .filter_map(|measure| measure.read_as_format_1().transpose())
-        .collect()
 }

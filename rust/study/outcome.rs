@@ -1,38 +1,8 @@
-//! What a study ran, as it is stored beside the runs, and what came of each.
+//! What came of one run of a study.
 
-use super::measure::read_as_format_1;
-use super::store::read_result;
-use super::{Claim, Figure, Labels, Store, Task, standard_figures};
-use crate::base::{BadInput, bad_input, printable};
+use super::Labels;
 use crate::metrics::Document;
-use serde::{Deserialize, Serialize};
-use std::path::{Path, PathBuf};
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Entry {
-    pub labels: Labels,
-    pub run: u64,
-    pub key: Option<String>,
-    /// Why its scenario was refused, if it has no key.
-    pub refusal: Option<String>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Study {
-    pub name: String,
-    pub title: String,
-    pub setting: Option<String>,
-    pub warnings: Vec<String>,
-    pub figures: Vec<Figure>,
-    pub claims: Vec<Claim>,
-    pub entries: Vec<Entry>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Record {
-    format: u32,
-    pub studies: Vec<Study>,
-}
+use std::path::PathBuf;
 
 pub struct Outcome {
     pub labels: Labels,
@@ -41,87 +11,16 @@ pub struct Outcome {
     pub result: Result<Document, String>,
 }
 
-impl Entry {
-    /// Such as "transport=rcrt, run 3".
-    pub fn describe(labels: &Labels, run: u64) -> String {
-        let each = labels.iter().map(|(name, label)| format!("{}={label}, ", printable(name)));
-        format!("{}run {run}", each.collect::<String>())
-    }
-}
-
-impl Study {
-    /// Reads the results from the study's folder.
-    pub fn outcomes(&self, folder: &Path) -> Vec<Outcome> {
-        let outcome = |entry: &Entry| {
-            let folder = match entry.key.as_deref() {
-                Some("") => folder.into(),
-                key => folder.join(Store::RUNS).join(key.unwrap_or_default()),
-            };
-            let failure = |_| {
-                std::fs::read_to_string(folder.join(Task::ERROR_FILE))
-                    .unwrap_or("it has not been run".into())
-            };
-            let result =
-                entry.refusal.clone().map_or_else(|| read_result(&folder).map_err(failure), Err);
-            Outcome { labels: entry.labels.clone(), run: entry.run, folder, result }
-        };
-        self.entries.iter().map(outcome).collect()
-    }
-
-    /// The folder of one `wsn run`, as a study of that run.
-    fn of_run(document: &Document) -> Study {
-        let run = document.scenario["run"].as_u64().unwrap_or(1);
-        Study {
-            name: "run".into(),
-            title: document.title(),
-            setting: None,
-            warnings: document.warnings(),
-            figures: standard_figures(&[&Labels::new()]),
-            claims: Vec::new(),
-            entries: vec![Entry {
-                labels: Labels::new(),
-                run,
-                key: Some(String::new()),
-                refusal: None,
-            }],
+/// What `name` says of these results, each answer once.
+pub fn distinct<'a>(
+    outcomes: impl IntoIterator<Item = &'a Outcome>,
+    name: impl Fn(&Document) -> Option<String>,
+) -> Vec<String> {
+    let mut names = Vec::new();
+    for name in outcomes.into_iter().filter_map(|outcome| name(outcome.result.as_ref().ok()?)) {
+        if !names.contains(&name) {
+            names.push(name);
         }
     }
-}
-
-impl Record {
-    pub const FILE: &str = "study.json";
-    const FORMAT: u32 = 2;
-
-    pub fn new(studies: Vec<Study>) -> Record {
-        Record { format: Record::FORMAT, studies }
-    }
-
-    /// Reads the folder of a study, or of a single run.
-    pub fn read(folder: &Path) -> Result<Record, BadInput> {
-        let name = printable(&folder.to_string_lossy());
-        let Ok(text) = std::fs::read_to_string(folder.join(Record::FILE)) else {
-            let document = read_result(folder).map_err(|error| {
-                bad_input!(
-                    "cannot read {} or {} in {name}: {error}; give the folder that --out filled",
-                    Document::FILE,
-                    Record::FILE
-                )
-            })?;
-            return Ok(Record::new(vec![Study::of_run(&document)]));
-        };
-        match serde_json::from_str::<Record>(&text) {
-            Ok(record) if record.format == Record::FORMAT => Ok(record),
-            Ok(Record { format: 1, mut studies }) => {
-                for study in &mut studies {
-                    read_as_format_1(&mut study.figures, &mut study.claims)?;
-                }
-                Ok(Record::new(studies))
-            }
-            Ok(record) => Err(bad_input!("{name} has format {}; use a newer wsn", record.format)),
-            Err(error) => Err(bad_input!(
-                "cannot read {} in {name}: {error}; give the study's command again",
-                Record::FILE
-            )),
-        }
-    }
+    names
 }

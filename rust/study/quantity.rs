@@ -1,7 +1,8 @@
 //! What can be asked of one run, as rows that each have a value and labels.
 
+use super::row::{Row, flow_labels, node_labels};
 use super::{Label, timeline};
-use crate::base::{BadInput, Name, unknown};
+use crate::base::{BadInput, unknown};
 use crate::metrics::{Document, Summary};
 use crate::scenario::all_settings;
 use serde_json::json;
@@ -81,11 +82,6 @@ const TITLES: [(&str, &str); 29] = [
     ("cause", "Cause"),
 ];
 
-pub struct Row {
-    pub labels: Vec<(&'static str, Label)>,
-    pub value: f64,
-}
-
 /// What an axis of this quantity or label is called, with its unit.
 pub fn axis_title(name: &str) -> String {
     let known =
@@ -109,27 +105,6 @@ pub fn check_quantity(name: &str) -> Result<(), BadInput> {
 
 pub fn is_traced(name: &str) -> bool {
     name.starts_with("trace.")
-}
-
-/// Flows count from 1, as the papers' do.
-pub fn flow_labels(document: &Document, index: usize) -> Vec<(&'static str, Label)> {
-    let flow = &document.measurements.flows[index];
-    let numbers = [
-        ("flow", Some(index as f64 + 1.0)),
-        ("weight", Some(flow.weight)),
-        ("demand", flow.demand),
-        ("hops", flow.hops.map(|hops| hops as f64)),
-    ];
-    let numbers =
-        numbers.into_iter().filter_map(|(name, value)| Some((name, Label::Number(value?))));
-    numbers
-        .chain([("node", (&flow.source).into())])
-        .chain(flow.sink.as_ref().map(|sink| ("sink", sink.into())))
-        .collect()
-}
-
-pub fn node_labels(node: &Name) -> Vec<(&'static str, Label)> {
-    vec![("node", node.into())]
 }
 
 /// The lowest demand if every flow got enough of its own, and otherwise 0.

@@ -26,6 +26,13 @@ impl Estimate {
         });
         Some(Estimate { mean, interval, runs: values.len() })
     }
+
+    /// The same of the values' logarithms, turned back. `None` unless all are above 0.
+    pub fn geometric(values: impl IntoIterator<Item = f64>) -> Option<Estimate> {
+        let logs = Estimate::of(values.into_iter().map(f64::ln))?;
+        let interval = logs.interval.map(|ends| ends.map(f64::exp));
+        logs.mean.is_finite().then(|| Estimate { mean: logs.mean.exp(), interval, ..logs })
+    }
 }
 
 impl std::fmt::Display for Estimate {
@@ -54,5 +61,14 @@ mod tests {
         assert_eq!(estimate.to_string(), "2.00 ± 2.48");
         assert_eq!(Estimate::of([7.0]).unwrap().interval, None);
         assert_eq!(Estimate::of([]), None);
+    }
+
+    #[test]
+    fn a_geometric_interval_is_a_factor_to_either_side() {
+        // In powers of ten, these are the values of the test above.
+        let estimate = Estimate::geometric([10.0, 100.0, 1000.0]).unwrap();
+        assert!((estimate.mean - 100.0).abs() < 1e-9);
+        assert!((estimate.interval.unwrap()[0].log10() - 2.0 + 4.303 / 3f64.sqrt()).abs() < 1e-3);
+        assert_eq!(Estimate::geometric([1.0, 0.0]), None);
     }
 }

@@ -1,9 +1,9 @@
 //! A study as one table: a row for each run, and a column for each label and each figure.
 
 use super::Outcome;
-use super::label::label_names;
+use super::label::{VARIANT, label_names};
 use crate::base::{csv_text, printable};
-use crate::metrics::Summary;
+use crate::metrics::{Document, Summary};
 
 pub fn tidy_csv(outcomes: &[Outcome]) -> String {
     let names = label_names(outcomes.iter().map(|outcome| &outcome.labels));
@@ -11,12 +11,13 @@ pub fn tidy_csv(outcomes: &[Outcome]) -> String {
     let figures = blank.iter().map(|(key, _)| {
         if names.contains(&key.as_str()) { format!("summary.{key}") } else { key.clone() }
     });
+    let variant = if names.contains(&VARIANT) { "scenario.variant" } else { VARIANT };
     let header = names
         .iter()
         .map(|name| csv_text(name))
         .chain(["run".into(), "status".into()])
         .chain(figures)
-        .chain(["error".into()]);
+        .chain([variant.into(), "error".into()]);
 
     let row = |outcome: &Outcome| {
         let label = |name: &&str| {
@@ -46,7 +47,8 @@ pub fn tidy_csv(outcomes: &[Outcome]) -> String {
             .map(|value| value.map(|value| value.to_string()).unwrap_or_default());
         let cells =
             names.iter().map(label).chain([outcome.run.to_string(), status.into()]).chain(values);
-        cells.chain([csv_text(&printable(error))]).collect::<Vec<_>>()
+        let variant = outcome.result.as_ref().ok().and_then(Document::variant).unwrap_or_default();
+        cells.chain([variant, error].map(|text| csv_text(&printable(text)))).collect::<Vec<_>>()
     };
     std::iter::once(header.collect())
         .chain(outcomes.iter().map(row))

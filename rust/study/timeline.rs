@@ -1,7 +1,7 @@
 //! A run's traces as rows at even steps of time.
 
 use super::Label;
-use super::quantity::{Row, flow_labels, node_labels};
+use super::row::{Row, flow_labels, node_labels};
 use crate::metrics::Document;
 use std::collections::HashMap;
 use std::fs::File;

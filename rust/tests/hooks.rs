@@ -5,7 +5,7 @@ use super::harness::{flow, tree_plan};
 use crate::base::{Duration, Event, FlowKey, FlowPlan, NodeId, Offer, Payload, Time};
 use crate::experiment::Plan;
 use crate::net::{Frame, Kind, Packet, Service};
-use crate::transport::{Context, Needs, Protocol, Rx, Transport, Verdict, View};
+use crate::transport::{Context, Hooks, Needs, Protocol, Rx, Transport, Verdict, View};
 
 static PROBE: Protocol = Protocol {
     name: "probe",
@@ -15,6 +15,7 @@ static PROBE: Protocol = Protocol {
     needs: Needs { overhearing: true, ..Needs::NOTHING },
     takes_policy: false,
     parameters: Vec::new,
+    hooks: Hooks::NONE,
     build: |_| Box::new(Probe::default()),
 };
 

@@ -8,11 +8,17 @@ const OPENING: &str = "<!-- parameters: ";
 const CLOSING: &str = "<!-- end -->";
 
 fn table(group: &Group) -> String {
-    let row = |Spec { key, help, unit, default, kind, .. }: &Spec| {
-        format!("| `{key}` | {} | {kind} | {help} |\n", format!("{default} {unit}").trim_end())
+    let departs = group.specs.iter().any(|spec| spec.paper.is_some());
+    let column = |cell: &str| if departs { format!(" {cell} |") } else { String::new() };
+    let row = |Spec { key, help, unit, default, paper, kind, .. }: &Spec| {
+        let paper = column(&paper.map(|value| value.to_string()).unwrap_or_default());
+        let default = format!("{default} {unit}");
+        format!("| `{key}` | {} |{paper} {kind} | {help} |\n", default.trim_end())
     };
     format!(
-        "| Key | Default | Values | Meaning |\n|---|---|---|---|\n{}",
+        "| Key | Default |{} Values | Meaning |\n{}|\n{}",
+        column("In `paper`"),
+        "|---".repeat(4 + usize::from(departs)),
         group.specs.iter().map(row).collect::<String>()
     )
 }

@@ -29,7 +29,7 @@ pub use busy::{BusyMeter, BusyParams, Load};
 pub use context::Context;
 pub use policy::{Claim, Policy, share};
 pub use probing::{Probe, ProbingParams};
-pub use registry::{Needs, PROTOCOLS, Protocol, Setup};
+pub use registry::{Hooks, Needs, PROTOCOLS, Protocol, Setup};
 pub use token_bucket::TokenBucket;
 
 use crate::base::{Duration, FlowKey, NodeId, Offer, Payload, Port, Stamp, Time};

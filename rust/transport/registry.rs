@@ -3,7 +3,7 @@
 use super::{
     Policy, Transport, aimd_bp, backpressure, cobra, cpcc, esrt, facc, fixed, ifrc, rcrt, stock,
 };
-use crate::base::{BadInput, Bundles, Condition, Group, Settings, unknown};
+use crate::base::{BadInput, Bundles, Condition, Group, Settings, Spec, unknown};
 use crate::net::Role;
 use std::rc::Rc;
 
@@ -50,6 +50,19 @@ impl Needs {
     };
 }
 
+/// Where a protocol's parameters depend on the rest of the run.
+#[derive(Clone, Copy)]
+pub struct Hooks {
+    /// Suits its defaults to the other settings, and to the number of nodes.
+    pub defaults: fn(&mut Settings, usize),
+    /// Checks its parameters against those of the layers below.
+    pub check: fn(&Settings) -> Result<(), BadInput>,
+}
+
+impl Hooks {
+    pub const NONE: Hooks = Hooks { defaults: |_, _| {}, check: |_| Ok(()) };
+}
+
 /// All that a node's transport knows when it starts.
 pub struct Setup<'a> {
     pub role: &'a Role,
@@ -71,10 +84,17 @@ pub struct Protocol {
     /// Whether a policy that the user wrote can share out its rates.
     pub takes_policy: bool,
     pub parameters: fn() -> Vec<Group>,
+    pub hooks: Hooks,
     pub build: fn(&Setup) -> Box<dyn Transport>,
 }
 
 impl Protocol {
+    /// The parameters whose defaults are not its paper's. A protocol that has any has two variants.
+    pub fn departures(&self) -> Vec<Spec> {
+        let own = (self.parameters)().into_iter().filter(|group| group.name == self.name);
+        own.flat_map(|group| group.specs).filter(|spec| spec.paper.is_some()).collect()
+    }
+
     pub fn named(name: &str) -> Result<&'static Protocol, BadInput> {
         let names: Vec<_> = PROTOCOLS.iter().map(|protocol| protocol.name).collect();
         let found = PROTOCOLS.iter().copied().find(|protocol| protocol.name == name);

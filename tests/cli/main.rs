@@ -21,6 +21,7 @@ mod stock;
 mod studies;
 mod testbeds;
 mod tree;
+mod variants;
 
 use serde_json::Value;
 use std::io::Write;

@@ -120,7 +120,10 @@ fn a_claim_is_judged_by_its_formula() {
     ) + &claim("delivered", "at_most = 9");
     let files = folder(&[("s.toml", &format!("{STUDY}{claims}")), ("net.csv", NET)]);
     let said = text(&wsn_in(files.path(), "sweep s.toml").stderr).replace(' ', "");
-    assert!(said.contains("|1.50±0.00|≥1.5|yes|") && said.contains("|10.0±0.0|≤9|NO|"), "{said}");
+    assert!(
+        said.contains("|≥1.5|1.50±0.00|2|holds|") && said.contains("|≤9|10.0±0.0|2|fails|"),
+        "{said}"
+    );
 }
 
 #[test]
@@ -179,8 +182,15 @@ fn reproduce_gives_each_claim_the_fields_of_the_contract() {
     assert!(
         claim["paper"] == "cpcc" && claim["claim"].is_string() && !claim["published"].is_null()
     );
-    assert_near(claim["measured"].as_f64().unwrap(), (low + high) / 2.0, 1e-9);
-    assert_eq!(claim["holds"], claim["measured"].as_f64() >= Some(3.0));
+    assert!((low..=high).contains(&claim["measured"].as_f64().unwrap()));
+    let all = claims["claims"].as_array().unwrap();
+    for claim in all {
+        assert!(claim["runs"] == 2 && claim["holds"] == (claim["verdict"] == "holds"));
+        assert_eq!(claim["why"].is_string(), claim["verdict"] == "fails");
+    }
+    assert!(
+        ["paper", "tuned"].iter().all(|name| all.iter().any(|claim| claim["variant"] == *name))
+    );
     assert!(out.path().join("wsn-reproduce/experiments/cpcc/comparison.toml").exists());
     assert_refused(&wsn_in(out.path(), "reproduce rctr"), "did you mean 'rcrt'");
 }
@@ -209,11 +219,13 @@ fn a_formula_keeps_its_meaning_in_format_1_and_has_the_usual_one_in_format_2() {
 }
 
 #[test]
-fn a_stored_study_of_format_1_still_opens_with_its_meaning() {
-    let out = folder(&[]);
-    assert!(Command::new("cp").arg("-rT").arg(STORED).arg(out.path()).status().unwrap().success());
-    assert!(wsn_in(out.path(), "report .").status.success());
-    assert!(read(out.path().join("report.html")).contains("<td>50.0</td>"));
+fn a_stored_study_of_each_format_still_opens_with_its_meaning() {
+    for stored in [STORED.into(), STORED.replace("format-1", "format-2")] {
+        let out = folder(&[]);
+        let copied = Command::new("cp").arg("-rT").arg(stored).arg(out.path()).status();
+        assert!(copied.unwrap().success() && wsn_in(out.path(), "report .").status.success());
+        assert!(read(out.path().join("report.html")).contains("<td>50.0</td>"));
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 mod node;
 mod wire;
 
-use super::{Needs, Protocol, datagram};
+use super::{Hooks, Needs, Protocol, datagram};
 use crate::base::{Duration, parameters};
 
 parameters! {
@@ -30,5 +30,6 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![AimdParams::group()],
+    hooks: Hooks::NONE,
     build: |setup| Box::new(node::AimdBp::new(AimdParams::read(setup.settings))),
 };

@@ -3,7 +3,7 @@
 
 mod node;
 
-use super::{BusyParams, Needs, ProbingParams, Protocol, datagram};
+use super::{BusyParams, Hooks, Needs, ProbingParams, Protocol, datagram};
 use crate::base::{Duration, parameters};
 
 parameters! {
@@ -25,5 +25,6 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { channel_busy_time: true, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![BackpressureParams::group(), BusyParams::group(), ProbingParams::group()],
+    hooks: Hooks::NONE,
     build: |setup| Box::new(node::Backpressure::new(setup.settings)),
 };

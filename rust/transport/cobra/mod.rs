@@ -13,7 +13,7 @@ mod sentinel;
 mod source;
 pub mod wire;
 
-use super::{Needs, Protocol};
+use super::{Hooks, Needs, Protocol};
 use crate::base::{BadInput, Duration, bad_input, parameters};
 use allocation::PolicyName;
 
@@ -30,8 +30,8 @@ parameters! {
         interval: Duration = 1.0, "s", 0.1..=1000;
         /// Steepness of the sigmoid in equation 1 (the paper gives none)
         chi: f64 = 0.15, "s/packet", 0.001..=100;
-        /// Weight of a newly tuned curve in the estimated rate; the paper has 1
-        gain: f64 = 0.25, "", 0.01..=1;
+        /// Weight of a newly tuned curve in the estimated rate
+        gain: f64 = 0.25, "", 0.01..=1, paper = 1.0;
         /// Load above which a member reports (3.1 gives no value)
         report_threshold: f64 = 0.02, "", 0..=1;
         /// Intensity above which a sentinel sends updates (3.1 gives no value)
@@ -49,11 +49,11 @@ parameters! {
         /// Lowest rate of a flow whose weight is 1 (not in the paper)
         min_rate: f64 = 0.05, "packets/s", 0.001..=10000;
         /// Whether congestion upstream counts in the clusters downstream, so that flows that meet are allocated as one set
-        couple: bool = true;
+        couple: bool = true, paper = false;
         /// Whether running flows, too, get their whole demand whenever the intensity is under the threshold, as 3.4 can be read
-        release: bool = false;
-        /// Whether load reports are broadcast, and so never retried; the paper has true
-        broadcast_reports: bool = false;
+        release: bool = false, paper = true;
+        /// Whether load reports are broadcast, and so never retried
+        broadcast_reports: bool = false, paper = true;
     }
     check = check;
     only [probes] if AtSource;
@@ -88,5 +88,6 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { overhearing: true, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![CobraParams::group()],
+    hooks: Hooks::NONE,
     build: |setup| Box::new(node::Cobra::new(CobraParams::read(setup.settings), setup.role)),
 };

@@ -14,7 +14,7 @@ mod summary;
 mod tolerance;
 pub mod wire;
 
-use super::{Needs, Protocol};
+use super::{Hooks, Needs, Protocol};
 use crate::base::{Duration, choices, parameters};
 use detector::DetectorName;
 
@@ -48,16 +48,16 @@ parameters! {
         rho: f64 = 1.0, "", 0.0001..=1000;
         /// Under-used sampling intervals in a row after which the tolerance is zero again; the paper has no such end
         calm: u32 = 30, "", 1..=1000000;
-        /// When a node sends nothing and leaves its parent with the last values; the paper has last
-        defer: Deferral = "early";
+        /// When a node sends nothing and leaves its parent with the last values
+        defer: Deferral = "early", paper = "last";
         /// Most sampling intervals in a row that a node defers (not in the paper)
         silence: u32 = 60, "", 1..=1000000;
-        /// Share of its tolerance for each sampling point that a node hands its children; the paper has 1
-        child_share: f64 = 0.25, "", 0..=1;
-        /// What acknowledges data; the paper has message
-        ack: Acknowledgement = "link";
-        /// Whether a sensor with a sampling rate sends a connect message, or lets its first array stand for one; the paper has true
-        handshake: bool = false;
+        /// Share of its tolerance for each sampling point that a node hands its children
+        child_share: f64 = 0.25, "", 0..=1, paper = 1.0;
+        /// What acknowledges data
+        ack: Acknowledgement = "link", paper = "message";
+        /// Whether a sensor with a sampling rate sends a connect message, or lets its first array stand for one
+        handshake: bool = false, paper = true;
         /// Wait before a control message is first sent again over a hop (the paper gives none)
         control_timeout: Duration = 2.0, "s", 0.01..=10000;
     }
@@ -74,5 +74,6 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { readings: true, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![CpccParams::group()],
+    hooks: Hooks::NONE,
     build: |setup| Box::new(node::Cpcc::new(setup)),
 };

@@ -8,7 +8,7 @@ mod rule;
 mod sink;
 mod wire;
 
-use super::{Needs, Protocol};
+use super::{Hooks, Needs, Protocol};
 use crate::base::{Duration, parameters};
 
 parameters! {
@@ -36,5 +36,6 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![EsrtParams::group()],
+    hooks: Hooks::NONE,
     build: |setup| Box::new(node::Esrt::new(setup.settings)),
 };

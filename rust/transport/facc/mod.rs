@@ -11,7 +11,7 @@ mod role;
 mod share;
 pub mod wire;
 
-use super::{BusyParams, Needs, ProbingParams, Protocol};
+use super::{BusyParams, Hooks, Needs, ProbingParams, Protocol};
 use crate::base::{BadInput, Duration, bad_input, parameters};
 
 parameters! {
@@ -32,10 +32,10 @@ parameters! {
         queue_high: f64 = 0.875, "", 0.01..=1;
         /// M, how many queued packets an arrival is compared with (equation 7; the value is ours)
         samples: u32 = 4, "packets", 1..=1000;
-        /// Whether a sink shares out its channel as a near-source node does; the paper has false
-        sink_shares: bool = true;
-        /// Whether the share that a flow does not want goes to the others; the paper has false
-        reclaim: bool = true;
+        /// Whether a sink shares out its channel as a near-source node does
+        sink_shares: bool = true, paper = false;
+        /// Whether the share that a flow does not want goes to the others
+        reclaim: bool = true, paper = false;
         /// Whether weights enter as equations 8 and 10 are printed, in place of equations 6 and 7
         literal_weights: bool = false;
     }
@@ -61,5 +61,6 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { channel_busy_time: true, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![FaccParams::group(), BusyParams::group(), ProbingParams::group()],
+    hooks: Hooks::NONE,
     build: |setup| Box::new(node::Facc::new(setup.settings)),
 };

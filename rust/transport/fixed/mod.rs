@@ -3,7 +3,7 @@
 mod best_effort;
 
 use super::stream::{self, NoControl, RecoveryParams, Stream};
-use super::{Needs, Protocol, datagram};
+use super::{Hooks, Needs, Protocol, datagram};
 use best_effort::BestEffort;
 
 pub static BEST_EFFORT: Protocol = Protocol {
@@ -14,6 +14,7 @@ pub static BEST_EFFORT: Protocol = Protocol {
     needs: Needs { weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: Vec::new,
+    hooks: Hooks::NONE,
     build: |_| Box::new(BestEffort::default()),
 };
 
@@ -25,5 +26,6 @@ pub static RELIABLE: Protocol = Protocol {
     needs: Needs { weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![RecoveryParams::group()],
+    hooks: Hooks { defaults: stream::suit_budget, ..Hooks::NONE },
     build: |setup| Box::new(Stream::new(RecoveryParams::read(setup.settings), NoControl)),
 };

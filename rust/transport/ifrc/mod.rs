@@ -13,8 +13,8 @@ mod source;
 mod tuning;
 mod wire;
 
-use super::{Needs, Protocol, Setup, Transport};
-use crate::base::{BadInput, Duration, bad_input, parameters};
+use super::{Hooks, Needs, Protocol, Setup, Transport};
+use crate::base::{BadInput, Duration, Settings, bad_input, parameters};
 use crate::net::LinkParams;
 use tuning::Tuning;
 
@@ -55,14 +55,14 @@ parameters! {
         neighbours: usize = 20, "nodes", 1..=1000;
         /// Shortest time for which a parent's rate or a node's congestion is remembered
         neighbour_timeout: Duration = 10.0, "s", 0.01..=100000;
-        /// Time after taking another node's cut in which crossing U(0) brings no halving (the authors' code has up to 1); the paper has 0
-        grace: f64 = 1.0, "packet intervals", 0..=1000;
-        /// Whether a base station follows rule 2 like any node, since its acknowledgements interfere too; the paper has false
-        base_yields: bool = true;
-        /// Whether the last threshold takes the rate back to r_init, as the authors' code does; the paper has false
-        restart: bool = true;
-        /// Whether r_min is kept at half of the rate or more, so that recovery from a deep cut gathers speed; the paper has false
-        track_trough: bool = true;
+        /// Time after taking another node's cut in which crossing U(0) brings no halving (the authors' code has up to 1)
+        grace: f64 = 1.0, "packet intervals", 0..=1000, paper = 0.0;
+        /// Whether a base station follows rule 2 like any node, since its acknowledgements interfere too
+        base_yields: bool = true, paper = false;
+        /// Whether the last threshold takes the rate back to r_init, as the authors' code does
+        restart: bool = true, paper = false;
+        /// Whether r_min is kept at half of the rate or more, so that recovery from a deep cut gathers speed
+        track_trough: bool = true, paper = false;
     }
     check = check;
     only [margin, lag] if Is("ifrc.epsilon", "0");
@@ -83,6 +83,16 @@ fn check(params: &IfrcParams) -> Result<(), BadInput> {
     Ok(())
 }
 
+fn check_queue(settings: &Settings) -> Result<(), BadInput> {
+    let queue = LinkParams::read(settings).queue;
+    if IfrcParams::read(settings).upper >= queue as f64 {
+        return Err(bad_input!(
+            "a queue of {queue} packets never passes ifrc.upper, so IFRC would do nothing; lower that, or raise link.queue"
+        ));
+    }
+    Ok(())
+}
+
 pub static PROTOCOL: Protocol = Protocol {
     name: "ifrc",
     number: 6,
@@ -91,6 +101,7 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { overhearing: true, queue: Some(TABLE_1_QUEUE), ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![IfrcParams::group()],
+    hooks: Hooks { check: check_queue, ..Hooks::NONE },
     build,
 };
 

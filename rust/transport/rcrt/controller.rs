@@ -90,11 +90,10 @@ impl Controller {
 
     fn consider_increase(&mut self, now: Time, interval: Duration) {
         let waited = now - self.last_change;
-        // The paper has no last condition, so its total runs away from sources that leave it unused.
         if waited >= interval * 3
             && self.flows.values().all(|flow| flow.detector.allows_increase(&self.params))
             && waited >= interval * 3 + self.hold_time()
-            && self.flows.values().any(|flow| flow.rate_limited)
+            && (!self.params.validate || self.flows.values().any(|flow| flow.rate_limited))
         {
             let total = self.adaptation.increase(&self.params, self.total());
             log::debug!("under-used at {:.2} packets/s; up to {total:.2}", self.total());

@@ -9,8 +9,8 @@ mod loss_intervals;
 mod policies;
 
 use super::stream::{self, RecoveryParams, Stream};
-use super::{Needs, Protocol, Setup, Transport};
-use crate::base::{BadInput, Condition, bad_input, parameters};
+use super::{Hooks, Needs, Protocol, Setup, Transport};
+use crate::base::{BadInput, Condition, Settings, bad_input, parameters};
 use congestion::Sample;
 use controller::Controller;
 use policies::PolicyName;
@@ -28,25 +28,27 @@ parameters! {
         /// Weight of a new sample in the congestion level (the authors' 0.5)
         gain: f64 = 0.5, "", 0.001..=1;
         /// Whose formula gives a sample of the congestion level
-        sample: Sample = "authors";
+        sample: Sample = "authors", paper = "paper";
         /// Rate at which a flow starts (5.2)
         initial_rate: f64 = 0.5, "packets/s", 0.001..=10000;
         /// Lowest mean rate of the flows (the authors' 1/30)
         min_rate: f64 = 0.033, "packets/s", 0.001..=10000;
-        /// Longest loss interval that counts, which sets the smallest decrease (the authors' cap on a first interval); the paper has none
-        max_loss_interval: f64 = 10.0, "packets", 2..=1000000;
-        /// Factor by which the total grows in a step, at the start and after a deep cut; the paper has 1
-        fast_growth: f64 = 1.25, "", 1..=2;
-        /// Shortfall of a source's rate at which it is sure to be told; under that, in proportion; the paper has 0
-        sure_shortfall: f64 = 0.5, "", 0..=1;
-        /// Whether another decrease needs a loss at the lowered rate; the paper has false
-        fresh_losses: bool = true;
-        /// Packet intervals that pass between two decreases, on top of three RTTs (the authors' 3); the paper has 0
-        decrease_wait: u32 = 3, "", 0..=100;
-        /// Whether detection keeps the RTTs from before a congestion, as the authors' code does; the paper has false
-        freeze_rtt: bool = true;
-        /// Largest sample of the congestion level, so that the level soon falls again; the paper has none
-        max_sample: f64 = 8.0, "RTTs", 0.001..=1000000;
+        /// Longest loss interval that counts, which sets the smallest decrease (the authors' cap on a first interval)
+        max_loss_interval: f64 = 10.0, "packets", 2..=1000000, paper = 1000000.0;
+        /// Factor by which the total grows in a step, at the start and after a deep cut
+        fast_growth: f64 = 1.25, "", 1..=2, paper = 1.0;
+        /// Shortfall of a source's rate at which it is sure to be told; under that, in proportion
+        sure_shortfall: f64 = 0.5, "", 0..=1, paper = 0.0;
+        /// Whether another decrease needs a loss at the lowered rate
+        fresh_losses: bool = true, paper = false;
+        /// Packet intervals that pass between two decreases, on top of three RTTs (the authors' 3)
+        decrease_wait: u32 = 3, "", 0..=100, paper = 0;
+        /// Whether detection keeps the RTTs from before a congestion, as the authors' code does
+        freeze_rtt: bool = true, paper = false;
+        /// Whether the total rises only while it limits some source, as TCP validates its window
+        validate: bool = true, paper = false;
+        /// Largest sample of the congestion level, so that the level soon falls again
+        max_sample: f64 = 8.0, "RTTs", 0.001..=1000000, paper = 1000000.0;
     }
     check = check;
     only [] if AtSink;
@@ -64,6 +66,15 @@ fn check(params: &RcrtParams) -> Result<(), BadInput> {
     Ok(())
 }
 
+/// Its rates suit a radio's own pace, and under a budget it would collapse with them.
+fn suit_budget(settings: &mut Settings, nodes: usize) {
+    stream::suit_budget(settings, nodes);
+    let scale = stream::budget_scale(settings, nodes);
+    for key in ["rcrt.increase", "rcrt.initial_rate", "rcrt.min_rate"] {
+        settings.scale_default(key, scale);
+    }
+}
+
 pub static PROTOCOL: Protocol = Protocol {
     name: "rcrt",
     number: 1,
@@ -72,6 +83,7 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { weights: Some(&[Condition::Is("rcrt.policy", "weighted")]), ..Needs::NOTHING },
     takes_policy: true,
     parameters: || vec![RcrtParams::group(), RecoveryParams::group()],
+    hooks: Hooks { defaults: suit_budget, ..Hooks::NONE },
     build,
 };
 

@@ -1,7 +1,7 @@
 //! `udp` and `tcp`: ns-3's own stacks make and take the packets, and the network layer that every
 //! other transport has carries them. This end only passes them to and from the host.
 
-use super::{Context, Needs, Protocol, Transport, View};
+use super::{Context, Hooks, Needs, Protocol, Transport, View};
 use crate::base::{FlowKey, IpRequest, Offer, Payload, Time, choices, parameters};
 use crate::net::Packet;
 use std::collections::BTreeSet;
@@ -37,6 +37,7 @@ pub static UDP: Protocol = Protocol {
     needs: Needs { ip: true, weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: Vec::new,
+    hooks: Hooks::NONE,
     build: |_| Box::new(Stock::default()),
 };
 

@@ -2,12 +2,14 @@
 //!
 //! RCRT and its `reliable` baseline are this same code, with a different [`RateControl`].
 
+mod budget;
 mod reassembly;
 mod rtt;
 mod sink;
 mod source;
 mod wire;
 
+pub use budget::{budget_scale, suit_budget};
 pub use reassembly::{Novelty, Reassembly};
 pub use rtt::INITIAL_RTT;
 pub use wire::{Body, DATA_HEADER_BYTES, Data, Message};

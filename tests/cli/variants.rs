@@ -1,0 +1,97 @@
+//! `--variant`, and claims that are judged under each.
+
+use super::*;
+
+const FIVE: [&str; 5] = ["rcrt", "ifrc", "facc", "cobra", "cpcc"];
+const SMALL: &str = "--topology line:3 --rate 40 --duration 5";
+
+#[test]
+fn the_papers_variant_is_each_departure_set_by_hand() {
+    let listed = parse(&wsn("transports --json"));
+    for transport in FIVE {
+        let departures: String = (listed["parameters"].as_array().unwrap().iter())
+            .filter(|spec| !spec["paper"].is_null())
+            .filter(|spec| spec["key"].as_str().unwrap().starts_with(transport))
+            .map(|spec| format!(" --set {}={}", spec["key"], spec["paper"]).replace('"', ""))
+            .collect();
+        let [tuned, paper, by_hand] = ["", " --variant paper", &departures]
+            .map(|flags| run(&format!("--transport {transport} {SMALL}{flags}")));
+        assert!(tuned["scenario"]["variant"] == "tuned" && paper["scenario"]["variant"] == "paper");
+        assert_ne!(paper["scenario"]["parameters"], tuned["scenario"]["parameters"]);
+        assert_eq!(paper["scenario"]["parameters"], by_hand["scenario"]["parameters"]);
+        assert_eq!(paper["summary"], by_hand["summary"], "{transport}");
+    }
+}
+
+#[test]
+fn a_run_names_its_variant_and_warns_where_the_name_would_mislead() {
+    let said = |flags: &str| {
+        let output = wsn(&format!("run {SMALL} --variant paper {flags}"));
+        text(&output.stdout) + &text(&output.stderr)
+    };
+    assert!(said("").starts_with("rcrt (paper) on line:3") && !said("").contains("warning"));
+    assert!(said("--set rcrt.fast_growth=1.5").contains("not quite as published"));
+    assert!(said("--transport udp").contains("the variant has no effect with udp"));
+    assert_refused(&wsn("run --variant papre"), "did you mean 'paper'");
+}
+
+#[test]
+fn compare_sets_the_variants_side_by_side_and_a_baseline_once() {
+    let out = folder(&[]);
+    let flags = format!("--transport rcrt,udp --variant paper,tuned --runs 1 --out . {SMALL}");
+    let output = wsn_in(out.path(), &format!("compare --json {flags}"));
+    assert!(!text(&output.stderr).contains("warning"));
+    let columns = parse(&output)["transports"].as_array().unwrap().clone();
+    let names: Vec<_> =
+        columns.iter().map(|each| format!("{} {}", each["transport"], each["variant"])).collect();
+    assert_eq!(names.join(", ").replace('"', ""), "rcrt paper, rcrt tuned, udp null");
+    let single = figure(&run(&format!("{SMALL} --variant paper")), "frames_sent");
+    assert_eq!(columns[0]["means"]["frames_sent"]["mean"], single);
+    for file in ["figures/goodput.svg", "figures/goodput.csv"] {
+        assert!(read(out.path().join(file)).contains("rcrt (paper), rcrt (tuned)"), "{file}");
+    }
+}
+
+/// The verdict's table without spaces, and the rows of the CSV.
+fn sweep(study: &str) -> (String, usize) {
+    let head = "format = 2\nruns = 2\nmost_runs = 3\nfigure_runs = 1\n";
+    let base = "[scenario]\ntopology = 'line:3'\npackets = 20\nlink_loss = 0.3\n";
+    let files = folder(&[("s.toml", &format!("{head}{base}[grid]\nrate = [5, 10]\n{study}"))]);
+    let output = wsn_in(files.path(), "sweep s.toml");
+    assert!(output.status.success(), "{}", text(&output.stderr));
+    (text(&output.stderr).replace(' ', ""), text(&output.stdout).lines().count() - 1)
+}
+
+#[test]
+fn a_claim_is_judged_under_each_variant_with_that_ones_cause() {
+    let (said, runs) = sweep(
+        "[[claims]]\nclaim = 'c'\nmeasure = 'mean(delivered, rate=5)'\nat_most = 39\n\
+         variants = ['paper', 'tuned']\nwhy.paper = 'Reliable.'",
+    );
+    assert!(
+        ["paper", "tuned"]
+            .iter()
+            .all(|name| said.contains(&format!("|{name}||≤39|40.0±0.0|2|fails|"))),
+        "{said}"
+    );
+    assert!(said.contains("c(paper):Reliable.") && said.contains("c(tuned):Nocause"), "{said}");
+    // Under each variant, two for the claim and one for the figures.
+    assert_eq!(runs, 6);
+}
+
+#[test]
+fn only_an_undecided_claim_gets_more_runs() {
+    let claim = |measure: &str, bounds: &str| {
+        format!("[[claims]]\nclaim = 'c'\nmeasure = '{measure}'\n{bounds}\n")
+    };
+    // The first has the runs' own mean as its bound, so its interval lies across that.
+    let frames = [1, 2].map(|number| {
+        let flags = "--topology line:3 --packets 20 --link-loss 0.3 --rate 5";
+        figure(&run(&format!("{flags} --run {number}")), "frames_sent")
+    });
+    let bound = format!("at_least = {}", (frames[0] + frames[1]) / 2.0);
+    let claims = claim("mean(frames_sent, rate=5)", &bound) + &claim("delivered", "at_least = 40");
+    let (said, runs) = sweep(&claims);
+    assert!(said.contains("|3|undecided|") && said.contains("|2|holds|"), "{said}");
+    assert_eq!(runs, 3 + 2);
+}
