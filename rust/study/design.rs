@@ -64,9 +64,12 @@ pub struct Design {
     warnings: Vec<String>,
 }
 
-/// Baselines have no variants, which is no mistake beside a protocol that has.
-fn is_of_idle_variant(warning: &str) -> bool {
-    warning.starts_with("the variant has no effect")
+/// What a study sets for all its runs. That some have no use for one, as a baseline has none for a
+/// variant, is no mistake.
+const SHARED: [&str; 3] = ["the variant", "topology.seed", "readings.seed"];
+
+fn is_idle(warning: &str, setting: &str) -> bool {
+    warning.strip_prefix(setting).is_some_and(|rest| rest.starts_with(" has no effect"))
 }
 
 /// Where transports are compared, a setting of one is idle under the others, which is no mistake.
@@ -209,7 +212,7 @@ impl Design {
     ) -> Result<(Study, Vec<Task>), BadInput> {
         check_count(points.iter().map(|(labels, _)| runs_of(labels) as usize).sum())?;
         let (mut tasks, mut warnings) = (Vec::new(), Vec::new());
-        let mut has_variant = false;
+        let mut never_used = SHARED.to_vec();
         for (labels, mut scenario) in points.iter().cloned() {
             anchor_paths(&mut scenario, &self.folder);
             // A run number of the wrong kind is left for the scenario's own check.
@@ -234,7 +237,8 @@ impl Design {
                 });
                 if let Ok((task, mut said)) = added {
                     tasks.push(task);
-                    has_variant |= !said.iter().any(|warning| is_of_idle_variant(warning));
+                    never_used
+                        .retain(|setting| said.iter().any(|warning| is_idle(warning, setting)));
                     said.retain(|warning| !warnings.contains(warning));
                     warnings.extend(said);
                 }
@@ -248,7 +252,9 @@ impl Design {
         {
             return Err(BadInput(refusal));
         }
-        warnings.retain(|warning| !(has_variant && is_of_idle_variant(warning)));
+        for setting in SHARED.iter().filter(|setting| !never_used.contains(setting)) {
+            warnings.retain(|warning| !is_idle(warning, setting));
+        }
         if let Some(Value::Array(transports)) = self.grid.get("transport") {
             warnings = without_idle_under_some(&warnings, transports.len());
         }
