@@ -28,12 +28,12 @@ const SILENCE: Duration = Duration::from_millis(250);
 /// It is broken all the same when the run has lasted this long, as it is on a link that works one way.
 const LONGEST_RUN: Duration = Duration::from_secs(5);
 /// A link that loses more than one packet for this many that it delivers,
-const DELIVERIES_PER_LOSS: u32 = 5;
+const DELIVERIES_PER_LOSS: u32 = 4;
 /// for this long, is a poor one whatever the cause. A burst of congestion passes sooner, but a hidden
 /// sender beside the parent does not.
 const LONGEST_LOSSES: Duration = Duration::from_secs(60);
 /// A burst of losses, however long, is made up for by this many deliveries.
-const MOST_OWED: u32 = 20;
+const MOST_OWED: u32 = 16;
 /// The ETX of a broken link: any other way is better, but no route at all is worse.
 pub const BROKEN_ETX: f32 = 30.0;
 
