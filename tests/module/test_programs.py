@@ -149,6 +149,7 @@ class Conventions(ProgramTest):
             ("--ns3::wsn::Link::Queue=0", "ns3::wsn::Link::Queue: link.queue cannot be 0"),
             ("--ns3::wsn::Rcrt::Policy=fare", "did you mean 'fair'"),
             ("--wsn-set=rcrt.polcy=fair", "did you mean 'rcrt.policy'"),
+            ("--wsn-variant=papre", "did you mean 'paper'"),
             ("--wsn-rate=0", "demand cannot be 0"),
             ("--wsn-packets=many", "cannot be 'many'"),
             ("--wsn-duration=10m", "a time with its unit"),
