@@ -1,7 +1,7 @@
 //! The rate allocation policies of Karenos et al. 2005, 3.4.
 
 use super::CobraParams;
-use super::wire::{Outlook, Terms};
+use super::wire::{Bottleneck, FlowSpec};
 use crate::base::{Rate, choices};
 
 choices! {
@@ -15,10 +15,10 @@ choices! {
 /// other in the cluster where it starts.
 pub trait Allocation {
     /// What a cluster has to give, from its R_est and its active flows. Less is tighter.
-    fn headroom(&self, estimate: f64, flows: &[Terms]) -> f64;
+    fn headroom(&self, estimate: f64, flows: &[FlowSpec]) -> f64;
 
     /// A flow's rate, given the tightest cluster on its path if any is loaded. `None` refuses it.
-    fn allocate(&self, flow: Terms, outlook: Option<Outlook>) -> Option<Rate>;
+    fn allocate(&self, flow: FlowSpec, bottleneck: Option<Bottleneck>) -> Option<Rate>;
 
     /// Whether a new flow has to discover its path first, and takes from the headroom if admitted.
     fn reserves(&self) -> bool;
@@ -32,11 +32,11 @@ pub fn policy(params: &CobraParams) -> Box<dyn Allocation> {
 }
 
 /// R_tot.
-pub fn total(flows: &[Terms]) -> f64 {
+pub fn total(flows: &[FlowSpec]) -> f64 {
     flows.iter().filter_map(|flow| flow.rate).map(|rate| rate.0).sum()
 }
 
-fn demand(flow: &Terms) -> f64 {
+fn demand(flow: &FlowSpec) -> f64 {
     flow.demand.map_or(f64::INFINITY, |demand| demand.0)
 }
 
@@ -48,7 +48,7 @@ struct Proportional(CobraParams);
 
 impl Allocation for Proportional {
     /// R_est over the sum of the weights. What a flow with a small demand leaves goes to the rest.
-    fn headroom(&self, estimate: f64, flows: &[Terms]) -> f64 {
+    fn headroom(&self, estimate: f64, flows: &[FlowSpec]) -> f64 {
         let mut flows = flows.to_vec();
         flows.sort_by(|a, b| (demand(a) / a.weight).total_cmp(&(demand(b) / b.weight)));
         let mut weights: f64 = flows.iter().map(|flow| flow.weight).sum();
@@ -64,16 +64,18 @@ impl Allocation for Proportional {
         level
     }
 
-    fn allocate(&self, flow: Terms, outlook: Option<Outlook>) -> Option<Rate> {
+    fn allocate(&self, flow: FlowSpec, bottleneck: Option<Bottleneck>) -> Option<Rate> {
         let Proportional(params) = self;
-        let congested = outlook.is_some_and(|outlook| outlook.intensity > params.threshold);
+        let congested =
+            bottleneck.is_some_and(|bottleneck| bottleneck.intensity > params.threshold);
         if let Some(demand) = flow.demand
             && !congested
             && (flow.rate.is_none() || params.release)
         {
             return Some(demand);
         }
-        let level = outlook.map_or(f64::INFINITY, |outlook| outlook.headroom.max(params.min_rate));
+        let level =
+            bottleneck.map_or(f64::INFINITY, |bottleneck| bottleneck.headroom.max(params.min_rate));
         let most = match (flow.rate, flow.demand) {
             (Some(rate), _) => rate.0 * MOST_GROWTH,
             (None, Some(demand)) => demand.0,
@@ -91,13 +93,13 @@ struct Admission(CobraParams);
 
 impl Allocation for Admission {
     /// R_est - R_tot. The curve rises, so a rate under this leaves gamma under the threshold.
-    fn headroom(&self, estimate: f64, flows: &[Terms]) -> f64 {
+    fn headroom(&self, estimate: f64, flows: &[FlowSpec]) -> f64 {
         (estimate - total(flows)).max(0.0)
     }
 
-    fn allocate(&self, flow: Terms, outlook: Option<Outlook>) -> Option<Rate> {
+    fn allocate(&self, flow: FlowSpec, bottleneck: Option<Bottleneck>) -> Option<Rate> {
         let request = flow.demand.unwrap_or(Rate(self.0.initial_rate));
-        let fits = outlook.is_none_or(|outlook| request.0 < outlook.headroom);
+        let fits = bottleneck.is_none_or(|bottleneck| request.0 < bottleneck.headroom);
         flow.rate.or(fits.then_some(request))
     }
 
@@ -115,18 +117,18 @@ mod tests {
         CobraParams::read(&Settings::new(vec![CobraParams::group()]))
     }
 
-    fn running(demand: f64, weight: f64) -> Terms {
-        Terms { demand: Some(Rate(demand)), weight, rate: Some(Rate(demand)) }
+    fn running(demand: f64, weight: f64) -> FlowSpec {
+        FlowSpec { demand: Some(Rate(demand)), weight, rate: Some(Rate(demand)) }
     }
 
-    fn outlook(intensity: f64, headroom: f64) -> Option<Outlook> {
-        Some(Outlook { cluster: NodeId(0), intensity, headroom })
+    fn bottleneck(intensity: f64, headroom: f64) -> Option<Bottleneck> {
+        Some(Bottleneck { cluster: NodeId(0), intensity, headroom })
     }
 
-    fn shares(estimate: f64, flows: &[Terms]) -> Vec<f64> {
+    fn shares(estimate: f64, flows: &[FlowSpec]) -> Vec<f64> {
         let policy = Proportional(params());
-        let outlook = outlook(0.99, policy.headroom(estimate, flows));
-        flows.iter().map(|&flow| policy.allocate(flow, outlook).unwrap().0).collect()
+        let bottleneck = bottleneck(0.99, policy.headroom(estimate, flows));
+        flows.iter().map(|&flow| policy.allocate(flow, bottleneck).unwrap().0).collect()
     }
 
     #[test]
@@ -145,9 +147,9 @@ mod tests {
 
     #[test]
     fn a_new_flow_gets_its_request_unless_there_is_congestion() {
-        let (policy, new) = (Proportional(params()), Terms { rate: None, ..running(35.0, 2.0) });
-        assert_eq!(policy.allocate(new, outlook(0.9, 4.0)), Some(Rate(35.0)));
-        assert_eq!(policy.allocate(new, outlook(0.96, 4.0)), Some(Rate(8.0)));
+        let (policy, new) = (Proportional(params()), FlowSpec { rate: None, ..running(35.0, 2.0) });
+        assert_eq!(policy.allocate(new, bottleneck(0.9, 4.0)), Some(Rate(35.0)));
+        assert_eq!(policy.allocate(new, bottleneck(0.96, 4.0)), Some(Rate(8.0)));
     }
 
     #[test]
@@ -155,11 +157,11 @@ mod tests {
         let policy = Admission(params());
         let flows = [10.0, 20.0, 15.0].map(|demand| running(demand, 1.0));
         let ask = |demand, flows| {
-            let new = Terms { rate: None, ..running(demand, 1.0) };
-            policy.allocate(new, outlook(0.5, policy.headroom(52.0, flows)))
+            let new = FlowSpec { rate: None, ..running(demand, 1.0) };
+            policy.allocate(new, bottleneck(0.5, policy.headroom(52.0, flows)))
         };
         assert_eq!((ask(15.0, &flows), ask(20.0, &flows)), (None, None));
         assert_eq!((ask(15.0, &flows[1..]), ask(20.0, &flows[1..])), (Some(Rate(15.0)), None));
-        assert_eq!(policy.allocate(flows[0], outlook(1.0, 0.0)), Some(Rate(10.0)));
+        assert_eq!(policy.allocate(flows[0], bottleneck(1.0, 0.0)), Some(Rate(10.0)));
     }
 }

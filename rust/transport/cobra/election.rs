@@ -29,7 +29,7 @@ pub struct Election {
     state: State,
     due: Time,
     /// Sentinels that this node hears, but that did not answer it.
-    deaf: Ageing<NodeId, ()>,
+    unresponsive: Ageing<NodeId, ()>,
     /// Those whose last heartbeat it heard.
     heard: Ageing<NodeId, ()>,
     /// The cluster's, as last announced, and until when that holds.
@@ -38,14 +38,14 @@ pub struct Election {
 
 impl Election {
     pub fn new(params: CobraParams, id: NodeId, always_stands: bool) -> Election {
-        let (state, due, deaf) = (State::Starting, Time(0), Ageing::new(TABLE_SIZE));
+        let (state, due, unresponsive) = (State::Starting, Time(0), Ageing::new(TABLE_SIZE));
         Election {
             params,
             id,
             always_stands,
             state,
             due,
-            deaf,
+            unresponsive,
             heard: Ageing::new(TABLE_SIZE),
             intensity: (0.0, due),
         }
@@ -66,7 +66,9 @@ impl Election {
 
     pub fn hear_announcement(&mut self, now: Time, from: NodeId, intensity: f64) {
         self.heard.insert(from, (), now + self.params.heartbeat * 3 / 2);
-        if matches!(self.state, State::Electing { .. }) && self.deaf.get(now, from).is_none() {
+        if matches!(self.state, State::Electing { .. })
+            && self.unresponsive.get(now, from).is_none()
+        {
             self.state = State::Member { sentinel: from };
         }
         if matches!(self.state, State::Member { sentinel } if sentinel == from) {
@@ -78,7 +80,11 @@ impl Election {
     /// Gives up on a sentinel that does not answer.
     pub fn leave(&mut self, cx: &mut Context) {
         if let State::Member { sentinel } = self.state {
-            self.deaf.insert(sentinel, (), cx.now + self.params.heartbeat * MISSED_HEARTBEATS);
+            self.unresponsive.insert(
+                sentinel,
+                (),
+                cx.now + self.params.heartbeat * MISSED_HEARTBEATS,
+            );
             self.rejoin(cx);
         }
     }
@@ -115,8 +121,11 @@ impl Election {
     /// Joins a sentinel that it has lately heard, or else stands.
     fn rejoin(&mut self, cx: &mut Context) {
         let now = cx.now;
-        let other =
-            self.heard.iter(now).map(|(id, _)| id).find(|&id| self.deaf.get(now, id).is_none());
+        let other = self
+            .heard
+            .iter(now)
+            .map(|(id, _)| id)
+            .find(|&id| self.unresponsive.get(now, id).is_none());
         match other {
             Some(sentinel) => {
                 (self.state, self.due) =

@@ -5,9 +5,9 @@ use super::allocation;
 use super::election::Election;
 use super::intensity::LoadMeter;
 use super::paths::Paths;
-use super::sentinel::{Sentinel, Sighting};
+use super::sentinel::{Observation, Sentinel};
 use super::source::{Source, Step};
-use super::wire::{FlowName, MOST_GRANTS, Message, Routed, Terms, Trail, Update};
+use super::wire::{FlowName, FlowSpec, HopHeader, MOST_GRANTS, Message, Routed, Update};
 use crate::base::{Duration, FlowKey, NodeId, Offer, Payload, Rate, Time};
 use crate::net::{Frame, Header, Kind, Packet, Role, Service};
 use crate::transport::{Context, Rx, Transport, Verdict, View};
@@ -65,8 +65,8 @@ impl Cobra {
                 self.sentinel.hear_load(cx.now, from, load)
             }
             Message::Update(update) if for_me => self.hear_update(cx, update),
-            Message::Request { flow, terms } if for_me && self.is_sentinel() => {
-                let rate = self.sentinel.answer(cx.now, (from, flow), terms);
+            Message::Request { flow, spec } if for_me && self.is_sentinel() => {
+                let rate = self.sentinel.answer(cx.now, (from, flow), spec);
                 self.tell(cx, from, Message::Grants(vec![((from, flow), rate)]));
             }
             Message::Grants(grants) if self.election.cluster() == Some(from) => {
@@ -86,7 +86,7 @@ impl Cobra {
                 None
             }
             Some(cluster) if cluster == update.to => Some(cluster),
-            Some(cluster) if cluster == update.from => self.paths.feeder(cx.now, update.to),
+            Some(cluster) if cluster == update.from => self.paths.previous_hop(cx.now, update.to),
             _ => None,
         };
         if let Some(next) = next {
@@ -104,31 +104,31 @@ impl Cobra {
     }
 
     /// Path discovery: learns from a marked packet that this node sent, got or overheard.
-    fn observe(&mut self, now: Time, rx: Rx, header: &Header, body: &[u8], trail: Trail) {
-        let Some((port, terms)) = Routed::mark(body) else {
+    fn observe(&mut self, now: Time, rx: Rx, header: &Header, body: &[u8], hop_header: HopHeader) {
+        let Some((port, spec)) = Routed::mark(body) else {
             return;
         };
         // A slow flow is not forgotten between its packets.
-        let gap = terms.rate.map_or(Duration::ZERO, Rate::interval);
+        let gap = spec.rate.map_or(Duration::ZERO, Rate::interval);
         let until = now + self.params.lifetime() + gap * 2;
         if rx.to == self.id {
-            self.paths.learn(rx.from, header, trail, until);
+            self.paths.learn(rx.from, header, hop_header, until);
         }
-        let inside = trail.cluster == Some(self.id);
+        let inside = hop_header.cluster == Some(self.id);
         if self.is_sentinel() && (inside || rx.to == self.id) {
-            let before = if inside { trail.previous } else { trail.cluster };
+            let before = if inside { hop_header.previous } else { hop_header.cluster };
             let foreign = before.filter(|&cluster| cluster != self.id && rx.from != self.id);
-            self.sentinel.sight(Sighting {
+            self.sentinel.observe(Observation {
                 name: (header.origin, FlowKey { sink: header.destination, port }),
-                terms,
+                spec,
                 starts_here: inside && rx.from == header.origin,
-                entry: foreign.map(|cluster| (cluster, rx.from, trail.peak)),
+                entry: foreign.map(|cluster| (cluster, rx.from, hop_header.peak)),
                 until,
             });
         }
     }
 
-    fn trail(&self, now: Time, header: &Header) -> Trail {
+    fn hop_header(&self, now: Time, header: &Header) -> HopHeader {
         self.paths.extend(now, header, self.election.cluster(), self.election.intensity(now))
     }
 
@@ -168,26 +168,26 @@ impl Cobra {
         }
     }
 
-    fn probe(&mut self, cx: &mut Context, key: FlowKey, terms: Terms) {
+    fn probe(&mut self, cx: &mut Context, key: FlowKey, spec: FlowSpec) {
         self.meter.arrive();
-        cx.send_up(key.sink, Routed::Probe { port: key.port, terms }.encode(), None);
+        cx.send_up(key.sink, Routed::Probe { port: key.port, spec }.encode(), None);
     }
 
     fn run_sources(&mut self, cx: &mut Context) {
         let (now, has_cluster) = (cx.now, self.election.cluster().is_some());
         let due = self.sources.iter_mut().filter(|(_, source)| source.deadline() <= now);
         let steps: Vec<_> = due
-            .map(|(&key, source)| (key, source.step(now, cx.rng, has_cluster), source.terms()))
+            .map(|(&key, source)| (key, source.step(now, cx.rng, has_cluster), source.spec()))
             .collect();
-        for (flow, step, terms) in steps {
+        for (flow, step, spec) in steps {
             match step {
-                Step::Probe => self.probe(cx, flow, terms),
+                Step::Probe => self.probe(cx, flow, spec),
                 Step::Ask { probe } => {
                     if probe {
-                        self.probe(cx, flow, terms);
+                        self.probe(cx, flow, spec);
                     }
                     if let Some(sentinel) = self.election.cluster() {
-                        self.tell(cx, sentinel, Message::Request { flow, terms });
+                        self.tell(cx, sentinel, Message::Request { flow, spec });
                     }
                 }
                 Step::LeaveCluster => self.election.leave(cx),
@@ -207,16 +207,16 @@ impl Transport for Cobra {
     }
 
     fn send(&mut self, cx: &mut Context, flow: FlowKey, payload: Payload) {
-        let terms = self.sources.get_mut(&flow).and_then(|source| source.send(cx.now));
+        let spec = self.sources.get_mut(&flow).and_then(|source| source.send(cx.now));
         self.meter.arrive();
-        let data = Routed::Data { port: flow.port, terms, payload: &payload.bytes };
+        let data = Routed::Data { port: flow.port, spec, payload: &payload.bytes };
         cx.send_up(flow.sink, data.encode(), payload.stamp);
     }
 
     fn close(&mut self, cx: &mut Context, flow: FlowKey) {
-        let terms = self.sources.remove(&flow).map(|source| source.terms());
-        if let Some(terms) = terms.filter(|terms| terms.rate.is_some()) {
-            self.probe(cx, flow, Terms { rate: None, ..terms });
+        let spec = self.sources.remove(&flow).map(|source| source.spec());
+        if let Some(spec) = spec.filter(|spec| spec.rate.is_some()) {
+            self.probe(cx, flow, FlowSpec { rate: None, ..spec });
         }
         cx.closed(flow);
     }
@@ -235,8 +235,8 @@ impl Transport for Cobra {
 
     fn hear(&mut self, cx: &mut Context, rx: Rx, frame: &Frame) {
         if let Kind::Routed(header) = frame.kind {
-            if let Some(trail) = Trail::parse(frame.hop_header) {
-                self.observe(cx.now, rx, &header, frame.body, trail);
+            if let Some(hop_header) = HopHeader::parse(frame.hop_header) {
+                self.observe(cx.now, rx, &header, frame.body, hop_header);
             }
         } else if let Some(message) = Message::parse(frame.body) {
             self.hear_message(cx, rx.from, rx.to == self.id, message);
@@ -245,7 +245,7 @@ impl Transport for Cobra {
 
     fn write_hop_header(&mut self, view: View, packet: Option<&Packet>, out: &mut Vec<u8>) {
         if let Some(packet) = packet.filter(|packet| Routed::mark(&packet.body).is_some()) {
-            self.trail(view.now, &packet.header).write(out);
+            self.hop_header(view.now, &packet.header).write(out);
         }
     }
 
@@ -253,7 +253,7 @@ impl Transport for Cobra {
         self.meter.serve(cx.now - service.started);
         let Packet { header, body, .. } = &service.packet;
         let rx = Rx { from: self.id, to: service.next_hop, quality: u8::MAX };
-        self.observe(cx.now, rx, header, body, self.trail(cx.now, header));
+        self.observe(cx.now, rx, header, body, self.hop_header(cx.now, header));
     }
 
     fn deadline(&self, _: View) -> Option<Time> {

@@ -1,44 +1,44 @@
 //! What any node knows of the clusters upstream of it (Karenos et al. 2005, 3.1).
 
 use super::TABLE_SIZE;
-use super::wire::Trail;
+use super::wire::HopHeader;
 use crate::base::{NodeId, Time};
 use crate::net::Header;
 use crate::transport::Ageing;
 
 pub struct Paths {
-    /// The last trail that came, by source and sink.
-    trails: Ageing<(NodeId, NodeId), Trail>,
+    /// The last hop header that came, by source and sink.
+    hop_headers: Ageing<(NodeId, NodeId), HopHeader>,
     /// A neighbour in each cluster that sends to this node.
-    feeders: Ageing<NodeId, NodeId>,
+    previous_hops: Ageing<NodeId, NodeId>,
 }
 
 impl Paths {
     pub fn new() -> Paths {
-        Paths { trails: Ageing::new(TABLE_SIZE), feeders: Ageing::new(TABLE_SIZE) }
+        Paths { hop_headers: Ageing::new(TABLE_SIZE), previous_hops: Ageing::new(TABLE_SIZE) }
     }
 
-    pub fn learn(&mut self, from: NodeId, header: &Header, trail: Trail, until: Time) {
-        self.trails.insert((header.origin, header.destination), trail, until);
-        if let Some(cluster) = trail.cluster {
-            self.feeders.insert(cluster, from, until);
+    pub fn learn(&mut self, from: NodeId, header: &Header, hop_header: HopHeader, until: Time) {
+        self.hop_headers.insert((header.origin, header.destination), hop_header, until);
+        if let Some(cluster) = hop_header.cluster {
+            self.previous_hops.insert(cluster, from, until);
         }
     }
 
-    pub fn feeder(&self, now: Time, cluster: NodeId) -> Option<NodeId> {
-        self.feeders.get(now, cluster).copied()
+    pub fn previous_hop(&self, now: Time, cluster: NodeId) -> Option<NodeId> {
+        self.previous_hops.get(now, cluster).copied()
     }
 
-    /// The trail with which a packet leaves this node, whose cluster has this intensity.
+    /// The hop header with which a packet leaves this node, whose cluster has this intensity.
     pub fn extend(
         &self,
         now: Time,
         header: &Header,
         cluster: Option<NodeId>,
         intensity: f64,
-    ) -> Trail {
-        let before = self.trails.get(now, (header.origin, header.destination));
-        let peak = before.map_or(0.0, |trail| trail.peak).max(intensity);
-        Trail { cluster, previous: before.and_then(|trail| trail.cluster), peak }
+    ) -> HopHeader {
+        let before = self.hop_headers.get(now, (header.origin, header.destination));
+        let peak = before.map_or(0.0, |hop_header| hop_header.peak).max(intensity);
+        HopHeader { cluster, previous: before.and_then(|hop_header| hop_header.cluster), peak }
     }
 }

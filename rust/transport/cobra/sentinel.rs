@@ -4,7 +4,7 @@
 use super::allocation::{self, Allocation, total};
 use super::intensity::intensity;
 use super::model::{Curve, MARGIN};
-use super::wire::{FlowName, Outlook, Terms, Update};
+use super::wire::{Bottleneck, FlowName, FlowSpec, Update};
 use super::{CobraParams, TABLE_SIZE};
 use crate::base::{NodeId, Rate, Time};
 use crate::transport::Ageing;
@@ -16,9 +16,9 @@ const DEEPEST_CUT: f64 = 0.5;
 
 /// A flow as one marked packet showed it in this cluster.
 #[derive(Clone, Copy)]
-pub struct Sighting {
+pub struct Observation {
     pub name: FlowName,
-    pub terms: Terms,
+    pub spec: FlowSpec,
     /// The source itself sent the packet.
     pub starts_here: bool,
     /// The cluster from which it entered, the neighbour that leads there, and the highest
@@ -41,15 +41,15 @@ pub struct Sentinel {
     policy: Box<dyn Allocation>,
     loads: Ageing<NodeId, f64>,
     /// The active flows that cross the cluster, and those of them that start in it.
-    flows: Ageing<FlowName, Terms>,
-    own_flows: Ageing<FlowName, Terms>,
+    flows: Ageing<FlowName, FlowSpec>,
+    own_flows: Ageing<FlowName, FlowSpec>,
     /// The highest intensity that each flow met before it came here.
     peaks: Ageing<FlowName, f64>,
     /// By sink and cluster: the neighbour that leads there.
     upstream: Ageing<(NodeId, NodeId), NodeId>,
     /// By sink and cluster: its last update, and when that was measured.
-    downstream: Ageing<(NodeId, NodeId), (Outlook, Time)>,
-    /// Rates lately admitted, which the outlooks may not count yet.
+    downstream: Ageing<(NodeId, NodeId), (Bottleneck, Time)>,
+    /// Rates lately admitted, which the updates may not count yet.
     reserved: Ageing<FlowName, f64>,
     /// R_tot at the last estimate.
     last_total: f64,
@@ -81,40 +81,40 @@ impl Sentinel {
         self.loads.insert(member, load, now + self.params.lifetime());
     }
 
-    pub fn sight(&mut self, Sighting { name, terms, starts_here, entry, until }: Sighting) {
+    pub fn observe(&mut self, Observation { name, spec, starts_here, entry, until }: Observation) {
         if let Some((cluster, via, peak)) = entry {
             self.upstream.insert((name.1.sink, cluster), via, until);
             self.peaks.insert(name, peak, until);
         }
-        if terms.rate.is_none() {
+        if spec.rate.is_none() {
             self.flows.remove(name);
             self.own_flows.remove(name);
             self.peaks.remove(name);
             return;
         }
-        self.flows.insert(name, terms, until);
+        self.flows.insert(name, spec, until);
         if starts_here {
-            self.own_flows.insert(name, terms, until);
+            self.own_flows.insert(name, spec, until);
         }
     }
 
     /// Says whether to pass the news on now, which makes updates climb the path in one wave.
     pub fn hear_update(&mut self, now: Time, update: Update) -> bool {
         let key = (update.sink, update.from);
-        // Paths can weave between clusters, and bring an outlook back.
-        if update.outlook.cluster == self.id {
+        // Paths can weave between clusters, and bring a cluster's own update back.
+        if update.bottleneck.cluster == self.id {
             self.downstream.remove(key);
             return false;
         }
         let measured = Time(now.0.saturating_sub(update.age.as_nanos() as u64));
         let lifetime = self.params.lifetime();
         let until = (now + lifetime).min(measured + lifetime * 2);
-        self.downstream.insert(key, (update.outlook, measured), until);
+        self.downstream.insert(key, (update.bottleneck, measured), until);
         now - self.last_round >= self.params.interval.mul_f64(0.7)
     }
 
-    fn active(&self, now: Time) -> Vec<Terms> {
-        self.flows.iter(now).map(|(_, terms)| *terms).collect()
+    fn active(&self, now: Time) -> Vec<FlowSpec> {
+        self.flows.iter(now).map(|(_, spec)| *spec).collect()
     }
 
     /// Tunes the model to the last interval. Returns the cluster's own intensity.
@@ -137,30 +137,33 @@ impl Sentinel {
     }
 
     /// The tightest of this cluster and those on the way to `sink`, and when it was measured.
-    pub fn outlook(&self, now: Time, sink: NodeId) -> Option<(Outlook, Time)> {
+    pub fn bottleneck(&self, now: Time, sink: NodeId) -> Option<(Bottleneck, Time)> {
         let own = self.estimate.map(|(estimate, intensity)| {
             let headroom = self.policy.headroom(estimate, &self.active(now));
-            (Outlook { cluster: self.id, intensity, headroom }, now)
+            (Bottleneck { cluster: self.id, intensity, headroom }, now)
         });
         let heard = self.downstream.iter(now).filter(|(key, _)| key.0 == sink);
-        let all = own.into_iter().chain(heard.map(|(_, outlook)| *outlook));
+        let all = own.into_iter().chain(heard.map(|(_, bottleneck)| *bottleneck));
         all.min_by(|a, b| a.0.headroom.total_cmp(&b.0.headroom))
     }
 
-    pub fn answer(&mut self, now: Time, name: FlowName, terms: Terms) -> Option<Rate> {
+    pub fn answer(&mut self, now: Time, name: FlowName, spec: FlowSpec) -> Option<Rate> {
         // Its grant was lost.
         if let Some(&rate) = self.reserved.get(now, name) {
             return Some(Rate(rate));
         }
         let reserved: f64 = self.reserved.iter(now).map(|(_, rate)| rate).sum();
-        let outlook = self.outlook(now, name.1.sink).map(|(outlook, _)| outlook);
+        let bottleneck = self.bottleneck(now, name.1.sink).map(|(bottleneck, _)| bottleneck);
         // The last flow that was admitted has not shown its load yet.
-        if outlook.is_none() && reserved > 0.0 && terms.rate.is_none() {
+        if bottleneck.is_none() && reserved > 0.0 && spec.rate.is_none() {
             return None;
         }
-        let left = |outlook: Outlook| Outlook { headroom: outlook.headroom - reserved, ..outlook };
-        let rate = self.policy.allocate(terms, outlook.map(left))?;
-        if terms.rate.is_none() && self.policy.reserves() {
+        let left = |bottleneck: Bottleneck| Bottleneck {
+            headroom: bottleneck.headroom - reserved,
+            ..bottleneck
+        };
+        let rate = self.policy.allocate(spec, bottleneck.map(left))?;
+        if spec.rate.is_none() && self.policy.reserves() {
             self.reserved.insert(name, rate.0, now + self.params.lifetime());
         }
         Some(rate)
@@ -175,16 +178,16 @@ impl Sentinel {
         self.last_round = now;
         let mut round = Round::default();
         for ((sink, to), &via) in self.upstream.iter(now) {
-            if let Some((outlook, measured)) = self.outlook(now, sink) {
-                let update = Update { from: self.id, to, sink, outlook, age: now - measured };
+            if let Some((bottleneck, measured)) = self.bottleneck(now, sink) {
+                let update = Update { from: self.id, to, sink, bottleneck, age: now - measured };
                 round.updates.push((via, update));
             }
         }
-        for (name, &terms) in self.own_flows.iter(now) {
-            let outlook = self.outlook(now, name.1.sink).map(|(outlook, _)| outlook);
-            let rate = self.policy.allocate(terms, outlook);
+        for (name, &spec) in self.own_flows.iter(now) {
+            let bottleneck = self.bottleneck(now, name.1.sink).map(|(bottleneck, _)| bottleneck);
+            let rate = self.policy.allocate(spec, bottleneck);
             let differs = |(new, old): (Rate, Rate)| (new.0 / old.0 - 1.0).abs() > WORTH_TELLING;
-            if rate.zip(terms.rate).is_some_and(differs) {
+            if rate.zip(spec.rate).is_some_and(differs) {
                 round.grants.push((name, rate));
             }
         }

@@ -1,16 +1,16 @@
 //! One flow at its source: it asks its sentinel for a rate, and keeps to it.
 
 use super::CobraParams;
-use super::wire::Terms;
+use super::wire::FlowSpec;
 use crate::base::{Duration, Offer, Rate, Rng, Time};
 use crate::transport::TokenBucket;
 
-/// Packets in an interval that carry the flow's terms, so that sentinels overhear at least one.
+/// Packets in an interval that carry the flow's spec, so that sentinels overhear at least one.
 const MARKS: u32 = 4;
 /// A running flow that hears nothing for this many intervals asks whether its rate still holds.
 const RENEWAL: u32 = 10;
 /// Requests in a row without an answer, after which the sentinel counts as gone.
-const PATIENCE: u32 = 4;
+const MOST_UNANSWERED: u32 = 4;
 
 pub enum Step {
     Probe,
@@ -55,22 +55,22 @@ impl Source {
         }
     }
 
-    pub fn terms(&self) -> Terms {
+    pub fn spec(&self) -> FlowSpec {
         let Offer { demand, weight } = self.offer;
-        Terms { demand, weight, rate: self.bucket.map(|bucket| bucket.rate()) }
+        FlowSpec { demand, weight, rate: self.bucket.map(|bucket| bucket.rate()) }
     }
 
     pub fn ready_at(&self) -> Option<Time> {
         self.bucket.map(|bucket| bucket.ready_at())
     }
 
-    /// Takes a token, and gives the terms if this packet is to carry them.
-    pub fn send(&mut self, now: Time) -> Option<Terms> {
+    /// Takes a token, and gives the spec if this packet is to carry them.
+    pub fn send(&mut self, now: Time) -> Option<FlowSpec> {
         self.bucket.as_mut()?.take(now);
         self.sent.0 += 1;
         (now >= self.next_mark).then(|| {
             self.next_mark = now + self.interval / MARKS;
-            self.terms()
+            self.spec()
         })
     }
 
@@ -83,9 +83,9 @@ impl Source {
             self.sent = (0, now);
         }
         // With no demand to bound it, a rate grows only as far as it is used.
-        let usable = self.terms().rate.map(|old| Rate(old.0.max(2.0 * self.used)));
+        let usable = self.spec().rate.map(|old| Rate(old.0.max(2.0 * self.used)));
         let rate = self.offer.demand.or(usable).filter(|&most| most < rate).unwrap_or(rate);
-        let changed = self.terms().rate != Some(rate);
+        let changed = self.spec().rate != Some(rate);
         let first = now + rng.between(Duration::ZERO, rate.interval());
         self.bucket.get_or_insert(TokenBucket::new(rate, first)).set_rate(now, rate);
         self.next_mark = now;
@@ -104,7 +104,8 @@ impl Source {
             return Step::Probe;
         }
         self.due = now + rng.around(self.interval);
-        self.unanswered = if has_cluster { (self.unanswered + 1) % (PATIENCE + 1) } else { 0 };
+        self.unanswered =
+            if has_cluster { (self.unanswered + 1) % (MOST_UNANSWERED + 1) } else { 0 };
         match self.unanswered {
             0 if has_cluster => Step::LeaveCluster,
             _ => Step::Ask { probe: self.refused },

@@ -21,7 +21,7 @@ pub type FlowName = (NodeId, FlowKey);
 
 /// The r, c and a of a flow (Karenos et al. 2005, 2).
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Terms {
+pub struct FlowSpec {
     /// `None` for a source that always has more.
     pub demand: Option<Rate>,
     pub weight: f64,
@@ -29,9 +29,9 @@ pub struct Terms {
     pub rate: Option<Rate>,
 }
 
-impl Terms {
-    fn parse(reader: &mut Reader) -> Option<Terms> {
-        Some(Terms {
+impl FlowSpec {
+    fn parse(reader: &mut Reader) -> Option<FlowSpec> {
+        Some(FlowSpec {
             demand: Rate::decode(reader.u16()?),
             weight: Rate::decode(reader.u16()?)?.0,
             rate: Rate::decode(reader.u16()?),
@@ -47,39 +47,39 @@ impl Terms {
 /// The body of a routed frame: data, marked data, or with no payload a probe.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Routed<'a> {
-    Data { port: Port, terms: Option<Terms>, payload: &'a [u8] },
-    Probe { port: Port, terms: Terms },
+    Data { port: Port, spec: Option<FlowSpec>, payload: &'a [u8] },
+    Probe { port: Port, spec: FlowSpec },
 }
 
 impl<'a> Routed<'a> {
     pub fn parse(bytes: &'a [u8]) -> Option<Routed<'a>> {
         let mut reader = Reader(bytes);
         let (kind, port) = (reader.u8()?, reader.u16()?);
-        let terms = if kind == DATA { None } else { Some(Terms::parse(&mut reader)?) };
+        let spec = if kind == DATA { None } else { Some(FlowSpec::parse(&mut reader)?) };
         match kind {
-            DATA | MARKED => Some(Routed::Data { port, terms, payload: reader.rest() }),
-            PROBE => Some(Routed::Probe { port, terms: terms? }),
+            DATA | MARKED => Some(Routed::Data { port, spec, payload: reader.rest() }),
+            PROBE => Some(Routed::Probe { port, spec: spec? }),
             _ => None,
         }
     }
 
     /// What a packet says of its flow, if it is one of those that do.
-    pub fn mark(bytes: &[u8]) -> Option<(Port, Terms)> {
+    pub fn mark(bytes: &[u8]) -> Option<(Port, FlowSpec)> {
         match Routed::parse(bytes)? {
-            Routed::Data { port, terms, .. } => Some((port, terms?)),
-            Routed::Probe { port, terms } => Some((port, terms)),
+            Routed::Data { port, spec, .. } => Some((port, spec?)),
+            Routed::Probe { port, spec } => Some((port, spec)),
         }
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        let (kind, port, terms, payload) = match *self {
-            Routed::Data { port, terms: None, payload } => (DATA, port, None, payload),
-            Routed::Data { port, terms, payload } => (MARKED, port, terms, payload),
-            Routed::Probe { port, terms } => (PROBE, port, Some(terms), &[][..]),
+        let (kind, port, spec, payload) = match *self {
+            Routed::Data { port, spec: None, payload } => (DATA, port, None, payload),
+            Routed::Data { port, spec, payload } => (MARKED, port, spec, payload),
+            Routed::Probe { port, spec } => (PROBE, port, Some(spec), &[][..]),
         };
         let mut out = Vec::new();
         out.u8(kind).u16(port);
-        terms.inspect(|terms| terms.write(&mut out));
+        spec.inspect(|spec| spec.write(&mut out));
         out.extend_from_slice(payload);
         out
     }
@@ -87,7 +87,7 @@ impl<'a> Routed<'a> {
 
 /// The hop header of marked data and of probes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Trail {
+pub struct HopHeader {
     /// The transmitter's cluster.
     pub cluster: Option<NodeId>,
     /// The cluster of the node from which it has the packet.
@@ -96,10 +96,10 @@ pub struct Trail {
     pub peak: f64,
 }
 
-impl Trail {
-    pub fn parse(bytes: &[u8]) -> Option<Trail> {
+impl HopHeader {
+    pub fn parse(bytes: &[u8]) -> Option<HopHeader> {
         let mut reader = Reader(bytes);
-        Some(Trail {
+        Some(HopHeader {
             cluster: NodeId::optional(reader.u16()?),
             previous: NodeId::optional(reader.u16()?),
             peak: fraction(reader.u8()?),
@@ -114,7 +114,7 @@ impl Trail {
 
 /// The state of the tightest cluster on the way to a sink.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Outlook {
+pub struct Bottleneck {
     pub cluster: NodeId,
     pub intensity: f64,
     /// What that cluster has to give, as the allocation policy measures it.
@@ -126,8 +126,8 @@ pub struct Update {
     pub from: NodeId,
     pub to: NodeId,
     pub sink: NodeId,
-    pub outlook: Outlook,
-    /// Since the outlook was measured.
+    pub bottleneck: Bottleneck,
+    /// Since the bottleneck was measured.
     pub age: Duration,
 }
 
@@ -145,7 +145,7 @@ pub enum Message {
     Update(Update),
     Request {
         flow: FlowKey,
-        terms: Terms,
+        spec: FlowSpec,
     },
     /// No rate is a refusal.
     Grants(Vec<(FlowName, Option<Rate>)>),
@@ -162,14 +162,14 @@ impl Message {
                 from: node(reader)?,
                 to: node(reader)?,
                 sink: node(reader)?,
-                outlook: Outlook {
+                bottleneck: Bottleneck {
                     cluster: node(reader)?,
                     intensity: fraction(reader.u8()?),
                     headroom: Rate::decode(reader.u16()?).map_or(0.0, |rate| rate.0),
                 },
                 age: AGE_UNIT * reader.u16()?.into(),
             }),
-            REQUEST => Message::Request { flow: key(reader)?, terms: Terms::parse(reader)? },
+            REQUEST => Message::Request { flow: key(reader)?, spec: FlowSpec::parse(reader)? },
             GRANTS => {
                 let count = reader.u8()?;
                 let grant = |_| Some(((node(reader)?, key(reader)?), Rate::decode(reader.u16()?)));
@@ -186,15 +186,17 @@ impl Message {
             Message::Report { sentinel, load } => {
                 out.u8(REPORT).u16(sentinel.0).u8(fraction_code(*load));
             }
-            Message::Update(Update { from, to, sink, outlook, age }) => {
-                out.u8(UPDATE).u16(from.0).u16(to.0).u16(sink.0).u16(outlook.cluster.0);
-                out.u8(fraction_code(outlook.intensity));
-                out.u16(Rate::encode((outlook.headroom > 0.0).then_some(Rate(outlook.headroom))));
+            Message::Update(Update { from, to, sink, bottleneck, age }) => {
+                out.u8(UPDATE).u16(from.0).u16(to.0).u16(sink.0).u16(bottleneck.cluster.0);
+                out.u8(fraction_code(bottleneck.intensity));
+                out.u16(Rate::encode(
+                    (bottleneck.headroom > 0.0).then_some(Rate(bottleneck.headroom)),
+                ));
                 let age = age.as_nanos().div_ceil(AGE_UNIT.as_nanos());
                 out.u16(age.try_into().unwrap_or(u16::MAX));
             }
-            Message::Request { flow, terms } => {
-                terms.write(out.u8(REQUEST).u16(flow.sink.0).u16(flow.port));
+            Message::Request { flow, spec } => {
+                spec.write(out.u8(REQUEST).u16(flow.sink.0).u16(flow.port));
             }
             Message::Grants(grants) => {
                 out.u8(GRANTS).u8(grants.len() as u8);
@@ -207,7 +209,7 @@ impl Message {
     }
 }
 
-/// Ages are rounded up to it, so that an outlook that circles among clusters grows old.
+/// Ages are rounded up to it, so that an update that circles among clusters grows old.
 const AGE_UNIT: Duration = Duration::from_millis(100);
 
 fn node(reader: &mut Reader) -> Option<NodeId> {
