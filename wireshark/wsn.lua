@@ -189,21 +189,21 @@ local function estimates(cursor)
 end
 
 local tolerance, part = half("cpcc.tolerance", "Lambda"), integer("cpcc.part", "Part number", 1)
-local letter_number = integer("cpcc.sequence", "Sequence number", 2)
-local letter = sequence({ source, integer("cpcc.destination", "Final destination", 2), port, letter_number,
+local control_number = integer("cpcc.sequence", "Sequence number", 2)
+local control = sequence({ source, integer("cpcc.destination", "Final destination", 2), port, control_number,
     integer("cpcc.hops", "Hops so far", 1), payload })
 local cpcc = messages("cpcc", {
     { "Data", sequence({ flag("cpcc.first", "First part", 0x10), flag("cpcc.last", "Last part", 0x20), port, part,
         tolerance, half("cpcc.bound", "u"), estimates }) },
     { "Data ACK", sequence({ sink, port, part }) },
-    { "Control ACK", sequence({ source, letter_number }) },
+    { "Control ACK", sequence({ source, control_number }) },
     { "ADJUST_ERROR", tolerance },
     { "Leave", sequence({ sink, port }) },
-    { "Connect", letter },
-    { "Accept", letter },
-    { "Close", letter },
-    { "Hello", letter },
-    { "Control", letter },
+    { "Connect", control },
+    { "Accept", control },
+    { "Close", control },
+    { "Hello", control },
+    { "Control", control },
 }, 16)
 
 local esrt_data = sequence({ integer("esrt.congested", "Congested", 1), port, demand, payload })

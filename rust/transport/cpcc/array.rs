@@ -61,7 +61,7 @@ impl Array {
 
     /// The child to believe about a sensor. A copy that was left behind on an old route is the one
     /// that has stopped changing.
-    pub fn speaker(&self, node: NodeId) -> Option<NodeId> {
+    pub fn freshest_child(&self, node: NodeId) -> Option<NodeId> {
         let copies = self.estimates.range((node, NodeId(0))..=(node, NodeId::BROADCAST));
         copies.max_by_key(|(_, estimate)| estimate.changed).map(|(&(_, child), _)| child)
     }
@@ -74,7 +74,7 @@ impl Array {
         let believed = self
             .estimates
             .iter()
-            .filter(|&(&(node, child), _)| node != me && self.speaker(node) == Some(child));
+            .filter(|&(&(node, child), _)| node != me && self.freshest_child(node) == Some(child));
         let points = believed.map(|(&(node, child), &Estimate { value, stamp, .. })| Point {
             node,
             value,

@@ -1,8 +1,8 @@
 //! The ports on which a node listens, and the connections that end there (3.2).
 
 use super::array::Array;
-use super::courier::Courier;
-use super::wire::{Data, Purpose};
+use super::control::ControlArq;
+use super::wire::{ControlType, Data};
 use crate::base::{Action, NodeId, Port, Stamp, Time};
 use crate::transport::Context;
 use std::collections::{BTreeMap, BTreeSet};
@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 #[derive(Default)]
 struct Listener {
     array: Array,
-    members: BTreeSet<NodeId>,
+    participants: BTreeSet<NodeId>,
 }
 
 #[derive(Default)]
@@ -27,18 +27,18 @@ impl BaseStation {
         !self.ports.is_empty()
     }
 
-    pub fn close(&mut self, cx: &mut Context, courier: &mut Courier, port: Port) {
-        for member in self.ports.remove(&port).unwrap_or_default().members {
-            courier.signal(cx, Purpose::Close, member, port);
+    pub fn close(&mut self, cx: &mut Context, control: &mut ControlArq, port: Port) {
+        for participant in self.ports.remove(&port).unwrap_or_default().participants {
+            control.signal(cx, ControlType::Close, participant, port);
         }
     }
 
     /// The answer to a node that connects.
-    pub fn admit(&mut self, port: Port, node: NodeId) -> Purpose {
+    pub fn admit(&mut self, port: Port, node: NodeId) -> ControlType {
         let listener = self.ports.get_mut(&port);
         listener
-            .map(|listener| listener.members.insert(node))
-            .map_or(Purpose::Close, |_| Purpose::Accept)
+            .map(|listener| listener.participants.insert(node))
+            .map_or(ControlType::Close, |_| ControlType::Accept)
     }
 
     pub fn forget(&mut self, port: Port, child: NodeId) {
@@ -59,8 +59,8 @@ impl BaseStation {
         };
         listener.array.update(cx.now, expires, child, data, stamps);
         for (index, &(source, value)) in data.values.iter().enumerate() {
-            listener.members.insert(source);
-            if listener.array.speaker(source) == Some(child) {
+            listener.participants.insert(source);
+            if listener.array.freshest_child(source) == Some(child) {
                 let stamp = stamps.get(index).copied().flatten();
                 cx.notify(Action::Estimate { source, port: data.port, value, stamp });
             }

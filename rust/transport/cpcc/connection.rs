@@ -1,9 +1,9 @@
 //! A node that takes part in a connection: what it passes on, and when (3.2 to 3.4).
 
 use super::array::Array;
+use super::params::{CpccParams, Deferral};
 use super::summary::{Point, added_error, bound, coarsest, smallest, summarise};
 use super::wire::Data;
-use super::{CpccParams, Deferral};
 use crate::base::{NodeId, Port, Stamp, Time};
 use std::collections::BTreeMap;
 

@@ -1,7 +1,7 @@
 //! Congestion detection, which the protocol treats as a black box (3.3).
 
-use super::CpccParams;
-use crate::base::{Duration, choices};
+use super::params::{CpccParams, DetectorName};
+use crate::base::Duration;
 use crate::transport::View;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,13 +14,6 @@ pub enum Status {
 pub trait Detector {
     /// Asked before each reading is sent. `interval` is the time between readings.
     fn status(&mut self, view: View, interval: Duration) -> Status;
-}
-
-choices! {
-    pub enum DetectorName {
-        Delay = "delay",
-        Buffer = "buffer",
-    }
 }
 
 pub fn detector(params: &CpccParams) -> Box<dyn Detector> {

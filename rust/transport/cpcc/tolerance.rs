@@ -1,6 +1,6 @@
 //! Lambda: the squared error that a node tolerates for each sampling point at a weight of 1 (3.3).
 
-use super::CpccParams;
+use super::params::CpccParams;
 
 /// The tolerance stops doubling at this many times what the greatest saving needs.
 const HEADROOM: f64 = 4.0;

@@ -3,12 +3,12 @@
 use crate::base::{FlowKey, NodeId, Port, Reader, Writer};
 use std::ops::RangeInclusive;
 
-pub const LETTER_HEADER_BYTES: usize = 10;
+pub const CONTROL_HEADER_BYTES: usize = 10;
 const DATA_HEADER_BYTES: usize = 8;
 
 const DATA: u8 = 1;
 const DATA_ACK: u8 = 2;
-const LETTER_ACK: u8 = 3;
+const CONTROL_ACK: u8 = 3;
 const ADJUST_ERROR: u8 = 4;
 const LEAVE: u8 = 5;
 const TYPE_MASK: u8 = 0x0f;
@@ -19,7 +19,7 @@ const NEW_VALUE: u8 = 0x80;
 
 /// What a control message is for. The numbers are its type on the air.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
+pub enum ControlType {
     Connect = 6,
     Accept = 7,
     Close = 8,
@@ -30,8 +30,8 @@ pub enum Purpose {
 
 /// A control message, reliable hop by hop (3.2).
 #[derive(Clone, Debug, PartialEq)]
-pub struct Letter {
-    pub purpose: Purpose,
+pub struct Control {
+    pub kind: ControlType,
     pub source: NodeId,
     pub destination: NodeId,
     pub port: Port,
@@ -61,8 +61,8 @@ pub enum Message {
         flow: FlowKey,
         sequence: u8,
     },
-    Letter(Letter),
-    LetterAck {
+    Control(Control),
+    ControlAck {
         source: NodeId,
         sequence: u16,
     },
@@ -147,7 +147,7 @@ impl Data {
 
 impl Message {
     pub fn parse(bytes: &[u8]) -> Option<Message> {
-        use Purpose::*;
+        use ControlType::*;
         let reader = &mut Reader(bytes);
         let node = |reader: &mut Reader| NodeId::optional(reader.u16()?);
         let flow = |reader: &mut Reader| Some(FlowKey { sink: node(reader)?, port: reader.u16()? });
@@ -155,13 +155,13 @@ impl Message {
         Some(match first & TYPE_MASK {
             DATA => Message::Data(Data::parse(first, reader)?),
             DATA_ACK => Message::DataAck { flow: flow(reader)?, sequence: reader.u8()? },
-            LETTER_ACK => Message::LetterAck { source: node(reader)?, sequence: reader.u16()? },
+            CONTROL_ACK => Message::ControlAck { source: node(reader)?, sequence: reader.u16()? },
             ADJUST_ERROR => Message::AdjustError(decode_error(reader.u16()?)?),
             LEAVE => Message::Leave(flow(reader)?),
-            kind => Message::Letter(Letter {
-                purpose: [Connect, Accept, Close, Hello, Application]
+            number => Message::Control(Control {
+                kind: [Connect, Accept, Close, Hello, Application]
                     .into_iter()
-                    .find(|&purpose| purpose as u8 == kind)?,
+                    .find(|&kind| kind as u8 == number)?,
                 source: node(reader)?,
                 destination: node(reader)?,
                 port: reader.u16()?,
@@ -187,13 +187,13 @@ impl Message {
             Message::DataAck { flow, sequence } => {
                 out.u8(DATA_ACK).u16(flow.sink.0).u16(flow.port).u8(*sequence);
             }
-            Message::Letter(letter) => {
-                out.u8(letter.purpose as u8).u16(letter.source.0).u16(letter.destination.0);
-                out.u16(letter.port).u16(letter.sequence).u8(letter.hops);
-                out.extend_from_slice(&letter.payload);
+            Message::Control(message) => {
+                out.u8(message.kind as u8).u16(message.source.0).u16(message.destination.0);
+                out.u16(message.port).u16(message.sequence).u8(message.hops);
+                out.extend_from_slice(&message.payload);
             }
-            Message::LetterAck { source, sequence } => {
-                _ = out.u8(LETTER_ACK).u16(source.0).u16(*sequence)
+            Message::ControlAck { source, sequence } => {
+                _ = out.u8(CONTROL_ACK).u16(source.0).u16(*sequence)
             }
             Message::AdjustError(tolerance) => {
                 _ = out.u8(ADJUST_ERROR).u16(encode_error(*tolerance))

@@ -12,12 +12,12 @@ const USUAL_INTERVAL: Duration = Duration::from_secs(5);
 /// A node that is leaving sends its last array up to this many times.
 const LAST_TRIES: u32 = 5;
 
-pub struct Member {
+pub struct Participant {
     flow: FlowKey,
     offer: Offer,
     pub connection: Connection,
     /// Parts that wait for room in the queue.
-    outbox: VecDeque<Part>,
+    send_buffer: VecDeque<Part>,
     last_reading: Option<Time>,
     pub interval: Duration,
     /// The array has changed since it was last sent.
@@ -43,14 +43,14 @@ pub fn data_of(packet: &Packet) -> Option<(FlowKey, Data)> {
     }
 }
 
-impl Member {
-    pub fn new(now: Time, flow: FlowKey, offer: Offer) -> Member {
+impl Participant {
+    pub fn new(now: Time, flow: FlowKey, offer: Offer) -> Participant {
         let interval = offer.demand.map_or(USUAL_INTERVAL, |demand| demand.interval());
-        Member {
+        Participant {
             flow,
             offer,
             connection: Connection::default(),
-            outbox: VecDeque::new(),
+            send_buffer: VecDeque::new(),
             last_reading: None,
             interval,
             fresh: false,
@@ -93,22 +93,22 @@ impl Member {
             packet.header.origin == view.id
                 && data_of(packet).is_some_and(|(flow, _)| flow == self.flow)
         };
-        !self.outbox.is_empty() || view.queue.iter().any(is_own)
+        !self.send_buffer.is_empty() || view.queue.iter().any(is_own)
     }
 
     pub fn send(&mut self, mut parts: Vec<Part>) {
         self.connection.sending(&mut parts);
-        (self.outbox, self.fresh, self.deferred) = (parts.into(), false, 0);
+        (self.send_buffer, self.fresh, self.deferred) = (parts.into(), false, 0);
     }
 
-    pub fn can_feed(&self, view: View) -> bool {
-        !self.outbox.is_empty() && view.queue.has_room()
+    pub fn can_flush(&self, view: View) -> bool {
+        !self.send_buffer.is_empty() && view.queue.has_room()
     }
 
     /// Moves parts to the queue, as far as there is room.
-    pub fn feed(&mut self, cx: &mut Context, bundles: &Bundles) {
-        while self.can_feed(cx.view())
-            && let Some((data, stamps)) = self.outbox.pop_front()
+    pub fn flush(&mut self, cx: &mut Context, bundles: &Bundles) {
+        while self.can_flush(cx.view())
+            && let Some((data, stamps)) = self.send_buffer.pop_front()
         {
             let stamp = bundles.tie(cx.view().id, stamps);
             cx.send_up(self.flow.sink, Message::Data(data).encode(), Some(stamp));
