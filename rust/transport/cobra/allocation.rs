@@ -47,7 +47,7 @@ const MOST_GROWTH: f64 = 2.0;
 struct Proportional(CobraParams);
 
 impl Allocation for Proportional {
-    /// R_est over the sum of the weights. What a flow with a small demand leaves goes to the rest.
+    /// R_est over the sum of the weights. What a flow with a small demand leaves may go to the rest.
     fn headroom(&self, estimate: f64, flows: &[FlowSpec]) -> f64 {
         let mut flows = flows.to_vec();
         flows.sort_by(|a, b| (demand(a) / a.weight).total_cmp(&(demand(b) / b.weight)));
@@ -55,7 +55,7 @@ impl Allocation for Proportional {
         let (mut left, mut level) = (estimate, estimate);
         for flow in &flows {
             level = left / weights.max(flow.weight);
-            if demand(flow) >= level * flow.weight {
+            if !self.0.redistribute || demand(flow) >= level * flow.weight {
                 break;
             }
             left -= demand(flow);
@@ -143,6 +143,8 @@ mod tests {
     fn what_a_small_demand_leaves_goes_to_the_rest() {
         let flows = [running(35.0, 1.0), running(2.0, 5.0), running(35.0, 2.0)];
         assert_eq!(shares(32.0, &flows), [10.0, 2.0, 20.0]);
+        let printed = Proportional(CobraParams { redistribute: false, ..params() });
+        assert_eq!(printed.headroom(32.0, &flows), 32.0 / 8.0);
     }
 
     #[test]

@@ -4,6 +4,7 @@
 //! docs/cobra.md gives each departure from the paper with its reason.
 
 mod allocation;
+mod discovery;
 mod election;
 mod intensity;
 mod model;
@@ -14,7 +15,7 @@ mod source;
 pub mod wire;
 
 use super::{Hooks, Needs, Protocol};
-use crate::base::{BadInput, Duration, bad_input, parameters};
+use crate::base::{BadInput, Duration, Time, bad_input, parameters};
 use allocation::PolicyName;
 
 /// The most entries in any one table of a node.
@@ -26,7 +27,7 @@ parameters! {
         policy: PolicyName = "proportional";
         /// Traffic intensity above which a cluster is congested (3.2)
         threshold: f64 = 0.95, "", 0.01..=0.99;
-        /// Time between estimates of load and intensity; the example of 3.3 has 3
+        /// Time between estimates of load and intensity (the example of 3.3 has 3, and the evaluation gives none)
         interval: Duration = 1.0, "s", 0.1..=1000;
         /// Steepness of the sigmoid in equation 1 (the paper gives none)
         chi: f64 = 0.15, "s/packet", 0.001..=100;
@@ -44,29 +45,44 @@ parameters! {
         heartbeat: Duration = 10.0, "s", 0.1..=10000;
         /// Packets that a flow sends to discover its path before it asks for admission (3.1 gives no number)
         probes: u32 = 3, "", 1..=100;
+        /// Packets that each sentinel sends to discover its path, which is then never forgotten; 0 leaves discovery to the flows (3.1 gives no number)
+        sentinel_probes: u32 = 0, "", 0..=100, paper = 3;
         /// What a flow with no demand starts at, or asks to be admitted at (not in the paper)
         initial_rate: f64 = 1.0, "packets/s", 0.001..=10000;
         /// Lowest rate of a flow whose weight is 1 (not in the paper)
         min_rate: f64 = 0.05, "packets/s", 0.001..=10000;
         /// Whether congestion upstream counts in the clusters downstream, so that flows that meet are allocated as one set
         couple: bool = true, paper = false;
-        /// Whether running flows, too, get their whole demand whenever the intensity is under the threshold, as 3.4 can be read
-        release: bool = false, paper = true;
+        /// Whether what a flow with a small demand leaves of its share goes to the others
+        redistribute: bool = true, paper = false;
+        /// Whether running flows, too, get their whole demand whenever the intensity is under the threshold (another reading of 3.4)
+        release: bool = false;
         /// Whether load reports are broadcast, and so never retried
         broadcast_reports: bool = false, paper = true;
     }
     check = check;
     only [probes] if AtSource;
     only [probes] if Is("cobra.policy", "admission");
-    only [min_rate, release] if Is("cobra.policy", "proportional");
+    only [probes] if Is("cobra.sentinel_probes", "0");
+    only [min_rate, redistribute, release] if Is("cobra.policy", "proportional");
     only [initial_rate] if Backlog;
-    only [release] if Demand;
+    only [redistribute, release] if Demand;
 }
 
 impl CobraParams {
     /// How long what a node has heard stays true for it.
     fn lifetime(&self) -> Duration {
         self.interval * 3
+    }
+
+    /// Whether each flow discovers its own path, as no sentinel does.
+    fn flows_probe(&self) -> bool {
+        self.sentinel_probes == 0
+    }
+
+    /// When a path lapses that a flow shows `until` then. Sentinels probe once, so theirs must last.
+    fn path_expiry(&self, until: Time) -> Time {
+        if self.flows_probe() { until } else { Time(u64::MAX) }
     }
 }
 

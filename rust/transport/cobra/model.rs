@@ -1,18 +1,31 @@
 //! The sigmoid model of intensity against total rate (Karenos et al. 2005, 3.3).
 
 /// A measured intensity is kept this far from 0 and 1, where no curve fits.
-pub const MARGIN: f64 = 1e-3;
+const MARGIN: f64 = 1e-3;
+/// Where equations 3 have no solution, R_est is at least this share of R_tot.
+const DEEPEST_CUT: f64 = 0.5;
+
+/// R_est, from R_tot and the intensity that it led to.
+pub fn estimated_rate(chi: f64, total: f64, intensity: f64, threshold: f64) -> f64 {
+    // One saturated queue pins gamma at 1, which says nothing of how far over the cluster is.
+    if intensity >= 1.0 - MARGIN {
+        return total * DEEPEST_CUT;
+    }
+    let rate = Curve::tuned(chi, total, intensity).rate_at(threshold);
+    let has_psi = intensity < 1.0 - (-chi * total).exp();
+    if has_psi { rate } else { rate.max(total * DEEPEST_CUT) }
+}
 
 /// The curve of equation 2 whose psi is tuned to pass through one measurement.
 #[derive(Clone, Copy, Debug)]
-pub struct Curve {
+struct Curve {
     chi: f64,
     total: f64,
     intensity: f64,
 }
 
 impl Curve {
-    pub fn tuned(chi: f64, total: f64, intensity: f64) -> Curve {
+    fn tuned(chi: f64, total: f64, intensity: f64) -> Curve {
         Curve { chi, total, intensity: intensity.clamp(MARGIN, 1.0 - MARGIN) }
     }
 
@@ -20,7 +33,7 @@ impl Curve {
     ///
     /// This is the first of equations 3 put into the second. Phi cancels, no exponential can
     /// overflow, and it still holds where the measurement lies above every curve with a real psi.
-    pub fn rate_at(&self, target: f64) -> f64 {
+    fn rate_at(&self, target: f64) -> f64 {
         let Curve { chi, total, intensity } = *self;
         let ratio = target / intensity;
         let inner = ratio * (1.0 - intensity) + (1.0 - ratio) * (-chi * total).exp();
@@ -54,6 +67,18 @@ mod tests {
                 assert!((intensity(phi, chi, psi, rate) - target).abs() < 1e-9);
             }
         }
+    }
+
+    #[test]
+    fn a_cut_is_held_to_a_half_only_where_no_psi_exists() {
+        let printed =
+            ((0.95 * (0.15 * psi(1.0, 0.15, 46.0, 0.9985)).exp() + 1.0) / 0.05).ln() / 0.15;
+        assert!(
+            printed < 23.0 && (estimated_rate(0.15, 46.0, 0.9985, 0.95) - printed).abs() < 1e-9
+        );
+        assert!(psi(1.0, 0.15, 10.0, 0.998).is_nan());
+        assert_eq!(estimated_rate(0.15, 10.0, 0.998, 0.95), 5.0);
+        assert_eq!(estimated_rate(0.15, 100.0, 1.0, 0.95), 50.0);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use super::CobraParams;
 use super::allocation;
+use super::discovery::{Discovery, NO_FLOW};
 use super::election::Election;
 use super::intensity::LoadMeter;
 use super::paths::Paths;
@@ -17,6 +18,7 @@ pub struct Cobra {
     params: CobraParams,
     id: NodeId,
     election: Election,
+    discovery: Discovery,
     meter: LoadMeter,
     paths: Paths,
     /// Idle unless this node is elected.
@@ -34,6 +36,7 @@ impl Cobra {
             params,
             id: role.id,
             election: Election::new(params, role.id, !role.roots.is_empty()),
+            discovery: Discovery::new(&params),
             meter: LoadMeter::default(),
             paths: Paths::new(),
             sentinel: Sentinel::new(params, role.id),
@@ -112,7 +115,7 @@ impl Cobra {
         let gap = spec.rate.map_or(Duration::ZERO, Rate::interval);
         let until = now + self.params.lifetime() + gap * 2;
         if rx.to == self.id {
-            self.paths.learn(rx.from, header, hop_header, until);
+            self.paths.learn(rx.from, header, hop_header, until, self.params.path_expiry(until));
         }
         let inside = hop_header.cluster == Some(self.id);
         if self.is_sentinel() && (inside || rx.to == self.id) {
@@ -148,7 +151,10 @@ impl Cobra {
         let intense = intensity > self.params.update_threshold;
         if std::mem::replace(&mut self.intense, intense) || intense {
             cx.report_congestion(self.id, intensity);
-            self.election.announce(cx, intensity);
+            // Members need the intensity only to pass it downstream.
+            if self.params.couple {
+                self.election.announce(cx, intensity);
+            }
         }
         if self.sentinel.is_round_due(cx.now) {
             self.run_round(cx);
@@ -173,6 +179,17 @@ impl Cobra {
         cx.send_up(key.sink, Routed::Probe { port: key.port, spec }.encode(), None);
     }
 
+    fn discover(&mut self, cx: &mut Context) {
+        if !self.discovery.is_due(cx.now) || !self.is_sentinel() {
+            return;
+        }
+        for sink in cx.sinks() {
+            if let Some(key) = self.discovery.next_probe(sink) {
+                self.probe(cx, key, NO_FLOW);
+            }
+        }
+    }
+
     fn run_sources(&mut self, cx: &mut Context) {
         let (now, has_cluster) = (cx.now, self.election.cluster().is_some());
         let due = self.sources.iter_mut().filter(|(_, source)| source.deadline() <= now);
@@ -183,7 +200,7 @@ impl Cobra {
             match step {
                 Step::Probe => self.probe(cx, flow, spec),
                 Step::Ask { probe } => {
-                    if probe {
+                    if probe && self.params.flows_probe() {
                         self.probe(cx, flow, spec);
                     }
                     if let Some(sentinel) = self.election.cluster() {
@@ -198,7 +215,7 @@ impl Cobra {
 
 impl Transport for Cobra {
     fn open(&mut self, cx: &mut Context, flow: FlowKey, offer: Offer) {
-        let discovers = allocation::policy(&self.params).reserves();
+        let discovers = allocation::policy(&self.params).reserves() && self.params.flows_probe();
         self.sources.insert(flow, Source::new(cx.now, &self.params, offer, discovers));
     }
 
@@ -267,6 +284,7 @@ impl Transport for Cobra {
             // Uneven, so that neighbours' reports do not keep colliding.
             self.next_estimate = cx.now + self.params.interval.mul_f64(0.9 + 0.2 * cx.rng.unit());
             self.estimate(cx);
+            self.discover(cx);
         }
         self.run_sources(cx);
     }

@@ -18,10 +18,18 @@ impl Paths {
         Paths { hop_headers: Ageing::new(TABLE_SIZE), previous_hops: Ageing::new(TABLE_SIZE) }
     }
 
-    pub fn learn(&mut self, from: NodeId, header: &Header, hop_header: HopHeader, until: Time) {
+    /// The hop header holds `until` one time, and the way back to its cluster until another.
+    pub fn learn(
+        &mut self,
+        from: NodeId,
+        header: &Header,
+        hop_header: HopHeader,
+        until: Time,
+        path_until: Time,
+    ) {
         self.hop_headers.insert((header.origin, header.destination), hop_header, until);
         if let Some(cluster) = hop_header.cluster {
-            self.previous_hops.insert(cluster, from, until);
+            self.previous_hops.insert(cluster, from, path_until);
         }
     }
 

@@ -3,7 +3,7 @@
 
 use super::allocation::{self, Allocation, total};
 use super::intensity::intensity;
-use super::model::{Curve, MARGIN};
+use super::model::estimated_rate;
 use super::wire::{Bottleneck, FlowName, FlowSpec, Update};
 use super::{CobraParams, TABLE_SIZE};
 use crate::base::{NodeId, Rate, Time};
@@ -11,8 +11,6 @@ use crate::transport::Ageing;
 
 /// A running flow is told a new rate only if that differs from its own by this share.
 const WORTH_TELLING: f64 = 0.02;
-/// R_est is at least this share of R_tot, since one saturated queue pins gamma at 1.
-const DEEPEST_CUT: f64 = 0.5;
 
 /// A flow as one marked packet showed it in this cluster.
 #[derive(Clone, Copy)]
@@ -83,7 +81,7 @@ impl Sentinel {
 
     pub fn observe(&mut self, Observation { name, spec, starts_here, entry, until }: Observation) {
         if let Some((cluster, via, peak)) = entry {
-            self.upstream.insert((name.1.sink, cluster), via, until);
+            self.upstream.insert((name.1.sink, cluster), via, self.params.path_expiry(until));
             self.peaks.insert(name, peak, until);
         }
         if spec.rate.is_none() {
@@ -127,10 +125,7 @@ impl Sentinel {
         let present = total(&self.active(now));
         let total = std::mem::replace(&mut self.last_total, present);
         self.estimate = (gamma > update_threshold && total > 0.0 && present > 0.0).then(|| {
-            // A saturated cluster says nothing of how far over it is, so then the cut is a share.
-            let fitted =
-                (gamma < 1.0 - MARGIN).then(|| Curve::tuned(chi, total, gamma).rate_at(threshold));
-            let tuned = fitted.unwrap_or(0.0).max(total * DEEPEST_CUT);
+            let tuned = estimated_rate(chi, total, gamma, threshold);
             (self.estimate.map_or(tuned, |(old, _)| old + gain * (tuned - old)), gamma)
         });
         own

@@ -64,7 +64,7 @@ impl Source {
         self.bucket.map(|bucket| bucket.ready_at())
     }
 
-    /// Takes a token, and gives the spec if this packet is to carry them.
+    /// Takes a token, and gives the spec if this packet is to carry it.
     pub fn send(&mut self, now: Time) -> Option<FlowSpec> {
         self.bucket.as_mut()?.take(now);
         self.sent.0 += 1;
