@@ -57,8 +57,8 @@ parameters! {
         redistribute: bool = true, paper = false;
         /// Whether running flows, too, get their whole demand whenever the intensity is under the threshold (another reading of 3.4)
         release: bool = false;
-        /// Whether load reports are broadcast, and so never retried
-        broadcast_reports: bool = false, paper = true;
+        /// Whether load reports are broadcast (3.1), or else addressed to the sentinel and so retried
+        broadcast_reports: bool = true;
     }
     check = check;
     only [probes] if AtSource;
