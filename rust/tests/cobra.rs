@@ -54,12 +54,14 @@ fn a_flow_gets_its_whole_demand_back_when_others_stop() {
 #[test]
 fn a_flow_that_does_not_fit_waits_until_another_ends() {
     let flows = [asking(30.0, 10.0, 60.0, 4), asking(30.0, 30.0, 100.0, 5)];
-    let plan = tree_plan("cobra", &BROOM, &[("cobra.policy", "admission")]);
-    let mut net = Harness::new(plan, flows, 1);
-    let summary = net.finish().summary;
-    let (admitted, rate) = net.rates(5)[0];
-    assert!((60.0..70.0).contains(&admitted) && rate == 30.0, "{admitted}");
-    assert_eq!(summary.delivery_ratio, Some(1.0));
+    for probes in ["0", "3"] {
+        let settings = [("cobra.policy", "admission"), ("cobra.sentinel_probes", probes)];
+        let mut net = Harness::new(tree_plan("cobra", &BROOM, &settings), flows.clone(), 1);
+        let summary = net.finish().summary;
+        let (admitted, rate) = net.rates(5)[0];
+        assert!((60.0..70.0).contains(&admitted) && rate == 30.0, "{admitted}");
+        assert_eq!(summary.delivery_ratio, Some(1.0));
+    }
 }
 
 #[test]
@@ -91,26 +93,58 @@ fn every_node_ends_up_beside_a_sentinel_and_again_when_that_fails() {
     }
 }
 
+/// The one-hop messages of a whole run, with every try of each.
+fn messages(mut net: Harness) -> Vec<Message> {
+    let heard = Rc::new(RefCell::new(Vec::new()));
+    let writer = heard.clone();
+    net.meddler = Some(Box::new(move |_, frame| {
+        let frame = Frame::parse(&frame.bytes).filter(|frame| frame.kind == Kind::OneHop);
+        writer.borrow_mut().extend(frame.and_then(|frame| Message::parse(frame.body)));
+        vec![Default::default()]
+    }));
+    net.finish();
+    heard.take()
+}
+
+/// The clusters to which updates went.
+fn updated(messages: &[Message]) -> BTreeSet<NodeId> {
+    let to = |message: &Message| match message {
+        Message::Update(update) => Some(update.to),
+        _ => None,
+    };
+    messages.iter().filter_map(to).collect()
+}
+
 #[test]
 fn an_idle_network_sends_no_reports_and_a_loaded_one_sends_updates_upstream() {
-    let updated = |demand| {
+    let sent = |demand| {
         let flows = [asking(demand, 10.0, 60.0, 4)];
-        let mut net = Harness::new(tree_plan("cobra", &BROOM, &[]), flows, 1);
-        let heard = Rc::new(RefCell::new((0, BTreeSet::<NodeId>::new())));
-        let writer = heard.clone();
-        net.meddler = Some(Box::new(move |_, frame| {
-            let frame = Frame::parse(&frame.bytes).filter(|frame| frame.kind == Kind::OneHop);
-            match frame.and_then(|frame| Message::parse(frame.body)) {
-                Some(Message::Report { .. }) => writer.borrow_mut().0 += 1,
-                Some(Message::Update(update)) => _ = writer.borrow_mut().1.insert(update.to),
-                _ => {}
-            }
-            vec![Default::default()]
-        }));
-        net.finish();
-        heard.take()
+        let all = messages(Harness::new(tree_plan("cobra", &BROOM, &[]), flows, 1));
+        (all.iter().filter(|each| matches!(each, Message::Report { .. })).count(), updated(&all))
     };
-    assert_eq!(updated(0.5), (0, BTreeSet::new()));
-    let (reports, clusters) = updated(40.0);
+    assert_eq!(sent(0.5), (0, BTreeSet::new()));
+    let (reports, clusters) = sent(40.0);
     assert!(reports > 50 && !clusters.is_empty() && !clusters.contains(&NodeId(0)));
+}
+
+#[test]
+fn a_cluster_with_no_flow_gets_updates_only_if_its_sentinel_has_probed() {
+    // A chain of three loads the sink's cluster. Nodes 4 to 6 are another, which sends nothing.
+    let reaches_the_idle_chain = |probes| {
+        let plan = tree_plan("cobra", &[0, 1, 2, 0, 4, 5], &[("cobra.sentinel_probes", probes)]);
+        let all = messages(Harness::new(plan, [asking(40.0, 30.0, 40.0, 3)], 1));
+        updated(&all).iter().any(|cluster| cluster.0 >= 4)
+    };
+    assert!(reaches_the_idle_chain("3") && !reaches_the_idle_chain("0"));
+}
+
+#[test]
+fn without_coupling_load_brings_no_more_announcements() {
+    let announcements = |couple, demand| {
+        let plan = tree_plan("cobra", &BROOM, &[("cobra.couple", couple)]);
+        let all = messages(Harness::new(plan, [asking(demand, 10.0, 60.0, 4)], 1));
+        all.iter().filter(|each| matches!(each, Message::Announce { .. })).count()
+    };
+    let idle = announcements("false", 0.5);
+    assert!(announcements("false", 40.0) < 2 * idle && announcements("true", 40.0) > 2 * idle);
 }

@@ -42,7 +42,6 @@ pub struct Rx {
     /// This node, the broadcast address, or another node if the frame was overheard.
     pub to: NodeId,
     /// The radio's link quality indication: 255 is best.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no protocol here ranks links by it"))]
     pub quality: u8,
 }
 

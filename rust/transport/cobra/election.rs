@@ -3,7 +3,7 @@
 use super::wire::Message;
 use super::{CobraParams, TABLE_SIZE};
 use crate::base::{NodeId, Time};
-use crate::transport::{Ageing, Context};
+use crate::transport::{Ageing, Context, Rx};
 
 /// A member stands for election again once its sentinel has been silent for this many heartbeats.
 const MISSED_HEARTBEATS: u32 = 4;
@@ -64,12 +64,15 @@ impl Election {
         if now < self.intensity.1 { self.intensity.0 } else { 0.0 }
     }
 
-    pub fn hear_announcement(&mut self, now: Time, from: NodeId, intensity: f64) {
-        self.heard.insert(from, (), now + self.params.heartbeat * 3 / 2);
-        if matches!(self.state, State::Electing { .. })
-            && self.unresponsive.get(now, from).is_none()
-        {
-            self.state = State::Member { sentinel: from };
+    pub fn hear_announcement(&mut self, now: Time, Rx { from, quality, .. }: Rx, intensity: f64) {
+        // One lucky frame can cross a link over which the sentinel would overhear nothing.
+        if u32::from(quality) >= self.params.min_quality {
+            self.heard.insert(from, (), now + self.params.heartbeat * 3 / 2);
+            if matches!(self.state, State::Electing { .. })
+                && self.unresponsive.get(now, from).is_none()
+            {
+                self.state = State::Member { sentinel: from };
+            }
         }
         if matches!(self.state, State::Member { sentinel } if sentinel == from) {
             self.due = now + self.params.heartbeat * MISSED_HEARTBEATS;
@@ -138,5 +141,25 @@ impl Election {
     fn stand(&mut self, cx: &mut Context, probability: f64) {
         self.state = State::Electing { probability };
         self.due = cx.now + cx.rng.around(self.params.election_round);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Settings;
+
+    #[test]
+    fn a_node_joins_the_first_sentinel_that_it_hears_well_enough() {
+        let params = CobraParams::read(&Settings::new(vec![CobraParams::group()]));
+        for (min_quality, joined) in [(0, 1), (240, 2)] {
+            let mut node = Election::new(CobraParams { min_quality, ..params }, NodeId(9), false);
+            node.state = State::Electing { probability: 0.1 };
+            for (from, quality) in [(1, 60), (2, 240), (3, 255)] {
+                let rx = Rx { from: NodeId(from), to: NodeId::BROADCAST, quality };
+                node.hear_announcement(Time(0), rx, 0.0);
+            }
+            assert_eq!(node.cluster(), Some(NodeId(joined)));
+        }
     }
 }

@@ -41,6 +41,8 @@ parameters! {
         election_probability: f64 = 0.1, "", 0.001..=1;
         /// Mean length of a round of the election (3.1 gives no value)
         election_round: Duration = 1.0, "s", 0.01..=1000;
+        /// Lowest link quality at which a node joins a sentinel: the LQI, or on Wi-Fi the SNR in quarters of a dB (the paper's links have no bit errors)
+        min_quality: u32 = 0, "", 0..=255;
         /// Mean time between an idle sentinel's announcements (not in the paper)
         heartbeat: Duration = 10.0, "s", 0.1..=10000;
         /// Packets that a flow sends to discover its path before it asks for admission (3.1 gives no number)

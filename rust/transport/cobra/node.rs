@@ -54,15 +54,16 @@ impl Cobra {
     /// A sentinel is a member of its own cluster, and needs no frame to tell itself something.
     fn tell(&mut self, cx: &mut Context, to: NodeId, message: Message) {
         match to == self.id {
-            true => self.hear_message(cx, to, true, message),
+            true => self.hear_message(cx, Rx { from: to, to, quality: u8::MAX }, message),
             false => _ = cx.send_one_hop(to, message.encode()),
         }
     }
 
-    fn hear_message(&mut self, cx: &mut Context, from: NodeId, for_me: bool, message: Message) {
+    fn hear_message(&mut self, cx: &mut Context, rx: Rx, message: Message) {
+        let (from, for_me) = (rx.from, rx.to == self.id);
         match message {
             Message::Announce { intensity } => {
-                self.election.hear_announcement(cx.now, from, intensity)
+                self.election.hear_announcement(cx.now, rx, intensity)
             }
             Message::Report { sentinel, load } if sentinel == self.id => {
                 self.sentinel.hear_load(cx.now, from, load)
@@ -256,7 +257,7 @@ impl Transport for Cobra {
                 self.observe(cx.now, rx, &header, frame.body, hop_header);
             }
         } else if let Some(message) = Message::parse(frame.body) {
-            self.hear_message(cx, rx.from, rx.to == self.id, message);
+            self.hear_message(cx, rx, message);
         }
     }
 
