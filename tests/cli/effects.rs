@@ -89,7 +89,7 @@ fn every_parameter_is_warned_of_where_it_is_idle_and_only_there() {
         "--transport esrt --topology edges.csv --set topology.weights=ignore",
         "--transport facc --radio tmote --topology random:3 --set busy.calibrate=false --set probing.growth=1",
         "--transport cobra --set cobra.policy=admission --medium stock",
-        "--transport cpcc --set cpcc.detector=buffer --readings dated.csv",
+        "--transport cpcc --set cpcc.detector=delay --readings dated.csv",
         "--transport ifrc --set ifrc.epsilon=0.02 --routing frozen --topology gains.csv",
         "--transport udp --radio wifi --routing aodv --rate 5 --topology places.csv",
         "--transport best-effort --set link.retries=0 --set link.busy_retries=0 --topology trace.k7",

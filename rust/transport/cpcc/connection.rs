@@ -22,6 +22,11 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    /// The number of sampling points.
+    pub fn size(&self) -> usize {
+        self.points.len()
+    }
+
     /// Lambda for the whole array, from a tolerance for each point.
     fn allowance(&self, tolerance: f64) -> f64 {
         tolerance * self.points.len() as f64 / self.weight

@@ -82,13 +82,13 @@ impl Cpcc {
         match self.detector.status(cx.view(), participant.interval) {
             Status::Congested => {
                 if let Some((next, most)) = snapshot.steps(&params, self.tolerance.get()) {
-                    self.tolerance.raise(next, most);
+                    self.tolerance.raise(&params, next, most);
                 }
             }
             Status::Normal => {}
-            Status::Underused => self.tolerance.relax(&params, part),
+            Status::Underused => self.tolerance.relax(&params, part, snapshot.size()),
         }
-        self.advertised.relax(&params, part);
+        self.advertised.relax(&params, part, snapshot.size());
         let tolerance = self.tolerance.get();
         cx.report_congestion(cx.view().id, tolerance);
 

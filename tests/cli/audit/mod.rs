@@ -351,7 +351,7 @@ fn faults(transport: &str, packets: Option<usize>, phases: &[f64]) -> Vec<String
             "run --json --out . --pcap --topology line:4 --transport {transport} {limit} \
              --warmup {WARMUP} --rate 4 --readings readings.csv --payload 32 --link-loss 0.1 \
              --set lr-wpan.mac_retries=0 --set link.retries=1 --set link.busy_retries=100 \
-             --set link.queue=200 --set energy.lr_wpan_transmit=1000 --set cpcc.delay=1000"
+             --set link.queue=200 --set energy.lr_wpan_transmit=1000 --set cpcc.buffer=10000"
         ),
     ));
 
