@@ -53,13 +53,15 @@ fn a_flow_gets_its_whole_demand_back_when_others_stop() {
 
 #[test]
 fn a_flow_that_does_not_fit_waits_until_another_ends() {
-    let flows = [asking(30.0, 10.0, 60.0, 4), asking(30.0, 30.0, 100.0, 5)];
+    // One relay alone has a load of 0.175 or more, from which the model leaves room for under 30.
+    let flows = [asking(35.0, 10.0, 60.0, 4), asking(35.0, 30.0, 100.0, 5)];
     for probes in ["0", "3"] {
         let settings = [("cobra.policy", "admission"), ("cobra.sentinel_probes", probes)];
         let mut net = Harness::new(tree_plan("cobra", &BROOM, &settings), flows.clone(), 1);
         let summary = net.finish().summary;
         let (admitted, rate) = net.rates(5)[0];
-        assert!((60.0..70.0).contains(&admitted) && rate == 30.0, "{admitted}");
+        assert!((60.0..70.0).contains(&admitted), "{probes}: {admitted}");
+        assert_near(rate, 35.0, 0.001);
         assert_eq!(summary.delivery_ratio, Some(1.0));
     }
 }

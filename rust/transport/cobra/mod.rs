@@ -53,8 +53,8 @@ parameters! {
         initial_rate: f64 = 1.0, "packets/s", 0.001..=10000;
         /// Lowest rate of a flow whose weight is 1 (not in the paper)
         min_rate: f64 = 0.05, "packets/s", 0.001..=10000;
-        /// Whether congestion upstream counts in the clusters downstream, so that flows that meet are allocated as one set
-        couple: bool = true, paper = false;
+        /// Whether congestion upstream counts in the clusters downstream, so that it slows every flow that they carry (not in the paper)
+        couple: bool = false;
         /// Whether what a flow with a small demand leaves of its share goes to the others
         redistribute: bool = true, paper = false;
         /// Whether running flows, too, get their whole demand whenever the intensity is under the threshold (another reading of 3.4)
