@@ -32,7 +32,7 @@ parameters! {
         /// Steepness of the sigmoid in equation 1 (the paper gives none)
         chi: f64 = 0.15, "s/packet", 0.001..=100;
         /// Weight of a newly tuned curve in the estimated rate
-        gain: f64 = 0.25, "", 0.01..=1, paper = 1.0;
+        gain: f64 = 1.0, "", 0.01..=1;
         /// Load above which a member reports (3.1 gives no value)
         report_threshold: f64 = 0.02, "", 0..=1;
         /// Intensity above which a sentinel sends updates (3.1 gives no value)

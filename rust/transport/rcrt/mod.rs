@@ -25,8 +25,8 @@ parameters! {
         lower: f64 = 0.2, "RTTs", 0.001..=1000;
         /// U, the congestion level above which it counts as congested (3.4)
         upper: f64 = 2.0, "RTTs", 0.001..=1000;
-        /// Weight of a new sample in the congestion level (the authors' 0.5)
-        gain: f64 = 0.5, "", 0.001..=1;
+        /// Weight of a new sample in the congestion level; the paper gives none, and the authors' 0.5 goes with their sample
+        gain: f64 = 0.5, "", 0.001..=1, paper = 0.125;
         /// Whose formula gives a sample of the congestion level
         sample: Sample = "authors", paper = "paper";
         /// Rate at which a flow starts (5.2)
@@ -41,10 +41,10 @@ parameters! {
         sure_shortfall: f64 = 0.5, "", 0..=1, paper = 0.0;
         /// Whether another decrease needs a loss at the lowered rate
         fresh_losses: bool = true, paper = false;
-        /// Packet intervals that pass between two decreases, on top of three RTTs (the authors' 3)
-        decrease_wait: u32 = 3, "", 0..=100, paper = 0;
+        /// Packet intervals that pass between two decreases, on top of three RTTs (the authors' code has 3)
+        decrease_wait: u32 = 0, "", 0..=100;
         /// Whether detection keeps the RTTs from before a congestion, as the authors' code does
-        freeze_rtt: bool = true, paper = false;
+        freeze_rtt: bool = false;
         /// Whether the total rises only while it limits some source, as TCP validates its window
         validate: bool = true, paper = false;
         /// Largest sample of the congestion level, so that the level soon falls again
