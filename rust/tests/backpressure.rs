@@ -1,8 +1,8 @@
 //! Backpressure, on a medium that carries 200 frames a second.
 
 use super::Harness;
-use super::harness::{tree_plan, until};
-use crate::base::FlowPlan;
+use super::harness::{assert_near, tree_plan, until};
+use crate::base::{FlowPlan, Variant};
 
 #[test]
 fn congestion_at_a_relay_cuts_its_upstream_source_by_the_share_and_no_other() {
@@ -18,6 +18,18 @@ fn congestion_at_a_relay_cuts_its_upstream_source_by_the_share_and_no_other() {
         let first_cut = net.rates(2).into_iter().find(|rate| rate.1 < 20.0).unwrap().1;
         assert!((first_cut / 20.0 - kept).abs() < 0.01, "{first_cut}");
         assert!(net.rates(3).iter().all(|rate| rate.1 == 20.0));
+    }
+}
+
+#[test]
+fn a_cut_starts_from_the_limit_as_published_and_else_from_what_the_channel_carried() {
+    for (variant, start) in [(Variant::Paper, 1000.0), (Variant::Tuned, 200.0)] {
+        let mut plan = tree_plan("backpressure", &[0], &[]);
+        plan.set_variant(variant);
+        let mut net = Harness::new(plan, [FlowPlan { demand: Some(1000.0), ..until(20.0, 1) }], 1);
+        net.finish();
+        let first_cut = net.rates(1).into_iter().find(|rate| rate.1 < 1000.0).unwrap().1;
+        assert_near(first_cut, 0.75 * start, 0.03);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Harness;
 use super::harness::{assert_near, plan, tree_plan, until};
-use crate::base::{Duration, FlowPlan, NodeId, Rate};
+use crate::base::{Duration, FlowPlan, NodeId, Rate, Variant};
 use crate::experiment::{Failure, Plan};
 use crate::net::{Frame, Header, Kind};
 use crate::transport::facc::wire::{Data, Signal};
@@ -91,6 +91,38 @@ fn flows_make_room_and_take_it_back_though_half_the_signals_are_lost() {
         });
         assert_near(net.goodput(2, 0, 210.0, 240.0), FRAMES / 2.0, 0.1);
     }
+}
+
+#[test]
+fn as_published_a_source_overflows_until_its_first_share_and_never_speeds_up() {
+    let run = |variant| {
+        let mut plan = tree_plan("facc", &[0, 0], &[]);
+        plan.set_variant(variant);
+        let flood = |stop, source| FlowPlan { demand: Some(500.0), ..until(stop, source) };
+        let mut net = Harness::new(plan, [flood(60.0, 1), flood(20.0, 2)], 1);
+        (net.finish().summary.drops.queue, net)
+    };
+    let (overflow, paper) = run(Variant::Paper);
+    // 800 packets a second too many, for a first interval of 1 to 3 s.
+    assert!((700..2600).contains(&overflow), "{overflow}");
+    assert!(paper.rates(1).windows(2).all(|pair| pair[1].1 <= pair[0].1));
+    // The share follows from what the channel carried, and not from the 500 that were offered.
+    assert_near(paper.goodput(1, 0, 10.0, 20.0) + paper.goodput(2, 0, 10.0, 20.0), FRAMES, 0.06);
+    assert_near(paper.goodput(1, 0, 50.0, 60.0), paper.goodput(1, 0, 10.0, 20.0), 0.03);
+
+    let (overflow, tuned) = run(Variant::Tuned);
+    assert_eq!(overflow, 0);
+    assert_near(tuned.goodput(1, 0, 50.0, 60.0), FRAMES, 0.06);
+}
+
+#[test]
+fn as_published_a_backlogged_source_starts_at_full_speed_and_loses_nothing() {
+    let mut plan = tree_plan("facc", &[0], &[]);
+    plan.set_variant(Variant::Paper);
+    let mut net = Harness::new(plan, [until(10.0, 1)], 1);
+    assert_eq!(net.finish().summary.delivery_ratio, Some(1.0));
+    assert_near(net.goodput(1, 0, 0.0, 1.0), 200.0, 0.03);
+    assert_near(net.goodput(1, 0, 5.0, 10.0), FRAMES, 0.03);
 }
 
 #[test]

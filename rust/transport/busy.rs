@@ -8,8 +8,8 @@ parameters! {
     pub struct BusyParams in "busy" {
         /// th_b, the busy ratio at which the channel counts as full (Yin et al. 2009, IV-B1, for 802.11 with RTS/CTS)
         threshold: f64 = 0.92, "", 0.01..=1;
-        /// Whether a node lowers th_b if it measures that its channel saturates under that; the paper has false
-        calibrate: bool = true;
+        /// Whether a node lowers th_b if it measures that its channel saturates under that
+        calibrate: bool = true, paper = false;
         /// A lowered th_b as a share of that saturation (ours, measured on 802.15.4)
         margin: f64 = 0.8, "", 0.01..=1;
     }

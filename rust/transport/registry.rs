@@ -90,9 +90,12 @@ pub struct Protocol {
 
 impl Protocol {
     /// The parameters whose defaults are not its paper's. A protocol that has any has two variants.
+    /// Those of a shared group count only beside some of its own.
     pub fn departures(&self) -> Vec<Spec> {
-        let own = (self.parameters)().into_iter().filter(|group| group.name == self.name);
-        own.flat_map(|group| group.specs).filter(|spec| spec.paper.is_some()).collect()
+        let all = (self.parameters)().into_iter().flat_map(|group| group.specs);
+        let departures: Vec<_> = all.filter(|spec| spec.paper.is_some()).collect();
+        let is_own = |spec: &Spec| spec.key.split('.').next() == Some(self.name);
+        if departures.iter().any(is_own) { departures } else { Vec::new() }
     }
 
     pub fn named(name: &str) -> Result<&'static Protocol, BadInput> {

@@ -8,10 +8,12 @@ const SMALL: &str = "--topology line:3 --rate 40 --duration 5";
 #[test]
 fn the_papers_variant_is_each_departure_set_by_hand() {
     let listed = parse(&wsn("transports --json"));
-    for transport in FIVE {
+    for transport in FIVE.into_iter().chain(["backpressure"]) {
+        let mut transports = listed["transports"].as_array().unwrap().iter();
+        let keys = &transports.find(|each| each["name"] == transport).unwrap()["parameters"];
         let departures: String = (listed["parameters"].as_array().unwrap().iter())
             .filter(|spec| !spec["paper"].is_null())
-            .filter(|spec| spec["key"].as_str().unwrap().starts_with(transport))
+            .filter(|spec| keys.as_array().unwrap().contains(&spec["key"]))
             .map(|spec| format!(" --set {}={}", spec["key"], spec["paper"]).replace('"', ""))
             .collect();
         let [tuned, paper, by_hand] = ["", " --variant paper", &departures]

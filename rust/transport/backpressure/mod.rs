@@ -14,6 +14,8 @@ parameters! {
         interval: Duration = 2.0, "s", 0.01..=1000;
         /// Share of the queue from which a node is congested (ours)
         queue_high: f64 = 0.5, "", 0.01..=1;
+        /// Whether a cut starts from the rate achieved in the last interval, if that is under the limit
+        from_achieved: bool = true, paper = false;
     }
 }
 

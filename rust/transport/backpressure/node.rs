@@ -21,7 +21,7 @@ struct Source {
     probe: Probe,
     weight: f64,
     opened: Time,
-    /// Packets taken in this interval.
+    /// Packets that the queue took in this interval.
     taken: u32,
     /// Their rate in the last one.
     achieved: Option<f64>,
@@ -32,6 +32,8 @@ struct Source {
 struct Activity {
     received: bool,
     relayed: bool,
+    /// Packets that came to the queue, own and relayed.
+    offered: u32,
     served: u32,
     origins: BTreeSet<NodeId>,
     next_hops: BTreeSet<NodeId>,
@@ -47,8 +49,9 @@ pub struct Backpressure {
     meter: BusyMeter,
     present: Activity,
     previous: Activity,
-    /// Packets per second that left the queue in the last interval.
-    served_rate: Option<f64>,
+    /// Where a cut of forwarding starts: the packets per second that left the queue in the last
+    /// interval, or without `from_achieved` those that came to it.
+    forwarding_rate: Option<f64>,
     /// No cut comes before then, so that one congestion is answered once.
     next_cut: Time,
     next_message: Time,
@@ -67,7 +70,7 @@ impl Backpressure {
             meter: BusyMeter::new(BusyParams::read(settings)),
             present: Activity::default(),
             previous: Activity::default(),
-            served_rate: None,
+            forwarding_rate: None,
             next_cut: Time(0),
             next_message: Time(0),
             interval: None,
@@ -90,21 +93,24 @@ impl Backpressure {
         self.cut(cx, false);
     }
 
-    /// Cuts the node's own flows, and with `forwarding` its service of the queue too. A cut starts
-    /// from what was achieved if the limit is far above that, where it would change nothing.
+    /// Cuts the node's own flows, and with `forwarding` its service of the queue too.
     fn cut(&mut self, cx: &mut Context, forwarding: bool) {
-        let kept = 1.0 - self.params.cut;
+        let BackpressureParams { cut, from_achieved, .. } = self.params;
+        let lower = |probe: &mut Probe, now, achieved: Option<f64>| {
+            // Cutting a limit that is far above what was achieved would change nothing.
+            let achieved = achieved.filter(|_| from_achieved).unwrap_or(f64::INFINITY);
+            probe.cut_to(now, (1.0 - cut) * probe.rate().0.min(achieved));
+        };
         if cx.now >= self.next_cut {
             self.next_cut = cx.now + self.params.interval.mul_f64(SPACING);
             for (&flow, source) in &mut self.sources {
-                let achieved = source.achieved.unwrap_or(f64::INFINITY);
-                source.probe.cut_to(cx.now, kept * source.probe.rate().0.min(achieved));
+                lower(&mut source.probe, cx.now, source.achieved);
                 cx.report_rate(flow, source.probe.rate());
             }
         }
-        if let Some(served) = self.served_rate.take_if(|_| forwarding) {
-            let probe = self.forwarding.get_or_insert(Probe::new(self.probing, served, cx.now));
-            probe.cut_to(cx.now, kept * probe.rate().0.min(served));
+        if let Some(rate) = self.forwarding_rate.take_if(|_| forwarding) {
+            let probe = self.forwarding.get_or_insert(Probe::new(self.probing, rate, cx.now));
+            lower(probe, cx.now, Some(rate));
         }
     }
 }
@@ -121,14 +127,14 @@ impl Transport for Backpressure {
     }
 
     fn ready_at(&self, view: View, flow: FlowKey) -> Option<Time> {
-        let ready = self.sources.get(&flow)?.probe.ready_at();
-        view.admits_own(self.capacity).then_some(ready)
+        self.sources.get(&flow)?.probe.ready_for(view, self.capacity)
     }
 
     fn send(&mut self, cx: &mut Context, flow: FlowKey, payload: Payload) {
         if let Some(source) = self.sources.get_mut(&flow) {
             source.probe.take(cx.now);
-            source.taken += 1;
+            source.taken += u32::from(cx.view().queue.has_room());
+            self.present.offered += 1;
             datagram::send(cx, flow, &payload);
         }
     }
@@ -147,6 +153,7 @@ impl Transport for Backpressure {
     fn relay(&mut self, cx: &mut Context, _from: NodeId, _packet: &mut Packet) -> Verdict {
         self.wake(cx);
         (self.present.received, self.present.relayed) = (true, true);
+        self.present.offered += 1;
         if cx.view().queue.len() as f64 >= self.params.queue_high * self.capacity {
             self.congested(cx);
         }
@@ -199,7 +206,8 @@ impl Transport for Backpressure {
         // One packet more than was counted, so that where the interval falls never deepens a cut.
         let rate_of = |packets: u32| f64::from(packets + 1) / (cx.now - start).as_secs_f64();
         let served = rate_of(self.present.served);
-        self.served_rate = (self.present.relayed && self.present.served > 0).then_some(served);
+        let rate = if self.params.from_achieved { served } else { rate_of(self.present.offered) };
+        self.forwarding_rate = (self.present.relayed && self.present.served > 0).then_some(rate);
         for source in self.sources.values_mut() {
             let taken = std::mem::take(&mut source.taken);
             source.achieved = (source.opened <= start).then(|| rate_of(taken));

@@ -5,7 +5,7 @@
 
 mod dropping;
 mod estimate;
-mod lowest;
+mod filter;
 mod node;
 mod role;
 mod share;

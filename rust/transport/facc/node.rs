@@ -2,16 +2,16 @@
 
 use super::FaccParams;
 use super::dropping::Dropper;
-use super::lowest::Lowest;
+use super::filter::ControlFilter;
 use super::role::Role;
-use super::share::{MAX_FLOWS, Shares};
+use super::share::Shares;
 use super::wire::{DATA_HEADER_BYTES, Data, FlowName, Signal};
 use crate::base::{FlowKey, NodeId, Offer, Payload, Rate, Settings, Time};
 use crate::net::{LinkParams, Packet, Service};
 use crate::transport::{
     BusyMeter, BusyParams, Context, Probe, ProbingParams, Remainder, Transport, Verdict, View,
 };
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 struct Source {
     probe: Probe,
@@ -27,9 +27,7 @@ pub struct Facc {
     role: Role,
     meter: BusyMeter,
     shares: Shares,
-    lowest: Lowest,
-    /// The flows whose warnings this node has answered in this interval.
-    warned: BTreeSet<FlowName>,
+    filter: ControlFilter,
     /// Unset while the node has nothing to do with any flow.
     interval_ends: Option<Time>,
 }
@@ -57,8 +55,7 @@ impl Facc {
             role: Role::default(),
             meter: BusyMeter::new(BusyParams::read(settings)),
             shares: Shares::default(),
-            lowest: Lowest::default(),
-            warned: BTreeSet::new(),
+            filter: ControlFilter::default(),
             interval_ends: None,
         }
     }
@@ -73,7 +70,7 @@ impl Facc {
     /// Holds a flow to `rate`: at once if it is this node's own, and else by a control message.
     fn limit(&mut self, cx: &mut Context, flow: FlowName, rate: f64) {
         if flow.source != cx.view().id {
-            if cx.view().queue.has_room() && self.lowest.admit(flow, rate) {
+            if cx.view().queue.has_room() && self.filter.admit(flow, rate) {
                 cx.send_down(flow.source, Signal::Control(Rate(rate)).encode(flow));
             }
             return;
@@ -86,32 +83,27 @@ impl Facc {
     }
 
     /// Answers a warning (IV-B4), and says whether this node knew enough of the flow to do so.
-    fn heed(&mut self, cx: &mut Context, flow: FlowName) -> bool {
+    fn handle_warning(&mut self, cx: &mut Context, flow: FlowName) -> bool {
         let Some(allowed) = self.shares.allowed(flow) else {
             return false;
         };
-        let can_tell = flow.source == cx.view().id || cx.view().queue.has_room();
-        if can_tell && self.warned.len() < MAX_FLOWS && self.warned.insert(flow) {
-            self.limit(cx, flow, self.params.alpha * allowed);
-        }
+        self.limit(cx, flow, self.params.alpha * allowed);
         true
     }
 
-    /// Makes a drop known (IV-C2), unless a warning for that flow still waits in the queue.
+    /// Makes a drop known (IV-C2).
     fn warn(&mut self, cx: &mut Context, flow: FlowName) {
-        let queue = cx.view().queue;
-        let waiting = queue.iter().any(|other| Signal::of(other) == Some((Signal::Warning, flow)));
-        if !waiting && !self.heed(cx, flow) && cx.view().queue.has_room() {
+        if !self.handle_warning(cx, flow) && cx.view().queue.has_room() {
             cx.send_down(flow.source, Signal::Warning.encode(flow));
         }
     }
 
-    /// Whether the queue turns a packet away. At a near-source node only Q_h does.
+    /// Whether the near-sink process turns a packet away (IV-C1).
     fn refuses(&self, cx: &mut Context, flow: FlowName, weight: f64) -> bool {
         let mut rng = cx.rng.fork();
         let queue = cx.view().queue;
         if self.role.is_near_source() {
-            return queue.len() as f64 >= self.dropper.high;
+            return false;
         }
         let queued = queue.iter().filter_map(Data::of).map(|(data, flow)| (flow, data.weight));
         self.dropper.probability(&mut rng, (flow, weight), queue.len(), queued) > rng.unit()
@@ -148,8 +140,7 @@ impl Transport for Facc {
     }
 
     fn ready_at(&self, view: View, flow: FlowKey) -> Option<Time> {
-        let ready = self.sources.get(&flow)?.probe.ready_at();
-        view.admits_own(self.dropper.high).then_some(ready)
+        self.sources.get(&flow)?.probe.ready_for(view, self.dropper.high)
     }
 
     fn foresee(&mut self, flow: FlowKey, remainder: Remainder) {
@@ -162,7 +153,7 @@ impl Transport for Facc {
         };
         // A token that went unused for want of room says nothing about the application.
         let has_room = cx.view().admits_own(self.dropper.high / 2.0);
-        let sated = self.params.reclaim && has_room && source.probe.is_ample(cx.now);
+        let app_limited = self.params.reclaim && has_room && source.probe.is_app_limited(cx.now);
         source.probe.take(cx.now);
         let (interval, Remainder { packets, until }) = (self.params.interval, source.remainder);
         let per_interval = interval.as_secs_f64() * source.probe.rate().0;
@@ -170,16 +161,19 @@ impl Transport for Facc {
             && until.is_none_or(|until| until - cx.now > interval);
         let data = Data {
             more,
-            sated,
+            app_limited,
             label: self.params.label as u8,
             port: flow.port,
             weight: source.weight,
         };
         let name = name_of(cx.view().id, flow);
-        self.shares.arrive(cx.now, name, data, self.params.averaging);
+        // A packet that overflows here takes none of the channel, and so is no part of S.
+        if cx.view().queue.has_room() {
+            self.shares.arrive(cx.now, name, data, self.params.averaging);
+        }
         // A source need not lose a packet of its own to learn what that would tell it.
         if self.refuses(cx, name, data.weight) {
-            self.heed(cx, name);
+            self.handle_warning(cx, name);
         }
         cx.send_up(flow.sink, data.encode(&payload.bytes), payload.stamp);
     }
@@ -200,7 +194,7 @@ impl Transport for Facc {
         }
         match Signal::of(&packet) {
             Some((Signal::Control(rate), flow)) => self.limit(cx, flow, rate.0),
-            Some((Signal::Warning, flow)) => _ = self.heed(cx, flow),
+            Some((Signal::Warning, flow)) => _ = self.handle_warning(cx, flow),
             None => {}
         }
     }
@@ -213,9 +207,9 @@ impl Transport for Facc {
         }
         let passes = match Signal::of(packet) {
             Some((Signal::Control(rate), flow)) => {
-                cx.view().queue.has_room() && self.lowest.admit(flow, rate.0)
+                cx.view().queue.has_room() && self.filter.admit(flow, rate.0)
             }
-            Some((Signal::Warning, flow)) => !self.heed(cx, flow),
+            Some((Signal::Warning, flow)) => !self.handle_warning(cx, flow),
             None => return Verdict::Drop,
         };
         if passes { Verdict::Forward } else { Verdict::Consume }
@@ -247,8 +241,7 @@ impl Transport for Facc {
             self.shares.retain(|flow| flow.source == id || flow.sink == id);
         }
         self.shares.allocate(cx.now, load, self.params.literal_weights);
-        self.lowest.clear();
-        self.warned.clear();
+        self.filter.clear();
         for (&flow, source) in &mut self.sources {
             if let Some(share) = self.shares.share(source.weight) {
                 source.probe.cut_to(cx.now, share);

@@ -15,19 +15,24 @@ const LEAST_BUSY: f64 = 0.001;
 
 /// Equation 5: by how much traffic of `total` may change. It is the node's part, in proportion to
 /// its traffic, of the neighbourhood's available bandwidth in equation 2.
-fn spare(load: Load, total: f64) -> f64 {
+fn traffic_change(load: Load, total: f64) -> f64 {
     let busy = load.busy.max(LEAST_BUSY);
     (load.threshold - busy) / busy * total
 }
 
 /// Equations 6 and 8: F, for a unit of weight. `claims` is J, with each flow counted by its weight.
 ///
-/// `sated` has the traffic and the claim of each flow that wants no more than it has. What those
+/// `app_limited` has the traffic and the claim of each flow that wants no more than it has. What those
 /// leave of their shares goes to the others.
-fn fair_share(load: Load, total: f64, mut claims: f64, mut sated: Vec<(f64, f64)>) -> Option<f64> {
-    let mut available = total + spare(load, total);
-    sated.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
-    for (traffic, claim) in sated {
+fn fair_share(
+    load: Load,
+    total: f64,
+    mut claims: f64,
+    mut app_limited: Vec<(f64, f64)>,
+) -> Option<f64> {
+    let mut available = total + traffic_change(load, total);
+    app_limited.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    for (traffic, claim) in app_limited {
         let is_last = claim > claims * (1.0 - 1e-9);
         if is_last || traffic / claim >= available / claims {
             break;
@@ -41,7 +46,7 @@ fn fair_share(load: Load, total: f64, mut claims: f64, mut sated: Vec<(f64, f64)
 struct Flow {
     weight: f64,
     more: bool,
-    sated: bool,
+    app_limited: bool,
     rate: ArrivalRate,
     incoming: Traffic,
     outgoing: Traffic,
@@ -68,7 +73,8 @@ impl Shares {
             return;
         }
         let flow = self.flows.entry(name).or_default();
-        (flow.weight, flow.more, flow.sated, flow.idle) = (data.weight, data.more, data.sated, 0);
+        (flow.weight, flow.more, flow.app_limited, flow.idle) =
+            (data.weight, data.more, data.app_limited, 0);
         flow.rate.count(now, constant);
         flow.incoming.count(now);
     }
@@ -89,7 +95,7 @@ impl Shares {
 
     /// Ends an interval. With `literal`, unequal weights are summed as equation 8 is printed.
     pub fn allocate(&mut self, now: Time, load: Load, literal: bool) {
-        let (mut total, mut claims, mut sated) = (0.0, 0.0, Vec::new());
+        let (mut total, mut claims, mut app_limited) = (0.0, 0.0, Vec::new());
         for flow in self.flows.values_mut() {
             let (incoming, outgoing) = (flow.incoming.read(now), flow.outgoing.read(now));
             if let Some(incoming) = incoming.filter(|_| flow.idle == 0) {
@@ -100,13 +106,14 @@ impl Shares {
                 let crossings = if flow.passes && !literal { 2.0 } else { 1.0 };
                 if flow.more {
                     claims += crossings * flow.weight;
-                    sated.extend(flow.sated.then_some((traffic, crossings * flow.weight)));
+                    app_limited
+                        .extend(flow.app_limited.then_some((traffic, crossings * flow.weight)));
                 }
             }
             flow.idle += 1;
         }
         self.flows.retain(|_, flow| flow.idle <= LIFETIME);
-        self.unit = fair_share(load, total, claims, sated);
+        self.unit = fair_share(load, total, claims, app_limited);
     }
 
     /// Equation 9: the share of a flow with this weight, if the last interval gave one.
@@ -143,7 +150,7 @@ mod tests {
         for (source, (rate, weight, more)) in (0..).zip(flows) {
             for packet in 0..=rate {
                 let now = Time(0) + seconds(f64::from(packet) / f64::from(rate));
-                let data = Data { more, sated: false, label: 1, port: 1, weight };
+                let data = Data { more, app_limited: false, label: 1, port: 1, weight };
                 shares.arrive(now, name(source), data, seconds(1.0));
                 if source > 0 {
                     shares.depart(now, name(source), true);
@@ -184,7 +191,7 @@ mod tests {
     }
 
     #[test]
-    fn what_a_sated_flow_leaves_goes_to_the_others() {
+    fn what_an_app_limited_flow_leaves_goes_to_the_others() {
         // Four flows with 2, 40, 29 and 29, of which the first two want no more.
         let full = Load { busy: 0.92, threshold: 0.92 };
         assert_is(fair_share(full, 100.0, 4.0, vec![(40.0, 1.0), (2.0, 1.0)]), 98.0 / 3.0);
@@ -201,7 +208,7 @@ mod tests {
     #[test]
     fn the_table_is_bounded_and_empties() {
         let mut shares = Shares::default();
-        let data = Data { more: true, sated: false, label: 1, port: 1, weight: 1.0 };
+        let data = Data { more: true, app_limited: false, label: 1, port: 1, weight: 1.0 };
         (0..2000).for_each(|source| shares.arrive(Time(0), name(source), data, seconds(1.0)));
         assert_eq!(shares.flows.len(), MAX_FLOWS);
         let load = Load { busy: 0.5, threshold: 0.92 };

@@ -10,7 +10,7 @@ const CONTROL: u8 = 2;
 const WARNING: u8 = 3;
 /// In a data packet's first byte.
 const MORE: u8 = 0x80;
-const SATED: u8 = 0x40;
+const APP_LIMITED: u8 = 0x40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct FlowName {
@@ -24,7 +24,7 @@ pub struct Data {
     /// Whether the flow will outlast the next control interval (IV-B3).
     pub more: bool,
     /// Whether its application offers less than the flow may send.
-    pub sated: bool,
+    pub app_limited: bool,
     /// For how many more relays the packet counts as near its source (IV-A).
     pub label: u8,
     pub port: Port,
@@ -35,10 +35,10 @@ impl Data {
     /// The header and the payload.
     pub fn parse(bytes: &[u8]) -> Option<(Data, &[u8])> {
         let mut reader = Reader(bytes);
-        let first = reader.u8().filter(|first| first & !(MORE | SATED) == DATA)?;
+        let first = reader.u8().filter(|first| first & !(MORE | APP_LIMITED) == DATA)?;
         let data = Data {
             more: first & MORE != 0,
-            sated: first & SATED != 0,
+            app_limited: first & APP_LIMITED != 0,
             label: reader.u8()?,
             port: reader.u16()?,
             weight: Rate::decode(reader.u16()?)?.0,
@@ -55,7 +55,7 @@ impl Data {
 
     pub fn encode(&self, payload: &[u8]) -> Vec<u8> {
         let mut out = Vec::with_capacity(DATA_HEADER_BYTES + payload.len());
-        let flags = (u8::from(self.more) * MORE) | (u8::from(self.sated) * SATED);
+        let flags = (u8::from(self.more) * MORE) | (u8::from(self.app_limited) * APP_LIMITED);
         out.u8(DATA | flags).u8(self.label).u16(self.port);
         out.u16(Rate::encode(Some(Rate(self.weight)))).extend_from_slice(payload);
         out
@@ -116,7 +116,7 @@ mod tests {
 
     #[test]
     fn data_has_the_documented_bytes() {
-        let data = Data { more: true, sated: true, label: 2, port: 0x0304, weight: 2.0 };
+        let data = Data { more: true, app_limited: true, label: 2, port: 0x0304, weight: 2.0 };
         let bytes = [0xc1, 2, 3, 4, 0x88, 0, 0xaa];
         assert_eq!(data.encode(&[0xaa]), bytes);
         assert_eq!(Data::parse(&bytes), Some((data, &bytes[6..])));

@@ -5,11 +5,11 @@ use super::wire::FlowName;
 use std::collections::BTreeMap;
 
 #[derive(Default)]
-pub struct Lowest {
+pub struct ControlFilter {
     rates: BTreeMap<FlowName, f64>,
 }
 
-impl Lowest {
+impl ControlFilter {
     /// Whether a control message with this rate is worth sending. If so, it is taken as sent.
     pub fn admit(&mut self, flow: FlowName, rate: f64) -> bool {
         let lower = self.rates.get(&flow).is_none_or(|&lowest| rate < lowest);
@@ -32,11 +32,11 @@ mod tests {
     #[test]
     fn only_a_lower_rate_for_the_same_flow_passes_until_the_interval_ends() {
         let flow = |port| FlowName { source: NodeId(1), sink: NodeId(0), port };
-        let mut lowest = Lowest::default();
-        let passed = [5.0, 6.0, 5.0, 4.0].map(|rate| lowest.admit(flow(1), rate));
+        let mut filter = ControlFilter::default();
+        let passed = [5.0, 6.0, 5.0, 4.0].map(|rate| filter.admit(flow(1), rate));
         assert_eq!(passed, [true, false, false, true]);
-        assert!(lowest.admit(flow(2), 9.0));
-        lowest.clear();
-        assert!(lowest.admit(flow(1), 9.0));
+        assert!(filter.admit(flow(2), 9.0));
+        filter.clear();
+        assert!(filter.admit(flow(1), 9.0));
     }
 }
