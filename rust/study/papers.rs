@@ -34,7 +34,6 @@ const STUDIES: &[(&str, &str)] = built_in![
 
 /// The scenarios and networks that those refer to.
 const INPUTS: &[(&str, &str)] = built_in![
-    "facc/table-1.toml",
     "cobra/load.toml",
     "cobra/proportional.toml",
     "cobra/admission.toml",
