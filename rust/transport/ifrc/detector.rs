@@ -1,7 +1,10 @@
 //! A node's own congestion, from its average queue length (4.1.1).
 
-use super::tuning::Tuning;
-use super::wire::Crossing;
+use super::config::Config;
+use std::num::NonZeroU8;
+
+/// Numbers a node's threshold crossings, so that others act once on each. It wraps round.
+pub type Crossing = NonZeroU8;
 
 /// How far the average has risen, when it has just crossed a threshold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,23 +37,23 @@ impl Detector {
     }
 
     /// Takes the queue's length at an arrival, and says whether the rate is to be cut.
-    pub fn sample(&mut self, tuning: &Tuning, length: usize) -> Option<Severity> {
+    pub fn sample(&mut self, config: &Config, length: usize) -> Option<Severity> {
         // A threshold that the queue cannot pass must not be waited for.
-        let is_reachable = |&k: &u32| tuning.threshold(k) < (tuning.queue - 1) as f64;
-        let last = (1..tuning.params.thresholds).take_while(is_reachable).count() as u32 + 1;
+        let is_reachable = |&k: &u32| config.threshold(k) < (config.queue - 1) as f64;
+        let last = (1..config.params.thresholds).take_while(is_reachable).count() as u32 + 1;
         let length = length as f64;
-        self.average += tuning.queue_weight * (length - self.average);
-        if self.average < tuning.lower {
+        self.average += config.queue_weight * (length - self.average);
+        if self.average < config.lower {
             self.crossed = 0;
             return None;
         }
         if self.crossed == last {
             // With no threshold left to cross, a queue that stayed long would never be answered.
-            self.unrelieved += usize::from(length > tuning.threshold(last - 1));
-            if self.unrelieved < tuning.queue {
+            self.unrelieved += usize::from(length > config.threshold(last - 1));
+            if self.unrelieved < config.queue {
                 return None;
             }
-        } else if self.average > tuning.threshold(self.crossed) {
+        } else if self.average > config.threshold(self.crossed) {
             self.crossed += 1;
         } else {
             return None;
@@ -72,8 +75,8 @@ mod tests {
 
     /// The cuts that these lengths bring, when the average is the length itself.
     fn cuts(detector: &mut Detector, lengths: &[usize]) -> Vec<Severity> {
-        let tuning = Tuning::of(40, 64, &[("ifrc.queue_weight", "1")]);
-        lengths.iter().filter_map(|&length| detector.sample(&tuning, length)).collect()
+        let config = Config::of(40, 64, &[("ifrc.queue_weight", "1")]);
+        lengths.iter().filter_map(|&length| detector.sample(&config, length)).collect()
     }
 
     #[test]
@@ -97,8 +100,8 @@ mod tests {
     #[test]
     fn a_steady_queue_of_16_takes_35_arrivals_to_notice() {
         // 16 (1 - 0.98^n) > 8 from n = ln 2 / -ln 0.98 = 34.3.
-        let (tuning, mut detector) = (Tuning::table_1(), Detector::default());
-        assert_eq!((1..99).find(|_| detector.sample(&tuning, 16).is_some()), Some(35));
+        let (config, mut detector) = (Config::table_1(), Detector::default());
+        assert_eq!((1..99).find(|_| detector.sample(&config, 16).is_some()), Some(35));
     }
 
     #[test]

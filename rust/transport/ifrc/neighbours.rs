@@ -1,18 +1,18 @@
 //! The congested nodes that this one has heard, or heard of (4.1.2).
 
-use super::tuning::Tuning;
+use super::config::Config;
 use super::wire::Congested;
 use crate::base::{NodeId, Time};
 
 /// How a node's congestion came to be known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Witness {
+pub enum HeardFrom {
     /// From a frame that it sent to this node.
     Child,
     /// From a frame that it sent to another.
     Neighbour,
     /// From its parent.
-    Hearsay,
+    ItsParent,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -32,16 +32,22 @@ pub struct Neighbours {
 
 impl Neighbours {
     /// Records a node's congestion, and says whether it has crossed a threshold since last known.
-    pub fn note(&mut self, now: Time, tuning: &Tuning, news: Congested, witness: Witness) -> bool {
+    pub fn note(
+        &mut self,
+        now: Time,
+        config: &Config,
+        news: Congested,
+        heard_from: HeardFrom,
+    ) -> bool {
         self.entries.retain(|entry| now < entry.expires);
         let fresh = Entry {
             latest: news,
-            congested_child: witness == Witness::Child,
-            told: witness == Witness::Child,
-            expires: now + tuning.lifetime(news.pace.rate),
+            congested_child: heard_from == HeardFrom::Child,
+            told: heard_from == HeardFrom::Child,
+            expires: now + config.lifetime(news.state.rate),
         };
         let Some(entry) = self.entry(news.node) else {
-            if self.entries.len() >= tuning.params.neighbours {
+            if self.entries.len() >= config.params.neighbours {
                 // Children stay longest, since others depend on this node for word of them.
                 self.entries.sort_by_key(|entry| (entry.congested_child, entry.expires));
                 self.entries.remove(0);
@@ -51,17 +57,17 @@ impl Neighbours {
         };
         let ahead = news.crossing.get().wrapping_sub(entry.latest.crossing.get()) as i8;
         let told = entry.told && ahead == 0;
-        match witness {
+        match heard_from {
             // A parent may be behind what the node itself has said.
-            Witness::Hearsay if ahead < 0 => return false,
-            Witness::Hearsay if ahead == 0 && entry.congested_child => return false,
+            HeardFrom::ItsParent if ahead < 0 => return false,
+            HeardFrom::ItsParent if ahead == 0 && entry.congested_child => return false,
             _ => *entry = Entry { told: told || fresh.told, ..fresh },
         }
         // A congested node that moves here is news to this node's neighbours, once.
         ahead != 0 || (fresh.told && !told)
     }
 
-    /// A node says that it is not congested. Its last crossing is kept, against stale hearsay.
+    /// A node says that it is not congested. Its last crossing is kept, against its parent's stale word.
     pub fn note_relief(&mut self, node: NodeId) {
         if let Some(entry) = self.entry(node) {
             entry.congested_child = false;
@@ -71,7 +77,7 @@ impl Neighbours {
     /// The congested child with the lowest rate.
     pub fn most_congested_child(&self, now: Time) -> Option<Congested> {
         let children = self.entries.iter().filter(|e| e.congested_child && now < e.expires);
-        children.map(|entry| entry.latest).min_by(|a, b| a.pace.rate.0.total_cmp(&b.pace.rate.0))
+        children.map(|entry| entry.latest).min_by(|a, b| a.state.rate.0.total_cmp(&b.state.rate.0))
     }
 
     fn entry(&mut self, node: NodeId) -> Option<&mut Entry> {
@@ -81,56 +87,56 @@ impl Neighbours {
 
 #[cfg(test)]
 mod tests {
-    use super::super::rate::Pace;
-    use super::Witness::*;
+    use super::super::aimd::RateState;
+    use super::HeardFrom::*;
     use super::*;
     use crate::base::{Rate, seconds};
 
     fn congested(node: u16, rate: f64, crossing: u8) -> Congested {
-        let pace = Pace { rate: Rate(rate), trough: None };
-        Congested { node: NodeId(node), pace, crossing: crossing.try_into().unwrap() }
+        let state = RateState { rate: Rate(rate), r_min: None };
+        Congested { node: NodeId(node), state, crossing: crossing.try_into().unwrap() }
     }
 
     #[test]
     fn a_crossing_is_news_once_whoever_tells_of_it() {
-        let (tuning, mut table) = (Tuning::table_1(), Neighbours::default());
+        let (config, mut table) = (Config::table_1(), Neighbours::default());
         let heard = [
             (255, Neighbour),
-            (255, Hearsay),
+            (255, ItsParent),
             (1, Neighbour),
-            (255, Hearsay),
+            (255, ItsParent),
             (1, Neighbour),
-            (2, Hearsay),
+            (2, ItsParent),
         ];
         let news = heard
-            .map(|(crossing, by)| table.note(Time(0), &tuning, congested(7, 1.0, crossing), by));
+            .map(|(crossing, by)| table.note(Time(0), &config, congested(7, 1.0, crossing), by));
         assert_eq!(news, [true, false, true, false, false, true]);
     }
 
     #[test]
     fn the_slowest_child_is_named_until_it_recovers_moves_or_falls_silent() {
-        let (tuning, mut table) = (Tuning::table_1(), Neighbours::default());
+        let (config, mut table) = (Config::table_1(), Neighbours::default());
         let named = |table: &Neighbours, time| {
             table.most_congested_child(Time(0) + seconds(time)).map(|child| child.node.0)
         };
         for (node, rate, by) in
             [(1, 1.0, Neighbour), (2, 2.0, Child), (3, 3.0, Child), (4, 4.0, Child)]
         {
-            table.note(Time(0), &tuning, congested(node, rate, 1), by);
+            table.note(Time(0), &config, congested(node, rate, 1), by);
         }
         assert_eq!(named(&table, 0.0), Some(2));
         table.note_relief(NodeId(2));
         assert_eq!(named(&table, 0.0), Some(3));
-        table.note(Time(0), &tuning, congested(3, 3.0, 1), Neighbour);
+        table.note(Time(0), &config, congested(3, 3.0, 1), Neighbour);
         assert_eq!((named(&table, 9.0), named(&table, 11.0)), (Some(4), None));
     }
 
     #[test]
     fn a_full_table_keeps_its_children_and_still_takes_news() {
-        let (tuning, mut table) = (Tuning::table_1(), Neighbours::default());
-        table.note(Time(0), &tuning, congested(0, 1.0, 1), Child);
-        assert!((1..999).all(|n| table.note(Time(1), &tuning, congested(n, 1.0, 1), Neighbour)));
-        assert_eq!(table.entries.len(), tuning.params.neighbours);
+        let (config, mut table) = (Config::table_1(), Neighbours::default());
+        table.note(Time(0), &config, congested(0, 1.0, 1), Child);
+        assert!((1..999).all(|n| table.note(Time(1), &config, congested(n, 1.0, 1), Neighbour)));
+        assert_eq!(table.entries.len(), config.params.neighbours);
         assert_eq!(table.most_congested_child(Time(1)), Some(congested(0, 1.0, 1)));
     }
 }

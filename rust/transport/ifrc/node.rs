@@ -1,12 +1,12 @@
 //! IFRC at one node: it ties the node's events to detection, sharing and adaptation.
 
+use super::aimd::RateState;
 use super::base_station::BaseStation;
-use super::branch::Branch;
+use super::config::Config;
 use super::detector::Detector;
-use super::neighbours::{Neighbours, Witness};
-use super::rate::Pace;
+use super::neighbours::{HeardFrom, Neighbours};
+use super::sink_tree::SinkTree;
 use super::source::Source;
-use super::tuning::Tuning;
 use super::wire::{Advert, Congested};
 use crate::base::{FlowKey, NodeId, Offer, Payload, Time};
 use crate::net::{Direction, Frame, Header, Kind, Packet, Role};
@@ -20,24 +20,24 @@ pub struct Ifrc {
     id: NodeId,
     /// The sinks whose trees end here.
     roots: Vec<NodeId>,
-    tuning: Tuning,
+    config: Config,
     detector: Detector,
     neighbours: Neighbours,
     /// By sink.
-    branches: BTreeMap<NodeId, Branch>,
+    trees: BTreeMap<NodeId, SinkTree>,
     /// From the first packet that a child brings for one of `roots`.
     base: Option<BaseStation>,
 }
 
 impl Ifrc {
-    pub fn new(role: &Role, tuning: Tuning) -> Ifrc {
+    pub fn new(role: &Role, config: Config) -> Ifrc {
         Ifrc {
             id: role.id,
             roots: role.roots.clone(),
-            tuning,
+            config,
             detector: Detector::default(),
             neighbours: Neighbours::default(),
-            branches: BTreeMap::new(),
+            trees: BTreeMap::new(),
             base: None,
         }
     }
@@ -46,12 +46,12 @@ impl Ifrc {
     fn adapt(
         &mut self,
         cx: &mut Context,
-        mut change: impl FnMut(&Context, &Tuning, NodeId, &mut Branch),
+        mut change: impl FnMut(&Context, &Config, NodeId, &mut SinkTree),
     ) {
-        for (&sink, branch) in &mut self.branches {
-            branch.advance(cx, &self.tuning);
-            change(cx, &self.tuning, sink, branch);
-            branch.pace_sources(cx, &self.tuning);
+        for (&sink, tree) in &mut self.trees {
+            tree.advance(cx, &self.config);
+            change(cx, &self.config, sink, tree);
+            tree.pace_sources(cx, &self.config);
         }
     }
 
@@ -60,66 +60,71 @@ impl Ifrc {
         let length = cx.view().queue.len();
         // What goes over the backhaul is not queued.
         let queued = !self.roots.contains(&sink);
-        let severity = queued.then(|| self.detector.sample(&self.tuning, length)).flatten();
+        let severity = queued.then(|| self.detector.sample(&self.config, length)).flatten();
         cx.report_congestion(self.id, self.detector.average());
-        self.adapt(cx, |cx, tuning, towards, branch| {
+        self.adapt(cx, |cx, config, towards, tree| {
             if towards == sink {
-                branch.used = cx.now;
+                tree.used = cx.now;
             }
             if let Some(severity) = severity {
-                branch.cut(cx.now, tuning, severity);
+                tree.cut(cx.now, config, severity);
             }
         });
     }
 
-    /// A node that starts to relay begins at its child's pace, and so does not slow the child.
-    fn join_tree(&mut self, now: Time, sink: NodeId, pace: Pace) {
-        self.branches.retain(|_, branch| !branch.is_idle(now, &self.tuning));
-        let relayed = self.branches.values().filter(|branch| branch.sources.is_empty());
+    /// A node that starts to relay begins at its child's rate, and so does not slow the child.
+    fn join_tree(&mut self, now: Time, sink: NodeId, state: RateState) {
+        self.trees.retain(|_, tree| !tree.is_idle(now, &self.config));
+        let relayed = self.trees.values().filter(|tree| tree.sources.is_empty());
         if relayed.count() < MOST_RELAYED_SINKS {
-            self.branches.entry(sink).or_insert_with(|| Branch::new(now, &self.tuning, sink, pace));
+            self.trees.entry(sink).or_insert_with(|| SinkTree::new(now, &self.config, sink, state));
         }
     }
 
-    /// The paces of the sender and of its child, each if it has newly crossed a threshold.
+    /// The states of the sender and of its child, each if it has newly crossed a threshold.
     fn crossings(
         &mut self,
         now: Time,
         rx: Rx,
         advert: &Advert,
         is_beacon: bool,
-    ) -> [Option<Pace>; 2] {
+    ) -> [Option<RateState>; 2] {
         let own = advert.crossing.map(|crossing| Congested {
             node: rx.from,
-            pace: advert.pace,
+            state: advert.state,
             crossing,
         });
         if own.is_none() && !is_beacon {
             self.neighbours.note_relief(rx.from);
         }
-        let witness = if rx.to == self.id { Witness::Child } else { Witness::Neighbour };
+        let heard_from = if rx.to == self.id { HeardFrom::Child } else { HeardFrom::Neighbour };
         let child = advert.child.filter(|child| child.node != self.id);
-        [(own, witness), (child, Witness::Hearsay)].map(|(news, witness)| {
+        [(own, heard_from), (child, HeardFrom::ItsParent)].map(|(news, heard_from)| {
             let news = news?;
-            self.neighbours.note(now, &self.tuning, news, witness).then_some(news.pace)
+            self.neighbours.note(now, &self.config, news, heard_from).then_some(news.state)
         })
     }
 
     /// The base station's part. `child` is the header of a packet that was sent to this node.
-    fn keep_base(&mut self, cx: &mut Context, child: Option<Header>, crossings: [Option<Pace>; 2]) {
-        let tuning = &self.tuning;
+    fn keep_base(
+        &mut self,
+        cx: &mut Context,
+        child: Option<Header>,
+        crossings: [Option<RateState>; 2],
+    ) {
+        let config = &self.config;
         let child = child.filter(|header| self.roots.contains(&header.destination));
         if child.is_some() {
-            self.base.get_or_insert_with(|| BaseStation::new(cx.now, tuning));
+            self.base.get_or_insert_with(|| BaseStation::new(cx.now, config));
         }
         let Some(base) = &mut self.base else {
             return;
         };
-        let mut beacons = child.map_or(0, |header| base.count(cx.now, tuning, header.origin));
-        let heeded = if tuning.params.base_yields { 2 } else { usize::from(child.is_some()) };
-        for (pace, of_child) in crossings.into_iter().zip([child.is_some(), false]).take(heeded) {
+        let mut beacons = child.map_or(0, |header| base.count(cx.now, config, header.origin));
+        let heeded = if config.params.base_yields { 2 } else { usize::from(child.is_some()) };
+        for (state, of_child) in crossings.into_iter().zip([child.is_some(), false]).take(heeded) {
             beacons = beacons
-                .max(pace.map_or(0, |pace| base.hear_crossing(cx.now, tuning, pace, of_child)));
+                .max(state.map_or(0, |state| base.hear_crossing(cx.now, config, state, of_child)));
         }
         for _ in 0..beacons {
             cx.send_one_hop(NodeId::BROADCAST, Vec::new());
@@ -127,21 +132,21 @@ impl Ifrc {
     }
 
     fn source(&mut self, flow: FlowKey) -> Option<&mut Source> {
-        self.branches.get_mut(&flow.sink)?.sources.get_mut(&flow.port)
+        self.trees.get_mut(&flow.sink)?.sources.get_mut(&flow.port)
     }
 }
 
 impl Transport for Ifrc {
     fn open(&mut self, cx: &mut Context, flow: FlowKey, offer: Offer) {
-        let (now, tuning) = (cx.now, &self.tuning);
-        self.branches.retain(|_, branch| !branch.is_idle(now, tuning));
-        let start = || Branch::new(now, tuning, flow.sink, Pace::initial(tuning));
-        let branch = self.branches.entry(flow.sink).or_insert_with(start);
-        branch.sources.insert(flow.port, Source::open(cx, tuning, flow, offer.weight));
+        let (now, config) = (cx.now, &self.config);
+        self.trees.retain(|_, tree| !tree.is_idle(now, config));
+        let start = || SinkTree::new(now, config, flow.sink, RateState::initial(config));
+        let tree = self.trees.entry(flow.sink).or_insert_with(start);
+        tree.sources.insert(flow.port, Source::open(cx, config, flow, offer.weight));
     }
 
     fn ready_at(&self, view: View, flow: FlowKey) -> Option<Time> {
-        let source = self.branches.get(&flow.sink)?.sources.get(&flow.port)?;
+        let source = self.trees.get(&flow.sink)?.sources.get(&flow.port)?;
         view.queue.has_room().then(|| source.ready_at())
     }
 
@@ -154,8 +159,8 @@ impl Transport for Ifrc {
     }
 
     fn close(&mut self, cx: &mut Context, flow: FlowKey) {
-        if let Some(branch) = self.branches.get_mut(&flow.sink) {
-            branch.sources.remove(&flow.port);
+        if let Some(tree) = self.trees.get_mut(&flow.sink) {
+            tree.sources.remove(&flow.port);
         }
         cx.closed(flow);
     }
@@ -181,29 +186,30 @@ impl Transport for Ifrc {
         let crossings = self.crossings(cx.now, rx, &advert, header.is_none());
         let child = header.filter(|_| rx.to == self.id);
         if let Some(header) = child.filter(|header| !self.roots.contains(&header.destination)) {
-            self.join_tree(cx.now, header.destination, advert.pace);
+            self.join_tree(cx.now, header.destination, advert.state);
         }
         self.keep_base(cx, child, crossings);
-        self.adapt(cx, |cx, tuning, sink, branch| {
+        self.adapt(cx, |cx, config, sink, tree| {
             let same_tree = header.is_none_or(|header| header.destination == sink);
             if same_tree && cx.parent(sink) == Some(rx.from) {
-                branch.hear_parent(cx.now, tuning, rx.from, advert.pace, header.is_none());
+                tree.hear_parent(cx.now, config, rx.from, advert.state, header.is_none());
             }
-            for pace in crossings.into_iter().flatten() {
-                branch.hear_crossing(cx.now, tuning, pace);
+            for state in crossings.into_iter().flatten() {
+                tree.hear_crossing(cx.now, config, state);
             }
         });
     }
 
     fn write_hop_header(&mut self, view: View, packet: Option<&Packet>, out: &mut Vec<u8>) {
         let child = self.neighbours.most_congested_child(view.now);
-        let advert =
-            match packet {
-                Some(packet) => self.branches.get(&packet.header.destination).map(|branch| {
-                    Advert { pace: branch.pace(), crossing: self.detector.crossing(), child }
-                }),
-                None => self.base.as_ref().map(|base| base.advert(child)),
-            };
+        let advert = match packet {
+            Some(packet) => self.trees.get(&packet.header.destination).map(|tree| Advert {
+                state: tree.state(),
+                crossing: self.detector.crossing(),
+                child,
+            }),
+            None => self.base.as_ref().map(|base| base.advert(child)),
+        };
         if let Some(advert) = advert {
             advert.write(out);
         }

@@ -1,7 +1,7 @@
 //! One flow's pacing, at its weight times the node's rate (4.2).
 
-use super::rate::{Aimd, Pace};
-use super::tuning::Tuning;
+use super::aimd::{Aimd, RateState};
+use super::config::Config;
 use crate::base::{Duration, FlowKey, Rate, Time};
 use crate::transport::{Context, TokenBucket};
 
@@ -12,17 +12,17 @@ pub struct Source {
     bucket: TokenBucket,
     /// The flow's own slow start, until that meets the node's rate. The node's may have been found
     /// with far fewer flows, and cannot start afresh without slowing the whole subtree.
-    ramp: Option<Aimd>,
+    slow_start: Option<Aimd>,
 }
 
 impl Source {
-    pub fn open(cx: &mut Context, tuning: &Tuning, flow: FlowKey, weight: f64) -> Source {
-        let rate = Rate(weight * tuning.initial_rate.0);
+    pub fn open(cx: &mut Context, config: &Config, flow: FlowKey, weight: f64) -> Source {
+        let rate = Rate(weight * config.initial_rate.0);
         // A random phase, so that sources with one rate do not all send at the same instant.
         let first = cx.now + cx.rng.between(Duration::ZERO, rate.interval());
         cx.report_rate(flow, rate);
-        let ramp = Some(Aimd::new(cx.now, tuning, Pace::initial(tuning)));
-        Source { flow, weight, bucket: TokenBucket::new(rate, first), ramp }
+        let slow_start = Some(Aimd::new(cx.now, config, RateState::initial(config)));
+        Source { flow, weight, bucket: TokenBucket::new(rate, first), slow_start }
     }
 
     pub fn ready_at(&self) -> Time {
@@ -38,10 +38,11 @@ impl Source {
         Rate(self.bucket.rate().0 / self.weight)
     }
 
-    pub fn follow(&mut self, cx: &mut Context, tuning: &Tuning, node_rate: Rate) {
-        self.ramp.iter_mut().for_each(|ramp| ramp.advance(cx.now, tuning, None));
-        self.ramp.take_if(|ramp| ramp.pace().rate >= node_rate);
-        let share = self.ramp.as_ref().map_or(node_rate, |ramp| ramp.pace().rate);
+    pub fn follow(&mut self, cx: &mut Context, config: &Config, node_rate: Rate) {
+        self.slow_start.iter_mut().for_each(|slow_start| slow_start.advance(cx.now, config, None));
+        self.slow_start.take_if(|slow_start| slow_start.state().rate >= node_rate);
+        let share =
+            self.slow_start.as_ref().map_or(node_rate, |slow_start| slow_start.state().rate);
         let rate = Rate(self.weight * share.0);
         if rate != self.bucket.rate() {
             self.bucket.set_rate(cx.now, rate);

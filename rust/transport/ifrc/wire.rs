@@ -1,61 +1,58 @@
 //! The hop header that every IFRC frame carries. docs/ifrc.md has the layout.
 
-use super::rate::Pace;
+use super::aimd::RateState;
+use super::detector::Crossing;
 use crate::base::{NodeId, Rate, Reader, Writer};
-use std::num::NonZeroU8;
 
 /// The length byte, the longest hop header, and the port.
 pub const OVERHEAD_BYTES: usize = 1 + 12 + 2;
-
-/// Numbers a node's threshold crossings, so that others act once on each. It wraps round.
-pub type Crossing = NonZeroU8;
 
 /// A congested node, as it or its parent describes it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Congested {
     pub node: NodeId,
-    pub pace: Pace,
+    pub state: RateState,
     pub crossing: Crossing,
 }
 
 /// What a node shares with all that hear it (4.1.2).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Advert {
-    pub pace: Pace,
+    pub state: RateState,
     /// Its latest crossing, while it is congested.
     pub crossing: Option<Crossing>,
     /// The slowest of its congested children.
     pub child: Option<Congested>,
 }
 
-fn read_pace(reader: &mut Reader) -> Option<Pace> {
-    Some(Pace { rate: Rate::decode(reader.u16()?)?, trough: Rate::decode(reader.u16()?) })
+fn read_state(reader: &mut Reader) -> Option<RateState> {
+    Some(RateState { rate: Rate::decode(reader.u16()?)?, r_min: Rate::decode(reader.u16()?) })
 }
 
-fn write_pace(out: &mut Vec<u8>, pace: Pace) -> &mut Vec<u8> {
-    out.u16(Rate::encode(Some(pace.rate))).u16(Rate::encode(pace.trough))
+fn write_state(out: &mut Vec<u8>, state: RateState) -> &mut Vec<u8> {
+    out.u16(Rate::encode(Some(state.rate))).u16(Rate::encode(state.r_min))
 }
 
 impl Advert {
     pub fn parse(bytes: &[u8]) -> Option<Advert> {
         let mut reader = Reader(bytes);
-        let pace = read_pace(&mut reader)?;
+        let state = read_state(&mut reader)?;
         let crossing = Crossing::new(reader.u8()?);
         let child = match reader.rest() {
             [] => None,
             _ => Some(Congested {
                 node: NodeId::optional(reader.u16()?)?,
-                pace: read_pace(&mut reader)?,
+                state: read_state(&mut reader)?,
                 crossing: Crossing::new(reader.u8()?)?,
             }),
         };
-        reader.rest().is_empty().then_some(Advert { pace, crossing, child })
+        reader.rest().is_empty().then_some(Advert { state, crossing, child })
     }
 
     pub fn write(&self, out: &mut Vec<u8>) {
-        write_pace(out, self.pace).u8(self.crossing.map_or(0, Crossing::get));
+        write_state(out, self.state).u8(self.crossing.map_or(0, Crossing::get));
         if let Some(child) = self.child {
-            write_pace(out.u16(child.node.0), child.pace).u8(child.crossing.get());
+            write_state(out.u16(child.node.0), child.state).u8(child.crossing.get());
         }
     }
 }
@@ -70,11 +67,11 @@ mod tests {
     fn an_advert_has_the_documented_bytes() {
         let child = Congested {
             node: NodeId(16),
-            pace: Pace { rate: Rate(0.5), trough: None },
+            state: RateState { rate: Rate(0.5), r_min: None },
             crossing: Crossing::new(3).unwrap(),
         };
-        let pace = Pace { rate: Rate(2.0), trough: Some(Rate(1.0)) };
-        let advert = Advert { pace, crossing: None, child: Some(child) };
+        let state = RateState { rate: Rate(2.0), r_min: Some(Rate(1.0)) };
+        let advert = Advert { state, crossing: None, child: Some(child) };
         let mut written = Vec::new();
         advert.write(&mut written);
         assert_eq!(written, BYTES);

@@ -3,10 +3,10 @@
 //! With one rate for all sinks, two nodes that are each other's parents towards different sinks
 //! would hold each other still by rule 1.
 
+use super::aimd::{Aimd, RateState};
+use super::config::Config;
 use super::detector::Severity;
-use super::rate::{Aimd, Pace};
 use super::source::Source;
-use super::tuning::Tuning;
 use crate::base::{NodeId, Port, Rate, Time};
 use crate::transport::Context;
 use std::collections::BTreeMap;
@@ -14,14 +14,14 @@ use std::collections::BTreeMap;
 #[derive(Clone, Copy, Debug)]
 struct Parent {
     node: NodeId,
-    pace: Pace,
+    state: RateState,
     /// It was heard in a beacon.
     is_base: bool,
     expires: Time,
 }
 
 #[derive(Clone, Debug)]
-pub struct Branch {
+pub struct SinkTree {
     sink: NodeId,
     aimd: Aimd,
     parent: Option<Parent>,
@@ -30,33 +30,33 @@ pub struct Branch {
     pub sources: BTreeMap<Port, Source>,
 }
 
-impl Branch {
-    pub fn new(now: Time, tuning: &Tuning, sink: NodeId, pace: Pace) -> Branch {
-        let aimd = Aimd::new(now, tuning, pace);
-        Branch { sink, aimd, parent: None, used: now, sources: BTreeMap::new() }
+impl SinkTree {
+    pub fn new(now: Time, config: &Config, sink: NodeId, state: RateState) -> SinkTree {
+        let aimd = Aimd::new(now, config, state);
+        SinkTree { sink, aimd, parent: None, used: now, sources: BTreeMap::new() }
     }
 
-    pub fn pace(&self) -> Pace {
-        self.aimd.pace()
+    pub fn state(&self) -> RateState {
+        self.aimd.state()
     }
 
-    pub fn is_idle(&self, now: Time, tuning: &Tuning) -> bool {
-        self.sources.is_empty() && now - self.used > tuning.lifetime(self.pace().rate)
+    pub fn is_idle(&self, now: Time, config: &Config) -> bool {
+        self.sources.is_empty() && now - self.used > config.lifetime(self.state().rate)
     }
 
     /// Makes the increases that are due.
-    pub fn advance(&mut self, cx: &Context, tuning: &Tuning) {
+    pub fn advance(&mut self, cx: &Context, config: &Config) {
         self.parent.take_if(|old| cx.now >= old.expires || cx.parent(self.sink) != Some(old.node));
-        self.aimd.advance(cx.now, tuning, self.parent.map(|parent| parent.pace));
+        self.aimd.advance(cx.now, config, self.parent.map(|parent| parent.state));
     }
 
     /// Rule 1.
     pub fn hear_parent(
         &mut self,
         now: Time,
-        tuning: &Tuning,
+        config: &Config,
         node: NodeId,
-        pace: Pace,
+        state: RateState,
         is_base: bool,
     ) {
         // A parent that relays to this sink is the base station of some other.
@@ -64,23 +64,23 @@ impl Branch {
             return;
         }
         self.parent =
-            Some(Parent { node, pace, is_base, expires: now + tuning.lifetime(pace.rate) });
-        self.aimd.limit(now, tuning, pace);
+            Some(Parent { node, state, is_base, expires: now + config.lifetime(state.rate) });
+        self.aimd.limit(now, config, state);
     }
 
     /// Rule 2.
-    pub fn hear_crossing(&mut self, now: Time, tuning: &Tuning, pace: Pace) {
-        self.aimd.limit(now, tuning, pace);
+    pub fn hear_crossing(&mut self, now: Time, config: &Config, state: RateState) {
+        self.aimd.limit(now, config, state);
     }
 
-    pub fn cut(&mut self, now: Time, tuning: &Tuning, severity: Severity) {
+    pub fn cut(&mut self, now: Time, config: &Config, severity: Severity) {
         let in_use = self.sources.values().map(|source| source.share().0).reduce(f64::max);
-        self.aimd.cut(now, tuning, severity, in_use.map(Rate));
+        self.aimd.cut(now, config, severity, in_use.map(Rate));
     }
 
     /// Passes the rate on to the node's own flows.
-    pub fn pace_sources(&mut self, cx: &mut Context, tuning: &Tuning) {
-        let rate = self.pace().rate;
-        self.sources.values_mut().for_each(|source| source.follow(cx, tuning, rate));
+    pub fn pace_sources(&mut self, cx: &mut Context, config: &Config) {
+        let rate = self.state().rate;
+        self.sources.values_mut().for_each(|source| source.follow(cx, config, rate));
     }
 }

@@ -1,6 +1,6 @@
 //! The values that a node works with: the user's, or those of section 5 for the network's size.
 
-use super::{IfrcParams, TABLE_1_QUEUE};
+use super::params::{IfrcParams, TABLE_1_QUEUE};
 use crate::base::{Duration, Rate};
 
 /// U_0 in the two-node experiment of 6.2. The rule of N/2 would put it under U(0).
@@ -11,7 +11,7 @@ const LONGEST_BURST: f64 = 40.0 / TABLE_1_QUEUE as f64;
 const MISSED_BEACONS: u32 = 3;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Tuning {
+pub struct Config {
     pub params: IfrcParams,
     /// The capacity of the forwarding queue.
     pub queue: usize,
@@ -51,8 +51,8 @@ fn weight_for_burst(burst: f64, threshold: f64) -> f64 {
     high
 }
 
-impl Tuning {
-    pub fn new(params: IfrcParams, nodes: usize, queue: usize) -> Tuning {
+impl Config {
+    pub fn new(params: IfrcParams, nodes: usize, queue: usize) -> Config {
         let nodes = nodes.max(2) as f64;
         let contention = nodes * nodes.ln();
         // Table 1's thresholds would be out of reach in a shorter queue than its own.
@@ -63,7 +63,7 @@ impl Tuning {
         let bound = epsilon_bound(contention, first_burst, second_burst, params.lag);
         let initial_rate = given_or(params.initial_rate, params.radio_rate / (10.0 * contention))
             .clamp(params.min_rate, params.max_rate);
-        Tuning {
+        Config {
             params,
             queue,
             lower: given_or(params.lower, upper / 2.0),
@@ -88,20 +88,20 @@ impl Tuning {
     }
 
     #[cfg(test)]
-    pub fn of(nodes: usize, queue: usize, values: &[(&str, &str)]) -> Tuning {
+    pub fn of(nodes: usize, queue: usize, values: &[(&str, &str)]) -> Config {
         let mut settings = crate::base::Settings::new(vec![IfrcParams::group()]);
         values.iter().for_each(|(key, value)| settings.set(key, value).unwrap());
-        Tuning::new(IfrcParams::read(&settings), nodes, queue)
+        Config::new(IfrcParams::read(&settings), nodes, queue)
     }
 
     #[cfg(test)]
-    pub fn table_1() -> Tuning {
+    pub fn table_1() -> Config {
         let values = [
             ("ifrc.epsilon", "0.025"),
             ("ifrc.initial_rate", "0.02"),
             ("ifrc.queue_weight", "0.02"),
         ];
-        Tuning::of(40, TABLE_1_QUEUE, &values)
+        Config::of(40, TABLE_1_QUEUE, &values)
     }
 }
 
@@ -112,40 +112,40 @@ mod tests {
     #[test]
     fn the_bounds_on_epsilon_are_those_of_table_2() {
         assert_eq!(epsilon_bound(1.0, 10.0, 20.0, 1.0), 0.0125);
-        let thirty = Tuning::of(30, 64, &[("ifrc.margin", "1")]);
+        let thirty = Config::of(30, 64, &[("ifrc.margin", "1")]);
         assert!((thirty.epsilon - 0.147).abs() < 0.0005, "{}", thirty.epsilon);
     }
 
     #[test]
     fn a_burst_of_ten_gives_the_weight_of_the_two_node_experiment() {
-        assert!((0.32..0.33).contains(&Tuning::of(2, 64, &[]).queue_weight));
+        assert!((0.32..0.33).contains(&Config::of(2, 64, &[]).queue_weight));
     }
 
     #[test]
     fn a_burst_of_half_the_nodes_reaches_the_first_threshold() {
-        let weight = Tuning::of(40, 64, &[]).queue_weight;
+        let weight = Config::of(40, 64, &[]).queue_weight;
         let average = (1..=20).fold(0.0, |mean, length| mean + weight * (f64::from(length) - mean));
         assert!((average - 8.0).abs() < 1e-4, "{average}");
     }
 
     #[test]
     fn table_1_follows_from_its_initial_rate_and_queue() {
-        let tuning = Tuning::table_1();
-        assert_eq!((tuning.lower, tuning.phi), (4.0, 0.0025));
-        assert_eq!([0, 1, 2, 3].map(|k| tuning.threshold(k)), [8.0, 16.0, 20.0, 22.0]);
+        let config = Config::table_1();
+        assert_eq!((config.lower, config.phi), (4.0, 0.0025));
+        assert_eq!([0, 1, 2, 3].map(|k| config.threshold(k)), [8.0, 16.0, 20.0, 22.0]);
     }
 
     #[test]
     fn the_initial_rate_falls_with_n_log_n() {
         // 50 / (10 * 40 * 3.689)
-        let tuning = Tuning::of(40, 64, &[("ifrc.radio_rate", "50")]);
-        assert!((tuning.initial_rate.0 - 0.03389).abs() < 1e-5);
+        let config = Config::of(40, 64, &[("ifrc.radio_rate", "50")]);
+        assert!((config.initial_rate.0 - 0.03389).abs() < 1e-5);
     }
 
     #[test]
     fn a_short_queue_keeps_every_threshold_within_reach() {
         for queue in [1, 4, 16] {
-            assert!(Tuning::of(200, queue, &[]).threshold(16) < queue as f64);
+            assert!(Config::of(200, queue, &[]).threshold(16) < queue as f64);
         }
     }
 }
