@@ -16,6 +16,7 @@ pub mod papers;
 mod quantity;
 mod record;
 mod row;
+mod sawtooth;
 mod statistics;
 mod store;
 mod tidy;

@@ -1,7 +1,7 @@
 //! What can be asked of one run, as rows that each have a value and labels.
 
 use super::row::{Row, flow_labels, node_labels};
-use super::{Label, timeline};
+use super::{Label, sawtooth, timeline};
 use crate::base::{BadInput, unknown};
 use crate::metrics::{Document, Summary};
 use crate::scenario::all_settings;
@@ -15,7 +15,7 @@ pub const ROW_LABELS: [&str; 9] =
     ["run", "flow", "node", "sink", "weight", "demand", "hops", "time", "cause"];
 
 /// Each quantity beyond the summary's, with its title.
-const DETAILS: [(&str, &str); 31] = [
+const DETAILS: [(&str, &str); 32] = [
     ("without_overflow", "Rate without overflow (packets/s)"),
     ("sustained", "Sustained rate (packets/s)"),
     ("drops", "Drops (packets)"),
@@ -38,6 +38,7 @@ const DETAILS: [(&str, &str); 31] = [
     ("node.frames_sent", "Sent (frames)"),
     ("node.energy", "Radio energy (J)"),
     ("trace.rate", "Allowed rate (packets/s)"),
+    ("trace.cuts", "Cuts that end a sawtooth"),
     ("trace.received", "Received so far (packets)"),
     ("trace.latency", "Latency (s)"),
     ("trace.hop_latency", "Latency per hop (s)"),
@@ -121,6 +122,7 @@ pub fn rows(name: &str, document: &Document, folder: &Path) -> Vec<Row> {
     let found = &document.measurements;
     let row = |labels, value: Option<f64>| Some(Row { labels, value: value? });
     match name.split_once('.').unwrap_or((name, "")) {
+        ("trace", "cuts") => sawtooth::rows(document, folder),
         ("trace", field) => timeline::rows(field, document, folder),
         ("flow", field) => {
             let value = |index: usize| match (&found.flows[index], field) {

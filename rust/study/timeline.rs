@@ -45,6 +45,12 @@ fn samples(
     all
 }
 
+/// The samples of each flow in a trace of flows.
+pub fn flow_samples(document: &Document, folder: &Path, name: &str) -> Vec<Vec<(f64, f64)>> {
+    let flows = document.measurements.flows.len();
+    samples(folder, name, flows, |middle| middle.split(',').next()?.parse().ok())
+}
+
 /// The time of each step, and the samples up to its start and up to its end.
 fn steps(samples: &[(f64, f64)], elapsed: f64) -> impl Iterator<Item = (f64, usize, usize)> {
     let mut tenths =
@@ -56,7 +62,7 @@ fn steps(samples: &[(f64, f64)], elapsed: f64) -> impl Iterator<Item = (f64, usi
         .map(move |index| (time(index), before(time(index - 1)), before(time(index))))
 }
 
-fn timed(mut labels: Vec<(&'static str, Label)>, time: f64, value: f64) -> Row {
+pub fn timed(mut labels: Vec<(&'static str, Label)>, time: f64, value: f64) -> Row {
     labels.push(("time", Label::Number(time)));
     Row { labels, value }
 }
@@ -80,8 +86,7 @@ fn queues(document: &Document, folder: &Path) -> Vec<Row> {
 
 fn flows(field: &str, document: &Document, folder: &Path) -> Vec<Row> {
     let (flows, elapsed) = (&document.measurements.flows, document.measurements.summary.elapsed);
-    let of_flows =
-        |name| samples(folder, name, flows.len(), |middle| middle.split(',').next()?.parse().ok());
+    let of_flows = |name| flow_samples(document, folder, name);
     let (deliveries, rates) = (of_flows("delivery.csv"), of_flows("rate.csv"));
     let is_paced = rates.iter().any(|own| !own.is_empty());
     let mut rows = Vec::new();
