@@ -4,9 +4,12 @@ use super::config::Config;
 use super::detector::Severity;
 use crate::base::{Rate, Time};
 
-/// Increases are made when the node next hears or sends something, but no more than these at once:
-/// a silence says nothing of the room in the network.
+/// Increases are made when the node next hears or sends something. Without `ifrc.idle_increase` no
+/// more than these are made at once: a silence says nothing of the room in the network.
 const MOST_OVERDUE_STEPS: usize = 16;
+/// `ifrc.track_trough` raises r_min by this factor at most, which makes up for one halving too many.
+/// Without a limit the slope would grow with the square of a rate that nothing cuts.
+const MOST_R_MIN_GAIN: f64 = 2.0;
 /// A rate that another node takes under this part of itself was cut, and not merely kept in step.
 const CUT: f64 = 0.75;
 
@@ -23,30 +26,25 @@ impl RateState {
         RateState { rate: config.initial_rate, r_min: None }
     }
 
-    /// Within the configured range, and in slow start at r_init or under it.
-    fn bounded(self, config: &Config) -> RateState {
-        let rate = Rate(self.rate.0.clamp(config.params.min_rate, config.params.max_rate));
-        RateState { rate, r_min: self.r_min.filter(|_| rate > config.initial_rate) }
-    }
-
     /// The state 1/r later.
     fn increased(self, config: &Config) -> RateState {
         let rate = self.rate.0;
-        // The next halving leaves half of the present rate at least, so r_min is known to be that.
-        let known = if config.params.track_trough { rate / 2.0 } else { 0.0 };
-        let r_min = self.r_min.map(|r_min| Rate(r_min.0.max(known).min(rate)));
-        let step = match r_min {
+        let step = self.r_min.map_or(config.phi, |Rate(r_min)| {
+            // The next halving leaves half of the present rate at least, so r_min is known to be that.
+            let known = if config.params.track_trough { rate / 2.0 } else { 0.0 };
+            let r_min = known.min(MOST_R_MIN_GAIN * r_min).max(r_min).min(rate);
             // delta / r, with delta = epsilon r_min^2 (5).
-            Some(r_min) => config.epsilon * r_min.0 * r_min.0 / rate,
-            None => config.phi * (rate / config.initial_rate.0).min(1.0),
-        };
-        RateState { rate: Rate(rate + step), r_min }.bounded(config)
+            config.epsilon * r_min * r_min / rate
+        });
+        RateState { rate: Rate(rate + step), ..self }
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct Aimd {
     state: RateState,
+    /// It never enters slow start.
+    always_additive: bool,
     next_step: Time,
     /// Until then, the first threshold is put down to a congestion that was already answered.
     answered_until: Time,
@@ -54,25 +52,47 @@ pub struct Aimd {
 
 impl Aimd {
     pub fn new(now: Time, config: &Config, state: RateState) -> Aimd {
-        let state = state.bounded(config);
-        Aimd { state, next_step: now + state.rate.interval(), answered_until: now }
+        let mut aimd = Aimd { state, always_additive: false, next_step: now, answered_until: now };
+        aimd.set(config, state);
+        aimd.next_step = now + aimd.state.rate.interval();
+        aimd
+    }
+
+    /// r_b, which begins at the radio's nominal rate (4.1.4).
+    pub fn of_base_station(now: Time, config: &Config) -> Aimd {
+        let rate = Rate(config.params.radio_rate);
+        let state = RateState { rate, r_min: Some(Rate(rate.0 / 2.0)) };
+        Aimd { always_additive: !config.params.base_slow_start, ..Aimd::new(now, config, state) }
     }
 
     pub fn state(&self) -> RateState {
         self.state
     }
 
+    /// Keeps within the configured range, and enters slow start at r_init or under it.
+    fn set(&mut self, config: &Config, state: RateState) {
+        let rate = Rate(state.rate.0.clamp(config.params.min_rate, config.params.max_rate));
+        let r_min = match self.always_additive {
+            true => state.r_min.or(Some(config.initial_rate)),
+            false => state.r_min.filter(|_| rate > config.initial_rate),
+        };
+        self.state = RateState { rate, r_min };
+    }
+
     /// Makes the increases that are due, up to the parent's rate (rule 1).
     pub fn advance(&mut self, now: Time, config: &Config, parent: Option<RateState>) {
-        for _ in 0..MOST_OVERDUE_STEPS {
+        let most = if config.params.idle_increase { usize::MAX } else { MOST_OVERDUE_STEPS };
+        for _ in 0..most {
             if now < self.next_step {
                 return;
             }
-            self.state = self.state.increased(config);
-            if let Some(parent) = parent.filter(|parent| parent.rate <= self.state.rate) {
-                self.state = parent.bounded(config);
-            }
+            let (before, next) = (self.state, self.state.increased(config));
+            self.set(config, parent.filter(|parent| parent.rate <= next.rate).unwrap_or(next));
             self.next_step = self.next_step + self.state.rate.interval();
+            if self.state == before {
+                // It is at its cap, where the remaining steps would leave it too.
+                break;
+            }
         }
         if self.next_step <= now {
             self.next_step = now + self.state.rate.interval();
@@ -85,7 +105,7 @@ impl Aimd {
         if other.rate >= before {
             return false;
         }
-        self.state = other.bounded(config);
+        self.set(config, other);
         if other.rate.0 < CUT * before.0 {
             self.answered_until = now + self.state.rate.interval().mul_f64(config.params.grace);
         }
@@ -97,13 +117,13 @@ impl Aimd {
         if severity == Severity::First && now < self.answered_until {
             return;
         }
-        // One new flow says nothing of the others, so its slow start counts only once a halving has failed.
+        // One new flow says nothing of the others, so its rate counts only once a halving has failed.
         let in_use = in_use.filter(|_| severity != Severity::First);
         let mut rate = in_use.map_or(self.state.rate.0, |used| used.0.min(self.state.rate.0)) / 2.0;
         if severity == Severity::Last && config.params.restart {
             rate = rate.min(config.initial_rate.0);
         }
-        self.state = RateState { rate: Rate(rate), r_min: Some(Rate(rate)) }.bounded(config);
+        self.set(config, RateState { rate: Rate(rate), r_min: Some(Rate(rate)) });
     }
 }
 
@@ -133,12 +153,27 @@ mod tests {
     }
 
     #[test]
-    fn past_twice_r_min_the_slope_grows_unless_the_papers_rule_is_chosen() {
+    fn a_tracked_r_min_makes_the_slope_four_times_the_papers_at_most() {
+        let slope = |track: &str, rate: f64| {
+            let config =
+                Config::of(40, 64, &[("ifrc.epsilon", "0.025"), ("ifrc.track_trough", track)]);
+            let state = RateState { rate: Rate(rate), r_min: Some(Rate(1.0)) };
+            (state.increased(&config).rate.0 - rate) * rate
+        };
+        for (rate, gain) in [(1.0, 1.0), (2.0, 1.0), (3.0, 2.25), (4.0, 4.0), (18.0, 4.0)] {
+            assert!((slope("false", rate) - 0.025).abs() < 1e-9);
+            assert!((slope("true", rate) - 0.025 * gain).abs() < 1e-9, "at {rate}");
+        }
+    }
+
+    #[test]
+    fn a_rate_that_nothing_cuts_climbs_in_a_straight_line() {
         let mut config = Config::table_1();
-        // dr/dt = epsilon r^2 / 4 for 200 s from 0.4 gives 0.8.
-        assert!((after(400, &config, additive(0.2), None).state.rate.0 - 0.8).abs() < 0.03);
-        config.params.track_trough = false;
-        assert!((after(400, &config, additive(0.2), None).state.rate.0 - 0.6).abs() < 0.005);
+        config.params.track_trough = true;
+        // It is 0.4 after 200 s, and by dr/dt = epsilon r^2 / 4 it is 0.8 after 400 s.
+        // From there on the slope is epsilon 0.4^2.
+        let rate = after(1400, &config, additive(0.2), None).state.rate.0;
+        assert!((rate - 4.8).abs() < 0.05, "{rate}");
     }
 
     #[test]
@@ -186,10 +221,26 @@ mod tests {
     }
 
     #[test]
-    fn a_long_silence_earns_few_increases() {
-        let config = Config::table_1();
-        let mut aimd = after(0, &config, RateState::initial(&config), None);
-        (0..3).for_each(|_| aimd.advance(at(1_000_000), &config, None));
-        assert!((aimd.state.rate.0 - (0.02 + 16.0 * 0.0025)).abs() < 1e-9);
+    fn a_long_silence_earns_few_increases_or_as_published_all() {
+        let mut config = Config::table_1();
+        for (idle_increase, rate) in [(false, 0.02 + 16.0 * 0.0025), (true, 2000.0)] {
+            config.params.idle_increase = idle_increase;
+            let mut aimd = after(0, &config, RateState::initial(&config), None);
+            (0..3).for_each(|_| aimd.advance(at(1_000_000), &config, None));
+            assert!((aimd.state.rate.0 - rate).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn the_papers_base_station_is_additive_even_at_the_initial_rate() {
+        let mut config = Config::table_1();
+        // One step is phi, or epsilon r_init.
+        for (base_slow_start, step) in [(true, 0.0025), (false, 0.025 * 0.02)] {
+            config.params.base_slow_start = base_slow_start;
+            let mut aimd = Aimd::of_base_station(at(0), &config);
+            aimd.limit(at(0), &config, RateState::initial(&config));
+            aimd.advance(at(1), &config, None);
+            assert!((aimd.state.rate.0 - 0.02 - step).abs() < 1e-9);
+        }
     }
 }

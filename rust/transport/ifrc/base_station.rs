@@ -3,7 +3,7 @@
 use super::aimd::{Aimd, RateState};
 use super::config::Config;
 use super::wire::{Advert, Congested};
-use crate::base::{NodeId, Rate, Time};
+use crate::base::{NodeId, Time};
 use std::collections::BTreeMap;
 
 /// Bad news is broadcast twice (4.1.4).
@@ -20,9 +20,7 @@ pub struct BaseStation {
 
 impl BaseStation {
     pub fn new(now: Time, config: &Config) -> BaseStation {
-        let rate = Rate(config.params.radio_rate);
-        let state = RateState { rate, r_min: Some(Rate(rate.0 / 2.0)) };
-        BaseStation { aimd: Aimd::new(now, config, state), counts: BTreeMap::new() }
+        BaseStation { aimd: Aimd::of_base_station(now, config), counts: BTreeMap::new() }
     }
 
     /// A child has sent a packet of `source`. Returns the number of beacons to send.
@@ -63,6 +61,7 @@ impl BaseStation {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::Rate;
 
     #[test]
     fn a_beacon_follows_five_packets_of_the_fastest_source() {

@@ -1,7 +1,7 @@
 //! IFRC (Rangwala, Gummadi, Govindan and Psounis 2006): each node adapts its own rate, and shares
 //! its congestion with the nodes whose flows can interfere with it.
 //!
-//! docs/ifrc.md gives each departure from the paper with its reason.
+//! docs/ifrc.md gives each departure from the paper with its reason and its worth.
 
 mod aimd;
 mod base_station;

@@ -142,7 +142,8 @@ impl Transport for Ifrc {
         self.trees.retain(|_, tree| !tree.is_idle(now, config));
         let start = || SinkTree::new(now, config, flow.sink, RateState::initial(config));
         let tree = self.trees.entry(flow.sink).or_insert_with(start);
-        tree.sources.insert(flow.port, Source::open(cx, config, flow, offer.weight));
+        let source = Source::open(cx, config, flow, offer.weight, tree.state().rate);
+        tree.sources.insert(flow.port, source);
     }
 
     fn ready_at(&self, view: View, flow: FlowKey) -> Option<Time> {

@@ -45,12 +45,19 @@ parameters! {
         base_yields: bool = true, paper = false;
         /// Whether the last threshold takes the rate back to r_init, as the authors' code does
         restart: bool = true, paper = false;
-        /// Whether r_min is kept at half of the rate or more, so that recovery from a deep cut gathers speed
+        /// Whether r_min counts as half of the rate, up to twice its own value, so that recovery from a deep cut gathers speed
         track_trough: bool = true, paper = false;
+        /// Whether a base station that takes the rate of a node in slow start enters slow start too
+        base_slow_start: bool = true, paper = false;
+        /// Whether a new flow has a slow start of its own, up to the rate that its node already has
+        flow_slow_start: bool = true, paper = false;
+        /// Whether a rate goes on growing while its node neither sends nor hears; otherwise it stops after 16 steps
+        idle_increase: bool = false, paper = true;
     }
     check = check;
     only [margin, lag] if Is("ifrc.epsilon", "0");
-    only [base_yields] if AtSink;
+    only [base_yields, base_slow_start] if AtSink;
+    only [flow_slow_start] if AtSource;
 }
 
 fn check(params: &IfrcParams) -> Result<(), BadInput> {

@@ -16,12 +16,20 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn open(cx: &mut Context, config: &Config, flow: FlowKey, weight: f64) -> Source {
-        let rate = Rate(weight * config.initial_rate.0);
+    pub fn open(
+        cx: &mut Context,
+        config: &Config,
+        flow: FlowKey,
+        weight: f64,
+        node_rate: Rate,
+    ) -> Source {
+        let slow_start = (config.params.flow_slow_start)
+            .then(|| Aimd::new(cx.now, config, RateState::initial(config)));
+        let share = if slow_start.is_some() { config.initial_rate } else { node_rate };
+        let rate = Rate(weight * share.0);
         // A random phase, so that sources with one rate do not all send at the same instant.
         let first = cx.now + cx.rng.between(Duration::ZERO, rate.interval());
         cx.report_rate(flow, rate);
-        let slow_start = Some(Aimd::new(cx.now, config, RateState::initial(config)));
         Source { flow, weight, bucket: TokenBucket::new(rate, first), slow_start }
     }
 
