@@ -67,12 +67,17 @@ pub fn timed(mut labels: Vec<(&'static str, Label)>, time: f64, value: f64) -> R
     Row { labels, value }
 }
 
-/// The longest that each queue was in each step.
-fn queues(document: &Document, folder: &Path) -> Vec<Row> {
+/// The lengths of each node's queue.
+pub fn queue_samples(document: &Document, folder: &Path) -> Vec<Vec<(f64, f64)>> {
     let nodes = &document.measurements.nodes;
     let index: HashMap<_, _> =
         nodes.iter().enumerate().map(|(index, node)| (node.node.csv(), index)).collect();
-    let all = samples(folder, "queue.csv", nodes.len(), |name| index.get(name).copied());
+    samples(folder, "queue.csv", nodes.len(), |name| index.get(name).copied())
+}
+
+/// The longest that each queue was in each step.
+fn queues(document: &Document, folder: &Path) -> Vec<Row> {
+    let (nodes, all) = (&document.measurements.nodes, queue_samples(document, folder));
     let mut rows = Vec::new();
     for (node, own) in nodes.iter().zip(&all).filter(|(_, own)| !own.is_empty()) {
         rows.extend(steps(own, document.measurements.summary.elapsed).map(|(time, from, to)| {
