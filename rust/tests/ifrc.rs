@@ -124,3 +124,36 @@ fn with_a_short_queue_rates_stay_near_the_capacity() {
     net.finish();
     assert!(net.goodput(2, 0, 100.0, 300.0) > 0.5 * 200.0 / 6.0);
 }
+
+#[test]
+fn rates_come_back_after_an_outage_that_congests_every_node() {
+    let plan = tree_plan("ifrc", &FORK, &[("link.retries", "100")]);
+    let mut net = Harness::new(plan, (1..=5).map(|source| until(200.0, source)), 1);
+    for (time, ratio) in [(20.0, 0.0), (80.0, 1.0)] {
+        net.run_until(time);
+        net.join(0, 1, ratio);
+        (2..=5).for_each(|leaf| net.join(1, leaf, ratio.max(0.05)));
+    }
+    net.finish();
+    // A packet from each takes nine turns.
+    for source in 1..=5 {
+        let goodput = net.goodput(source, 0, 140.0, 200.0);
+        assert!(goodput > 0.5 * 200.0 / 9.0, "{source}: {goodput}");
+    }
+}
+
+#[test]
+fn a_new_flow_at_a_relay_has_its_own_slow_start_except_as_published() {
+    for (own, is_slow) in [("true", true), ("false", false)] {
+        let plan = tree_plan(
+            "ifrc",
+            &[0, 1],
+            &[("ifrc.flow_slow_start", own), ("ifrc.initial_rate", "2")],
+        );
+        let late = FlowPlan { start: 30.0, ..until(31.0, 1) };
+        let mut net = Harness::new(plan, [until(31.0, 2), late], 1);
+        net.finish();
+        let first = net.rates(1)[0].1;
+        assert!(if is_slow { first == 2.0 } else { first > 10.0 }, "{first}");
+    }
+}

@@ -42,6 +42,7 @@ fn flags() {
         ("--topology grid:32001", "N from 2 to 32000"),
         ("--topology grid:200 --rate 9999", "over the limit"),
         ("--transport ifrc --set ifrc.upper=64", "never passes"),
+        ("--transport ifrc --set ifrc.min_rate=0.00001", "too low"),
         ("--pcap", "--out"),
         ("--out /dev/null/x", "choose another folder"),
         ("--durration 5", "--duration"),

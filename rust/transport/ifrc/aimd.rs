@@ -4,9 +4,6 @@ use super::config::Config;
 use super::detector::Severity;
 use crate::base::{Rate, Time};
 
-/// Increases are made when the node next hears or sends something. Without `ifrc.idle_increase` no
-/// more than these are made at once: a silence says nothing of the room in the network.
-const MOST_OVERDUE_STEPS: usize = 16;
 /// `ifrc.track_trough` raises r_min by this factor at most, which makes up for one halving too many.
 /// Without a limit the slope would grow with the square of a rate that nothing cuts.
 const MOST_R_MIN_GAIN: f64 = 2.0;
@@ -32,7 +29,8 @@ impl RateState {
         let step = self.r_min.map_or(config.phi, |Rate(r_min)| {
             // The next halving leaves half of the present rate at least, so r_min is known to be that.
             let known = if config.params.track_trough { rate / 2.0 } else { 0.0 };
-            let r_min = known.min(MOST_R_MIN_GAIN * r_min).max(r_min).min(rate);
+            let r_min =
+                known.min(MOST_R_MIN_GAIN * r_min).max(r_min).min(rate.max(config.initial_rate.0));
             // delta / r, with delta = epsilon r_min^2 (5).
             config.epsilon * r_min * r_min / rate
         });
@@ -71,7 +69,7 @@ impl Aimd {
 
     /// Keeps within the configured range, and enters slow start at r_init or under it.
     fn set(&mut self, config: &Config, state: RateState) {
-        let rate = Rate(state.rate.0.clamp(config.params.min_rate, config.params.max_rate));
+        let rate = Rate(state.rate.0.clamp(config.min_rate, config.params.max_rate));
         let r_min = match self.always_additive {
             true => state.r_min.or(Some(config.initial_rate)),
             false => state.r_min.filter(|_| rate > config.initial_rate),
@@ -79,23 +77,17 @@ impl Aimd {
         self.state = RateState { rate, r_min };
     }
 
-    /// Makes the increases that are due, up to the parent's rate (rule 1).
+    /// Makes the increases that are due, up to the parent's rate (rule 1). A node needs no timer
+    /// for them, as its rate matters only when it sends or hears.
     pub fn advance(&mut self, now: Time, config: &Config, parent: Option<RateState>) {
-        let most = if config.params.idle_increase { usize::MAX } else { MOST_OVERDUE_STEPS };
-        for _ in 0..most {
-            if now < self.next_step {
-                return;
-            }
+        while self.next_step <= now {
             let (before, next) = (self.state, self.state.increased(config));
             self.set(config, parent.filter(|parent| parent.rate <= next.rate).unwrap_or(next));
             self.next_step = self.next_step + self.state.rate.interval();
-            if self.state == before {
+            if self.state == before && self.next_step <= now {
                 // It is at its cap, where the remaining steps would leave it too.
-                break;
+                self.next_step = now + self.state.rate.interval();
             }
-        }
-        if self.next_step <= now {
-            self.next_step = now + self.state.rate.interval();
         }
     }
 
@@ -210,8 +202,9 @@ mod tests {
     }
 
     #[test]
-    fn one_congestion_seen_at_two_nodes_halves_the_rate_once() {
-        let config = Config::table_1();
+    fn with_grace_one_congestion_seen_at_two_nodes_halves_the_rate_once() {
+        let mut config = Config::table_1();
+        config.params.grace = 1.0;
         let mut aimd = after(0, &config, additive(2.0), None);
         aimd.limit(at(0), &config, additive(1.0));
         aimd.cut(at(0), &config, Severity::First, None);
@@ -221,14 +214,21 @@ mod tests {
     }
 
     #[test]
-    fn a_long_silence_earns_few_increases_or_as_published_all() {
-        let mut config = Config::table_1();
-        for (idle_increase, rate) in [(false, 0.02 + 16.0 * 0.0025), (true, 2000.0)] {
-            config.params.idle_increase = idle_increase;
+    fn a_long_silence_ends_at_the_cap() {
+        let config = Config::table_1();
+        for (parent, cap) in [(None, 2000.0), (Some(additive(3.0)), 3.0)] {
             let mut aimd = after(0, &config, RateState::initial(&config), None);
-            (0..3).for_each(|_| aimd.advance(at(1_000_000), &config, None));
-            assert!((aimd.state.rate.0 - rate).abs() < 1e-9);
+            aimd.advance(at(1_000_000_000), &config, parent);
+            assert_eq!(aimd.state.rate.0, cap);
         }
+    }
+
+    #[test]
+    fn halvings_stop_at_phi() {
+        let config = Config::table_1();
+        let mut aimd = after(0, &config, additive(1.0), None);
+        (0..20).for_each(|_| aimd.cut(at(0), &config, Severity::Further, None));
+        assert_eq!(aimd.state.rate.0, 0.0025);
     }
 
     #[test]

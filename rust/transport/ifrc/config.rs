@@ -7,6 +7,8 @@ use crate::base::{Duration, Rate};
 const SHORTEST_BURST: f64 = 10.0;
 /// U_1 as a part of the queue in the paper's own network: 40 packets of 64.
 const LONGEST_BURST: f64 = 40.0 / TABLE_1_QUEUE as f64;
+/// No derived rate is lower, in packets/s.
+const LOWEST_DERIVED_RATE: f64 = 0.001;
 /// What a neighbour said is kept for at least this many beacon intervals at its rate.
 const MISSED_BEACONS: u32 = 3;
 
@@ -27,6 +29,7 @@ pub struct Config {
     /// r_init.
     pub initial_rate: Rate,
     pub phi: f64,
+    pub min_rate: f64,
 }
 
 /// A parameter's value, unless that is 0.
@@ -61,8 +64,10 @@ impl Config {
         let second_burst = nodes.max(2.0 * SHORTEST_BURST).min(LONGEST_BURST * queue as f64);
         let first_burst = second_burst / 2.0;
         let bound = epsilon_bound(contention, first_burst, second_burst, params.lag);
+        let lowest = given_or(params.min_rate, LOWEST_DERIVED_RATE);
         let initial_rate = given_or(params.initial_rate, params.radio_rate / (10.0 * contention))
-            .clamp(params.min_rate, params.max_rate);
+            .clamp(lowest, params.max_rate);
+        let phi = given_or(params.phi, initial_rate / 8.0);
         Config {
             params,
             queue,
@@ -72,7 +77,9 @@ impl Config {
             queue_weight: given_or(params.queue_weight, weight_for_burst(first_burst, upper)),
             epsilon: given_or(params.epsilon, params.margin * bound),
             initial_rate: Rate(initial_rate),
-            phi: given_or(params.phi, initial_rate / 8.0),
+            phi,
+            // A node steps once in 1/r, so far under phi it would stall, and then leap.
+            min_rate: given_or(params.min_rate, phi.clamp(lowest, initial_rate)),
         }
     }
 

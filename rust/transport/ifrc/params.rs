@@ -4,6 +4,8 @@ use crate::base::{BadInput, Duration, bad_input, parameters};
 
 /// The queue that the thresholds of Table 1 go with, in packets.
 pub const TABLE_1_QUEUE: usize = 64;
+/// The lowest `ifrc.min_rate`, in packets/s.
+const LOWEST_RATE: f64 = 0.0001;
 
 parameters! {
     pub struct IfrcParams in "ifrc" {
@@ -29,9 +31,9 @@ parameters! {
         initial_rate: f64 = 0.0, "packets/s", 0..=10000;
         /// Phi, the step of slow start; 0 for r_init / 8 (5)
         phi: f64 = 0.0, "packets/s", 0..=10000;
-        /// Lowest rate for a weight of 1; the paper has none
-        min_rate: f64 = 0.001, "packets/s", 0.0001..=10000;
-        /// Highest rate for a weight of 1; the paper has none
+        /// Lowest rate for a weight of 1, of which the paper says nothing; 0 for phi, between 0.001 and r_init
+        min_rate: f64 = 0.0, "packets/s", 0..=10000;
+        /// Highest rate for a weight of 1, of which the paper says nothing
         max_rate: f64 = 2000.0, "packets/s", 0.001..=10000;
         /// m, the packets of the fastest source from one beacon of a base station to the next (4.1.4)
         beacon_packets: u32 = 5, "packets", 1..=1000;
@@ -40,19 +42,17 @@ parameters! {
         /// Shortest time for which a parent's rate or a node's congestion is remembered
         neighbour_timeout: Duration = 10.0, "s", 0.01..=100000;
         /// Time after taking another node's cut in which crossing U(0) brings no halving (the authors' code has up to 1)
-        grace: f64 = 1.0, "packet intervals", 0..=1000, paper = 0.0;
+        grace: f64 = 0.0, "packet intervals", 0..=1000;
         /// Whether a base station follows rule 2 like any node, since its acknowledgements interfere too
         base_yields: bool = true, paper = false;
-        /// Whether the last threshold takes the rate back to r_init, as the authors' code does
-        restart: bool = true, paper = false;
+        /// Whether the last threshold takes the rate back to r_init, in place of the endless ones beyond it, as the authors' code does
+        restart: bool = true;
         /// Whether r_min counts as half of the rate, up to twice its own value, so that recovery from a deep cut gathers speed
         track_trough: bool = true, paper = false;
         /// Whether a base station that takes the rate of a node in slow start enters slow start too
         base_slow_start: bool = true, paper = false;
         /// Whether a new flow has a slow start of its own, up to the rate that its node already has
         flow_slow_start: bool = true, paper = false;
-        /// Whether a rate goes on growing while its node neither sends nor hears; otherwise it stops after 16 steps
-        idle_increase: bool = false, paper = true;
     }
     check = check;
     only [margin, lag] if Is("ifrc.epsilon", "0");
@@ -61,6 +61,11 @@ parameters! {
 }
 
 fn check(params: &IfrcParams) -> Result<(), BadInput> {
+    if params.min_rate > 0.0 && params.min_rate < LOWEST_RATE {
+        return Err(bad_input!(
+            "ifrc.min_rate is too low for a header to carry; give {LOWEST_RATE} or more, or 0"
+        ));
+    }
     if params.min_rate > params.max_rate {
         return Err(bad_input!(
             "ifrc.min_rate is above ifrc.max_rate; lower it, or raise the other"
