@@ -4,9 +4,9 @@ use super::config::Config;
 use super::detector::Severity;
 use crate::base::{Rate, Time};
 
-/// `ifrc.track_trough` raises r_min by this factor at most, which makes up for one halving too many.
-/// Without a limit the slope would grow with the square of a rate that nothing cuts.
-const MOST_R_MIN_GAIN: f64 = 2.0;
+/// `ifrc.track_trough` raises r_min to this many times r_init at most. That is 0.3 B / (n ln n), about the
+/// trough of a radio's usual sawtooth. Beyond it, the slope would grow with the square of a rate that nothing cuts.
+const HIGHEST_TRACKED: f64 = 3.0;
 /// A rate that another node takes under this part of itself was cut, and not merely kept in step.
 const CUT: f64 = 0.75;
 
@@ -29,8 +29,8 @@ impl RateState {
         let step = self.r_min.map_or(config.phi, |Rate(r_min)| {
             // The next halving leaves half of the present rate at least, so r_min is known to be that.
             let known = if config.params.track_trough { rate / 2.0 } else { 0.0 };
-            let r_min =
-                known.min(MOST_R_MIN_GAIN * r_min).max(r_min).min(rate.max(config.initial_rate.0));
+            let known = known.min(HIGHEST_TRACKED * config.initial_rate.0);
+            let r_min = known.max(r_min).min(rate.max(config.initial_rate.0));
             // delta / r, with delta = epsilon r_min^2 (5).
             config.epsilon * r_min * r_min / rate
         });
@@ -145,23 +145,27 @@ mod tests {
     }
 
     #[test]
-    fn a_tracked_r_min_makes_the_slope_four_times_the_papers_at_most() {
-        let slope = |track: &str, rate: f64| {
-            let config =
-                Config::of(40, 64, &[("ifrc.epsilon", "0.025"), ("ifrc.track_trough", track)]);
-            let state = RateState { rate: Rate(rate), r_min: Some(Rate(1.0)) };
-            (state.increased(&config).rate.0 - rate) * rate
+    fn r_min_is_tracked_only_up_from_a_deep_cut() {
+        let slope = |track: &str, r_min: f64, rate: f64| {
+            let values = [
+                ("ifrc.epsilon", "0.025"),
+                ("ifrc.initial_rate", "0.5"),
+                ("ifrc.track_trough", track),
+            ];
+            let state = RateState { rate: Rate(rate), r_min: Some(Rate(r_min)) };
+            (state.increased(&Config::of(40, 64, &values)).rate.0 - rate) * rate / 0.025
         };
-        for (rate, gain) in [(1.0, 1.0), (2.0, 1.0), (3.0, 2.25), (4.0, 4.0), (18.0, 4.0)] {
-            assert!((slope("false", rate) - 0.025).abs() < 1e-9);
-            assert!((slope("true", rate) - 0.025 * gain).abs() < 1e-9, "at {rate}");
+        for (rate, gain) in [(0.5, 1.0), (1.0, 1.0), (2.0, 4.0), (3.0, 9.0), (18.0, 9.0)] {
+            assert!((slope("false", 0.5, rate) - 0.25).abs() < 1e-9);
+            assert!((slope("true", 0.5, rate) - 0.25 * gain).abs() < 1e-9, "at {rate}");
         }
+        assert_eq!(slope("true", 2.0, 18.0), slope("false", 2.0, 18.0));
     }
 
     #[test]
     fn a_rate_that_nothing_cuts_climbs_in_a_straight_line() {
         let mut config = Config::table_1();
-        config.params.track_trough = true;
+        (config.params.track_trough, config.initial_rate) = (true, Rate(0.4 / HIGHEST_TRACKED));
         // It is 0.4 after 200 s, and by dr/dt = epsilon r^2 / 4 it is 0.8 after 400 s.
         // From there on the slope is epsilon 0.4^2.
         let rate = after(1400, &config, additive(0.2), None).state.rate.0;
