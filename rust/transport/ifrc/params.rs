@@ -47,7 +47,7 @@ parameters! {
         base_yields: bool = true, paper = false;
         /// Whether the last threshold takes the rate back to r_init, in place of the endless ones beyond it, as the authors' code does
         restart: bool = true;
-        /// Whether r_min counts as half of the rate, up to twice its own value, so that recovery from a deep cut gathers speed
+        /// Whether r_min counts as half of the rate, up to 3 r_init, so that recovery from a deep cut gathers speed
         track_trough: bool = true, paper = false;
         /// Whether a base station that takes the rate of a node in slow start enters slow start too
         base_slow_start: bool = true, paper = false;
