@@ -118,11 +118,11 @@ impl Link {
     }
 
     /// From now on the budget binds, if there is one.
-    pub fn ration(&mut self, now: Time) {
+    pub fn start_budget(&mut self, now: Time) {
         self.budget = (self.params.budget > 0.0).then(|| Budget::new(now, self.params.budget));
     }
 
-    pub fn is_rationed(&self) -> bool {
+    pub fn has_budget(&self) -> bool {
         self.budget.is_some()
     }
 
@@ -151,7 +151,7 @@ impl Link {
         let mut hop_header = Vec::new();
         let mut first_try = None;
         // Under a budget, beacons could take all of it, so they take turns with the rest.
-        let yields = self.is_rationed()
+        let yields = self.has_budget()
             && self.last.0 == Origin::Beacon
             && (net.one_hop_front().is_some() || self.route_front(now, net, hold).is_some());
         let beacon = if yields { None } else { net.beacon_if_due(now) };

@@ -130,7 +130,7 @@ impl Application {
             return None;
         }
         // Behind its last reading, a new one would only grow old in the queue.
-        if node.link.is_rationed() && !node.takes_readings {
+        if node.link.has_budget() && !node.takes_readings {
             node.view(now).ready_when_drained()?;
         }
         node.ready_at(now, key).map(|ready| ready.max(self.due))

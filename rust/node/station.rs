@@ -102,7 +102,7 @@ impl Station {
             let node = self.node.insert(Node::new(now, protocol, &setup, self.rng.fork()));
             ports.iter().for_each(|&port| _ = node.call(now, Call::Listen(port)));
             if self.epoch.is_some() {
-                node.link.ration(now);
+                node.link.start_budget(now);
             }
             self.report_parents(true);
         } else if !up {
@@ -145,7 +145,7 @@ impl Station {
     /// Sources start.
     pub fn begin(&mut self, now: Time) {
         self.epoch = Some(now);
-        self.node.iter_mut().for_each(|node| node.link.ration(now));
+        self.node.iter_mut().for_each(|node| node.link.start_budget(now));
         self.report_parents(true);
         self.handle_timeout(now);
     }

@@ -5,11 +5,11 @@ mod effect;
 mod file;
 mod flows;
 mod input;
-mod mends;
 mod network;
 mod resolve;
 mod suggest;
 mod units;
+mod unreachable;
 
 pub use document::{from_table, read_toml, with_dotted_keys};
 pub use file::{anchor_paths, read_file};

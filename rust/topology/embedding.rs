@@ -1,6 +1,6 @@
 //! Positions for a network of which only the links are known, for drawing and for the readings.
 
-use super::{Graph, Position};
+use super::{Graph, Position, Topology};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -28,7 +28,7 @@ fn distances(neighbours: &[Vec<(usize, f64)>], from: usize) -> Vec<f64> {
     known.into_iter().map(|far| far.min(beyond)).collect()
 }
 
-pub fn embed(graph: &Graph) -> Vec<Position> {
+fn embed(graph: &Graph) -> Vec<Position> {
     let nodes = graph.nodes();
     let mut neighbours = vec![Vec::new(); nodes];
     for (from, to, ratio) in graph.links() {
@@ -68,4 +68,11 @@ pub fn embed(graph: &Graph) -> Vec<Position> {
         }
     }
     places
+}
+
+impl Topology {
+    /// The positions, or for want of them ones that put nodes with good links near each other.
+    pub fn places(&self, graph: &Graph) -> Vec<Position> {
+        if self.positions.is_empty() { embed(graph) } else { self.positions.clone() }
+    }
 }

@@ -1,7 +1,7 @@
 //! Lines, stars, grids and random fields, scaled to the radio's range. Node 0 is at an end, the
 //! centre, a corner and the centre.
 
-use super::spec::check_density;
+use super::paths::check_density;
 use super::{Graph, Position, Propagation, Topology};
 use crate::base::{BadInput, Rng, bad_input};
 use std::f64::consts::TAU;

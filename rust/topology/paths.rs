@@ -1,6 +1,8 @@
 //! The links of a network as a graph, and its least-ETX trees.
 
+use super::model::MOST_LINKS;
 use super::{Position, Propagation, Topology};
+use crate::base::{BadInput, bad_input};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::convert::Infallible;
@@ -132,6 +134,19 @@ impl Graph {
         }
         paths
     }
+}
+
+pub(super) fn check_density(topology: &Topology, radio: &Propagation) -> Result<(), BadInput> {
+    let mut links = 0;
+    for_near_pairs(&topology.positions, radio.reach(topology.gain_db), |_, _, _| {
+        links += 1;
+        match links {
+            ..=MOST_LINKS => Ok(()),
+            _ => Err(bad_input!(
+                "over {MOST_LINKS} links join its nodes, which is the limit; spread them out, or lower topology.range"
+            )),
+        }
+    })
 }
 
 #[cfg(test)]

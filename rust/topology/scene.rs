@@ -1,13 +1,11 @@
 //! What a file says of a network, in the user's names and units, and how that becomes a topology.
 
-use super::spec::MAX_NODES;
+use super::model::{MAX_NODES, MOST_LINKS};
 use super::{Leg, Link, Position, Propagation, Role, Topology, TopologyParams};
 use crate::base::{BadInput, Name, bad_input};
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
 
-/// The most links, and the most moves or changes of links.
-pub const MOST_LINKS: usize = 5_000_000;
 /// In metres.
 const FURTHEST: f64 = 1e7;
 /// A link that was measured to deliver this much or more had signal to spare, by an unknown amount.

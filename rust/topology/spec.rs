@@ -1,61 +1,19 @@
 //! From what the user typed after `--topology` to a network.
 
-use super::formats::{self, Companion, Format, Weights};
-use super::paths::for_near_pairs;
-use super::scene::MOST_LINKS;
-use super::{Link, Propagation, Topology, generate, office};
-use crate::base::{BadInput, Rng, bad_input, check_range, parameters, printable, unknown};
+use super::formats::{self, Companion};
+use super::model::MAX_NODES;
+use super::paths::check_density;
+use super::{Link, Request, Topology, TopologyParams, generate, office};
+use crate::base::{BadInput, Rng, bad_input, check_range, printable, unknown};
 use crate::input::read_text;
 use std::path::Path;
 
-/// 802.15.4's short addresses end a little above this.
-pub const MAX_NODES: usize = 32000;
 /// Every node of a star hears every other, so its links grow with the square of its size.
 const MAX_STAR: usize = 2000;
 const SHAPES: [&str; 4] = ["line", "star", "grid", "random"];
-const DEFAULT_CHANNEL: u32 = 26;
-
-parameters! {
-    pub struct TopologyParams in "topology" {
-        /// Chooses the layout of office and random; the run number does not
-        seed: u32 = 1, "", 0..=4294967295u32;
-        /// Side of the square of random; 0 gives each node about 12 neighbours
-        side: f64 = 0.0, "m", 0..=1000000;
-        /// Signal that a link measured at 100 % is taken to have to spare
-        margin: f64 = 10.0, "dB", 0..=60;
-        /// The kind of file, as --topology-format sets it
-        format: Format = "auto";
-        /// What the weights of a graph or the numbers of a matrix are; ignore makes every link perfect
-        weights: Weights = "auto";
-        /// Distance up to which links between positions in a file are good; 0 for the file's own, or else the radio's
-        range: f64 = 0.0, "m", 0..=1000000;
-        /// Change in every node's transmit power
-        power: f64 = 0.0, "dB", -100..=100;
-        /// Noise floor under an RSSI or a gain, at which a CC2420 has its typical sensitivity of -95 dBm
-        noise: f64 = -96.0, "dBm", -200..=0;
-        /// Speed at which a K7 trace is played, 1 being real time; 0 for each link's mean
-        replay: f64 = 0.0, "", 0..=1000000;
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct Request<'a> {
-    /// A built-in name or a path.
-    pub spec: &'a str,
-    /// `None` for the default.
-    pub channel: Option<u32>,
-    pub radio: Propagation,
-    pub params: TopologyParams,
-}
 
 pub fn is_built_in(spec: &str) -> bool {
     spec == "office" || spec.split_once(':').is_some_and(|(shape, _)| SHAPES.contains(&shape))
-}
-
-impl Request<'_> {
-    pub fn channel(&self) -> u32 {
-        self.channel.unwrap_or(DEFAULT_CHANNEL)
-    }
 }
 
 pub fn load(request: &Request) -> Result<Topology, BadInput> {
@@ -170,23 +128,10 @@ fn powered(
     Ok(topology)
 }
 
-pub(super) fn check_density(topology: &Topology, radio: &Propagation) -> Result<(), BadInput> {
-    let mut links = 0;
-    for_near_pairs(&topology.positions, radio.reach(topology.gain_db), |_, _, _| {
-        links += 1;
-        match links {
-            ..=MOST_LINKS => Ok(()),
-            _ => Err(bad_input!(
-                "over {MOST_LINKS} links join its nodes, which is the limit; spread them out, or lower topology.range"
-            )),
-        }
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::topology::Graph;
+    use crate::topology::{Graph, Propagation};
 
     fn defaults() -> TopologyParams {
         TopologyParams::read(&crate::base::Settings::new(vec![TopologyParams::group()]))

@@ -1,9 +1,9 @@
 //! ANRG `.dat` files: `n=NODES`, then `lSOURCE,CHANNEL=P0,P1,...` with delivery in percent.
 
-use super::{HIGHEST_RATIO, unmeasured};
+use super::common::{HIGHEST_RATIO, unmeasured};
 use crate::base::{BadInput, Name, bad_input};
+use crate::topology::model::MAX_NODES;
 use crate::topology::scene::{Scene, Strength};
-use crate::topology::spec::MAX_NODES;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Channel index 0 is 802.15.4's channel 11.

@@ -40,7 +40,7 @@ pub fn fits(table: &Table) -> bool {
     };
     let latest =
         table.rows().take(200).try_fold(0.0, |latest: f64, row| Some(latest.max(end(row)?)));
-    latest.is_some_and(|latest| latest > super::HIGHEST_RATIO)
+    latest.is_some_and(|latest| latest > super::common::HIGHEST_RATIO)
 }
 
 pub fn read(text: &str) -> Result<Scene, BadInput> {

@@ -1,8 +1,9 @@
 //! JSON: a list of nodes as IoT-LAB gives it, or nodes and links as NetworkX and D3 write them.
 
 use super::attributes::{Attributes, graph};
+use super::common::Lines;
 use super::titles::quoted;
-use super::{Lines, links, nodes};
+use super::{links, nodes};
 use crate::base::{BadInput, bad_input};
 use crate::topology::Request;
 use crate::topology::scene::Scene;

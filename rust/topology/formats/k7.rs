@@ -1,8 +1,8 @@
 //! K7 traces: a line of JSON, and then a row for each link, channel and time.
 
+use super::common::unmeasured;
 use super::links::Columns;
 use super::measure::{Measure, Value};
-use super::unmeasured;
 use crate::base::{BadInput, FlowPlan, bad_input};
 use crate::input::{Table, column};
 use crate::topology::TopologyParams;

@@ -1,8 +1,9 @@
 //! The formats that are not tables show by a line of their own kind.
 
-use super::{Format, castalia, foreign, networkx};
+use super::{castalia, foreign, networkx};
 use crate::base::BadInput;
 use crate::input::is_number;
+use crate::topology::request::Format;
 
 /// The lines in which marks are looked for.
 const SAMPLE: usize = 200;

@@ -1,6 +1,6 @@
 //! Square matrices with a row for each sender, and perhaps the nodes' names along their edges.
 
-use super::HIGHEST_RATIO;
+use super::common::HIGHEST_RATIO;
 use super::measure::Measure;
 use crate::base::{BadInput, Name, bad_input};
 use crate::input::{Row, Table, at_line, is_number};
@@ -27,7 +27,7 @@ struct Matrix {
 fn names<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Vec<Name>> {
     let is_id = |name: &Name| matches!(name, Name::Number(_)) || !is_number(&name.raw());
     let names: Vec<_> =
-        cells.map(|cell| super::name(cell).ok().filter(is_id)).collect::<Option<_>>()?;
+        cells.map(|cell| super::common::name(cell).ok().filter(is_id)).collect::<Option<_>>()?;
     (names.iter().collect::<BTreeSet<_>>().len() == names.len()).then_some(names)
 }
 
@@ -155,7 +155,7 @@ pub fn read(table: &Table, params: &TopologyParams) -> Result<Scene, BadInput> {
         }
     }
     // A loss of 0 is a link, and the best.
-    let is_loss = params.weights == super::Weights::Loss;
+    let is_loss = params.weights == crate::topology::request::Weights::Loss;
     weights.retain(|&(.., (weight, _))| weight != -1.0 && (weight != 0.0 || is_loss));
     let measure =
         Measure::of_weights(weights.iter().map(|entry| (entry.2, entry.3)), params, &mut scene)?;

@@ -1,10 +1,11 @@
 //! What the number on a link means, and the strength that follows from it.
 
-use super::HIGHEST_RATIO;
+use super::common::HIGHEST_RATIO;
 use super::titles::{Titles, has, quoted};
-use crate::base::{BadInput, bad_input, check_range, choices};
+use crate::base::{BadInput, bad_input, check_range};
 use crate::input::{Row, Table, at_line, excerpt, is_number, words};
 use crate::topology::TopologyParams;
+use crate::topology::request::Weights;
 use crate::topology::scene::{Scene, Strength};
 
 /// The rows from which it is told whether numbers are percentages.
@@ -51,19 +52,6 @@ const ASIDE: [&str; 22] = [
     "colour",
     "width",
 ];
-
-choices! {
-    pub enum Weights {
-        Auto = "auto",
-        Pdr = "pdr",
-        Percent = "percent",
-        Loss = "loss",
-        Etx = "etx",
-        Rssi = "rssi",
-        PathLoss = "path-loss",
-        Ignore = "ignore",
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Measure {

@@ -8,6 +8,7 @@ mod anrg;
 mod attributes;
 mod bonnmotion;
 mod castalia;
+mod common;
 mod cooja;
 mod foreign;
 mod graphml;
@@ -28,78 +29,17 @@ mod tossim;
 mod untitled;
 mod xml;
 
-pub use measure::Weights;
+pub use common::{Companion, Open};
 
-use super::Request;
+use super::request::{Format, Request};
 use super::scene::Scene;
-use crate::base::{BadInput, Name, bad_input, choices};
-use crate::input::{Row, Table};
-use std::collections::BTreeSet;
+use crate::base::{BadInput, bad_input};
+use crate::input::Table;
 
-/// A receiver that counts a frame twice reports a little over 100 %. Much more is a mistake.
-const HIGHEST_RATIO: f64 = 1.1;
 /// In bytes. The cells of a line take far more memory than its text.
 const LONGEST_LINE: usize = 16 << 20;
 /// A wider row is not searched for titles.
 const MOST_TITLES: usize = 1000;
-
-choices! {
-    pub enum Format {
-        Auto = "auto",
-        K7 = "k7",
-        Anrg = "anrg",
-        Tossim = "tossim",
-        Links = "links",
-        Positions = "positions",
-        Cooja = "cooja",
-        Ns2 = "ns2",
-        Matrix = "matrix",
-        Castalia = "castalia",
-        Mobility = "mobility",
-        BonnMotion = "bonnmotion",
-        GraphMl = "graphml",
-        Json = "json",
-    }
-}
-
-/// A file that the topology's own names.
-pub struct Companion {
-    pub path: String,
-    pub text: String,
-}
-
-/// Gives the companion of a path, or `None` if there is none.
-pub type Open<'a> = &'a dyn Fn(&str) -> Option<Result<Companion, BadInput>>;
-
-/// Tells on which line a part of a text begins.
-struct Lines<'a> {
-    text: &'a str,
-    ends: Vec<usize>,
-}
-
-impl<'a> Lines<'a> {
-    fn new(text: &'a str) -> Lines<'a> {
-        Lines { text, ends: text.match_indices('\n').map(|end| end.0).collect() }
-    }
-
-    fn of(&self, part: &str) -> usize {
-        let offset = part.as_ptr().addr() - self.text.as_ptr().addr();
-        1 + self.ends.partition_point(|&end| end < offset)
-    }
-}
-
-/// A name outside a table, under the same checks.
-fn name(text: &str) -> Result<Name, BadInput> {
-    Row { line: 0, cells: vec![text.trim().into()] }.name("the node's name", 0)
-}
-
-fn unmeasured(channel: u32, channels: &BTreeSet<u32>) -> BadInput {
-    let listed: Vec<_> = channels.iter().map(u32::to_string).collect();
-    bad_input!(
-        "channel {channel} was not measured; give --radio-channel one of {}",
-        listed.join(", ")
-    )
-}
 
 fn table(text: &str) -> Table<'_> {
     Table::of_names(text, |cells| {

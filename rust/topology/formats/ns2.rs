@@ -1,6 +1,6 @@
 //! ns-2 scenes. They are Tcl, but only the lines that place and move nodes are read, and none is run.
 
-use super::name;
+use super::common::name;
 use crate::base::{BadInput, FlowPlan, bad_input, check_range};
 use crate::input::{at_line, excerpt, plain_number};
 use crate::topology::paths::distance;

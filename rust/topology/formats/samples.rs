@@ -1,6 +1,6 @@
 //! Links that may be given several times, and for several channels.
 
-use super::unmeasured;
+use super::common::unmeasured;
 use crate::base::BadInput;
 use crate::topology::scene::{Scene, Strength, check_count};
 use std::collections::btree_map::Entry;

@@ -1,9 +1,11 @@
 //! Tables without a header, whose columns have to be told from their values.
 
-use super::{Format, HIGHEST_RATIO, Weights, adjacency, bonnmotion, links, matrix};
+use super::common::HIGHEST_RATIO;
+use super::{adjacency, bonnmotion, links, matrix};
 use crate::base::{BadInput, Name, bad_input};
 use crate::input::{Row, Table, Written, at_line, excerpt, is_number};
 use crate::topology::TopologyParams;
+use crate::topology::request::{Format, Weights};
 use crate::topology::scene::Scene;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,6 +1,6 @@
 //! XML, without entities and to a bounded depth.
 
-use super::Lines;
+use super::common::Lines;
 use crate::base::{BadInput, bad_input};
 use roxmltree::{Document, Node};
 
@@ -79,4 +79,9 @@ pub fn children<'a>(of: Node<'a, 'a>, tag: &'a str) -> impl Iterator<Item = Node
 pub fn text_of(node: Node) -> String {
     let parts = node.children().filter(Node::is_text).filter_map(|child| child.text());
     parts.collect::<String>().trim().into()
+}
+
+/// The last part of the Java class that an element's text names.
+pub fn class(element: Node) -> String {
+    text_of(element).rsplit('.').next().unwrap_or_default().into()
 }

@@ -1,13 +1,12 @@
 //! Cooja's radio media, each by the rule and with the defaults of its class in Cooja.
 
-use super::class;
 use crate::base::{BadInput, bad_input, check_range};
 use crate::input::{at_line, excerpt, plain_number};
 use crate::topology::Position;
-use crate::topology::formats::name;
+use crate::topology::formats::common::name;
 use crate::topology::formats::samples::{Sample, Samples};
 use crate::topology::formats::titles::quoted;
-use crate::topology::formats::xml::{Xml, children, find, text_of};
+use crate::topology::formats::xml::{Xml, children, class, find, text_of};
 use crate::topology::paths::{distance, for_near_pairs};
 use crate::topology::propagation::PATH_LOSS_EXPONENT;
 use crate::topology::scene::{Scene, Strength, check_count};
@@ -244,7 +243,7 @@ pub fn read_edges(
         let mut add = || {
             let link = (mote(["source", "src"])?, mote(["radio", "dest"])?);
             let (ratio, channel) = (number("ratio", 1.0)?, number("channel", -1.0)?);
-            check_range("the edge's ratio", ratio, 0.0..=super::super::HIGHEST_RATIO, "")?;
+            check_range("the edge's ratio", ratio, 0.0..=super::super::common::HIGHEST_RATIO, "")?;
             if channel >= 0.0 {
                 check_range("the edge's channel", channel, 11.0..=26.0, "")?;
             }

@@ -1,11 +1,10 @@
 //! The Mobility plugin, whose file has a mote's index, a time, x and y on each line.
 
-use super::class;
 use crate::base::{BadInput, FlowPlan, bad_input, printable};
 use crate::input::{Row, Table, at_line, excerpt};
 use crate::topology::Position;
-use crate::topology::formats::Open;
-use crate::topology::formats::xml::{find, text_of};
+use crate::topology::formats::common::Open;
+use crate::topology::formats::xml::{class, find, text_of};
 use crate::topology::motion::{Waypoint, jumps};
 use crate::topology::scene::{Scene, check_count, check_position};
 use roxmltree::Node;

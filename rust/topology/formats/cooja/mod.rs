@@ -3,8 +3,8 @@
 mod medium;
 mod mobility;
 
-use super::xml::{Xml, children, find, text_of};
-use super::{Open, name};
+use super::common::{Open, name};
+use super::xml::{Xml, children, class, find, text_of};
 use crate::base::{BadInput, bad_input};
 use crate::input::{at_line, excerpt, plain_number};
 use crate::topology::scene::Scene;
@@ -18,11 +18,6 @@ const CHANGES: [&str; 5] =
     ["setCoordinates", "addMote", "removeMote", "getRadioMedium", "generateMote"];
 /// The most types of mote that are named.
 const MOST_TYPES: usize = 6;
-
-/// The last part of the Java class that an element's text names.
-fn class(element: Node) -> String {
-    text_of(element).rsplit('.').next().unwrap_or_default().into()
-}
 
 /// From the elements x, y and z, or from the attributes of pos.
 fn position(mote: Node) -> Result<Position, BadInput> {

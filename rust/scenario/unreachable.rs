@@ -8,26 +8,26 @@ use crate::topology::{self, Graph, Request, Topology};
 const POWER_STEPS: [f64; 5] = [3.0, 6.0, 10.0, 20.0, 30.0];
 
 impl Network {
-    /// Names the nodes that reach no sink, if there are any, with the likely mends.
+    /// Names the nodes that reach no sink, if there are any, with the likely remedies.
     pub fn unreachable_warning(&self, plan: &Plan) -> Option<String> {
         let nodes = self.unreachable();
         (!nodes.is_empty()).then(|| {
             let verb = if nodes.len() == 1 { "is" } else { "are" };
             let when = if self.changes() { " at the start" } else { "" };
-            let mends = [
+            let remedies = [
                 self.one_way(plan),
                 self.better_channel(plan),
                 self.more_power(plan),
                 self.better_sink(plan),
             ];
-            let mends: Vec<_> = mends.into_iter().flatten().collect();
-            let mends = if mends.is_empty() {
+            let remedies: Vec<_> = remedies.into_iter().flatten().collect();
+            let remedies = if remedies.is_empty() {
                 "Give those a --sink of their own, or add links".into()
             } else {
-                mends.join(". ")
+                remedies.join(". ")
             };
             format!(
-                "{} {verb} unreachable{when}: no path of two-way links leads to a sink. {mends}",
+                "{} {verb} unreachable{when}: no path of two-way links leads to a sink. {remedies}",
                 plan.names.list(&nodes)
             )
         })
