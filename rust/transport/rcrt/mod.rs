@@ -47,8 +47,8 @@ parameters! {
         freeze_rtt: bool = false;
         /// Whether the total rises only while it limits some source, as TCP validates its window
         validate: bool = true, paper = false;
-        /// Largest sample of the congestion level, so that the level soon falls again
-        max_sample: f64 = 8.0, "RTTs", 0.001..=1000000, paper = 1000000.0;
+        /// Largest sample of the congestion level; with a low one the level falls sooner after a repair
+        max_sample: f64 = 1000000.0, "RTTs", 0.001..=1000000;
     }
     check = check;
     only [] if AtSink;
