@@ -64,7 +64,7 @@ impl Document {
         let summary = &self.measurements.summary;
         let text = |key: &str| self.scenario[key].as_str();
         format!(
-            "{}{}: {} nodes, {} sending, {}{} routing, run {}, ns-{}",
+            "{}{}: {} nodes, {} sending, {}{}, run {}, ns-{}",
             self.transport(),
             text("topology").map(|name| format!(" on {}", printable(name))).unwrap_or_default(),
             summary.nodes,
