@@ -25,8 +25,8 @@ parameters! {
         lower: f64 = 0.2, "RTTs", 0.001..=1000;
         /// U, the congestion level above which it counts as congested (3.4)
         upper: f64 = 2.0, "RTTs", 0.001..=1000;
-        /// Weight of a new sample in the congestion level; the paper gives none, and the authors' 0.5 goes with their sample
-        gain: f64 = 0.5, "", 0.001..=1, paper = 0.125;
+        /// Weight of a new sample in the congestion level (the authors' 0.5; the paper gives none)
+        gain: f64 = 0.5, "", 0.001..=1;
         /// Whose formula gives a sample of the congestion level
         sample: Sample = "authors", paper = "paper";
         /// Rate at which a flow starts (5.2)
