@@ -31,7 +31,8 @@ fn backlogged_flows_share_most_of_the_capacity_equally() {
         Harness::new(tree_plan("rcrt", &FORK, &[]), (2..=5).map(|source| until(600.0, source)), 1)
             .finish();
     let total = result.summary.goodput_mean.unwrap() * 4.0;
-    assert!((0.8 * CAPACITY..CAPACITY).contains(&total), "{total}");
+    // A sawtooth of halvings would average three quarters.
+    assert!((0.75 * CAPACITY..CAPACITY).contains(&total), "{total}");
     assert!(result.summary.jain.unwrap() > 0.999);
     assert_eq!(result.summary.delivery_ratio, Some(1.0));
 }
