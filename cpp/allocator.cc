@@ -2,8 +2,6 @@
 
 #include "allocator.h"
 
-#include "prefetch-hooks.h"
-
 #include <array>
 #include <atomic>
 #include <cstddef>
@@ -15,9 +13,9 @@
 namespace
 {
 
-using ns3::wsn::ARENA; // Once it is full, malloc takes over.
-using ns3::wsn::PrefetchHooks;
-
+/// The pooled blocks lie within this many bytes. Only those in use take memory, and once it is
+/// full, malloc takes over.
+constexpr size_t ARENA = size_t{1} << 31;
 constexpr size_t GRAIN = alignof(std::max_align_t); //!< Block sizes are multiples of this.
 constexpr size_t LARGEST = 2048;                    //!< Anything larger goes to malloc.
 constexpr size_t CHUNK = size_t{1} << 16;           //!< A chunk holds blocks of one size.
@@ -26,7 +24,6 @@ constexpr size_t CHUNK = size_t{1} << 16;           //!< A chunk holds blocks of
 struct Block
 {
     Block* next;
-    PrefetchHooks::Tag tag; //!< Written only while there are hooks.
 };
 
 static_assert(sizeof(Block) <= GRAIN);
@@ -37,7 +34,6 @@ std::array<uint8_t, ARENA / CHUNK> g_grainsOfChunk; //!< The size of each chunk'
 
 thread_local bool t_enabled = false;
 thread_local std::array<Block*, LARGEST / GRAIN + 1> t_free{}; //!< By size in grains.
-thread_local PrefetchHooks* t_hooks = nullptr;
 
 /// The size of the blocks that serve @p size bytes. One that fits a cache line never straddles two.
 constexpr size_t
@@ -61,7 +57,7 @@ Carve(size_t grains)
     Block* list = nullptr;
     for (size_t i = CHUNK / (grains * GRAIN); i-- > 0;)
     {
-        list = new (start + i * grains * GRAIN) Block{list, {}};
+        list = new (start + i * grains * GRAIN) Block{list};
     }
     return list;
 }
@@ -94,7 +90,7 @@ AllocateSlowly(size_t size)
     }
 }
 
-/// GetArenaOffset, in a form that is inlined.
+/// How far into the arena @p address is. ARENA or more if it is elsewhere.
 size_t
 GetOffset(const void* address)
 {
@@ -132,32 +128,6 @@ ns3::wsn::UsePooledAllocator()
     t_enabled = arena != nullptr;
 }
 
-const char*
-ns3::wsn::GetArena()
-{
-    return g_arena;
-}
-
-size_t
-ns3::wsn::GetArenaOffset(const void* address)
-{
-    return GetOffset(address);
-}
-
-size_t
-ns3::wsn::GetBlockSize(const void* address)
-{
-    const size_t offset = GetArenaOffset(address);
-    const size_t size = offset < ARENA ? g_grainsOfChunk[offset / CHUNK] * GRAIN : 0;
-    return size != 0 && offset % CHUNK % size == 0 ? size : 0;
-}
-
-void
-ns3::wsn::SetPrefetchHooks(PrefetchHooks* hooks)
-{
-    t_hooks = hooks;
-}
-
 // The standard library's nothrow forms call these, and its over-aligned forms are a separate pair.
 
 void*
@@ -169,11 +139,6 @@ operator new(size_t size)
         if (Block* block = list)
         {
             list = block->next;
-            if (t_hooks)
-            {
-                __builtin_prefetch(list);
-                t_hooks->OnTake(block, block->tag);
-            }
             return block;
         }
     }
@@ -187,13 +152,7 @@ operator delete(void* memory) noexcept
     if (offset < ARENA)
     {
         Block*& list = t_free[g_grainsOfChunk[offset / CHUNK]];
-        auto* block = new (memory) Block;
-        block->next = list;
-        list = block;
-        if (t_hooks)
-        {
-            t_hooks->OnFree(block->tag);
-        }
+        list = new (memory) Block{list};
     }
     else
     {

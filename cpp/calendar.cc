@@ -45,25 +45,23 @@ Calendar::Insert(const Event& event)
 }
 
 bool
-Calendar::TurnPageBefore(uint64_t limit, std::vector<Event>& events)
+Calendar::TurnPage(std::vector<Event>& events)
 {
-    const uint64_t distant = m_distant.empty() ? UINT64_MAX : GetPage(m_distant.top());
-    const uint64_t stop = std::min(distant, limit);
-    m_page = m_filed == 0 ? std::max(m_page, stop) : m_page;
-    while (m_page < stop && m_pages[m_page % PAGES] == NONE)
-    {
-        ++m_page;
-    }
-    if (m_page >= limit)
+    if (IsEmpty())
     {
         return false;
+    }
+    const uint64_t distant = m_distant.empty() ? UINT64_MAX : GetPage(m_distant.top());
+    m_page = m_filed == 0 ? std::max(m_page, distant) : m_page;
+    while (m_page < distant && m_pages[m_page % PAGES] == NONE)
+    {
+        ++m_page;
     }
 
     const auto start = static_cast<ptrdiff_t>(events.size());
     for (uint32_t& last = m_pages[m_page % PAGES]; last != NONE; last = m_sheets[last].previous)
     {
         const Sheet& sheet = m_sheets[last];
-        __builtin_prefetch(&m_sheets[sheet.previous == NONE ? last : sheet.previous]);
         for (size_t i = sheet.count; i-- > 0;)
         {
             events.push_back(sheet.events[i]);

@@ -36,21 +36,11 @@ class Calendar
     void Insert(const Event& event);
 
     /// Append to @p events, in order, those of the next page that has any. False if there is none.
-    bool TurnPage(std::vector<Event>& events)
-    {
-        return !IsEmpty() && TurnPageBefore(UINT64_MAX, events);
-    }
-
-    /// The same, but only within a fraction of a millisecond from @p event.
-    bool TurnPageNear(const Event& event, std::vector<Event>& events)
-    {
-        return TurnPageBefore(GetPage(event) + NEAR, events);
-    }
+    bool TurnPage(std::vector<Event>& events);
 
   private:
     static constexpr uint32_t NONE = UINT32_MAX; //!< No sheet.
     static constexpr size_t PAGES = 1 << 14;     //!< They reach past the end of any signal.
-    static constexpr uint64_t NEAR = 128;        //!< In pages.
 
     /// Some of one page's events.
     struct alignas(64) Sheet
@@ -72,8 +62,6 @@ class Calendar
     {
         return event.key.m_ts >> m_shift;
     }
-
-    bool TurnPageBefore(uint64_t limit, std::vector<Event>& events);
 
     std::vector<uint32_t> m_pages; //!< The last sheet of each. A ring.
     std::vector<Sheet> m_sheets;   //!< Every sheet.

@@ -12,9 +12,6 @@ namespace ns3::wsn
  */
 void UseFastEngine();
 
-/// Have the memory of a large network's LR-WPAN radios prefetched. Call it once they are set up.
-void PrefetchRadios();
-
 } // namespace ns3::wsn
 
 #endif // WSN_ENGINE_H

@@ -14,7 +14,7 @@ PagedScheduler::GetTypeId()
 {
     static TypeId tid = TypeId("ns3::wsn::PagedScheduler")
                             .SetParent<Scheduler>()
-                            .SetGroupName("Wsn")
+                            .SetGroupName("WsnTransport")
                             .AddConstructor<PagedScheduler>();
     return tid;
 }
@@ -74,16 +74,6 @@ PagedScheduler::Advance() const
     {
         ++m_next;
     }
-}
-
-std::pair<const Scheduler::Event*, size_t>
-PagedScheduler::PeekAhead(const Event& running, size_t most)
-{
-    // Only near ones, or all that is scheduled until a distant event would have to be sorted in.
-    while (m_ready.size() < m_next + most && m_calendar.TurnPageNear(running, m_ready))
-    {
-    }
-    return {m_ready.data() + m_next, std::min(most, m_ready.size() - m_next)};
 }
 
 } // namespace ns3::wsn

@@ -25,12 +25,6 @@ class PagedScheduler : public Scheduler
     Event RemoveNext() override;
     void Remove(const Event& event) override;
 
-    /**
-     * Up to @p most of the events that closely follow @p running, which RemoveNext just gave.
-     * Removed ones may be among them. They are valid until the next call of any method.
-     */
-    std::pair<const Event*, size_t> PeekAhead(const Event& running, size_t most);
-
   private:
     /// Bring the next event to m_next. There must be one.
     void Advance() const;

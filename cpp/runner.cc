@@ -118,10 +118,6 @@ Run(const Job& job, const ffi::Site& site, const Progress& progress)
     helper.SetProgressCallback(
         [&](double share) { progress.update(share, Simulator::Now().GetSeconds()); });
 
-    if (site.fast && site.radio != ffi::Radio::Wifi)
-    {
-        PrefetchRadios();
-    }
     Simulator::Run();
     Outcome outcome{helper.GetResultsJson(), rust::String::lossy(helper.FinishOutput())};
     Simulator::Destroy();

@@ -21,7 +21,7 @@ LinkTableLossModel::GetTypeId()
 {
     static TypeId tid = TypeId("ns3::wsn::LinkTableLossModel")
                             .SetParent<PropagationLossModel>()
-                            .SetGroupName("Wsn")
+                            .SetGroupName("WsnTransport")
                             .AddConstructor<LinkTableLossModel>();
     return tid;
 }

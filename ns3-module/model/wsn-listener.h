@@ -57,21 +57,6 @@ class Listener : public SimpleRefCount<Listener>
     /// Hand over a frame, after all that would interfere with it. Call in the node's context.
     void HearFrame(const Air& air, const LrWpanSpectrumSignalParameters& sent, double gain);
 
-    /// Start loading the record into the processor's cache.
-    void Prefetch() const
-    {
-        __builtin_prefetch(this);
-        __builtin_prefetch(&m_attentiveUntil);
-        __builtin_prefetch(&m_lastEnd);
-    }
-
-    /// The same for what HearFrame reads.
-    void PrefetchSignals() const
-    {
-        __builtin_prefetch(m_signals.data());
-        __builtin_prefetch(&m_position.z);
-    }
-
     const uint32_t id;           //!< Its number in the far field.
     const Ptr<LrWpanPhy> phy;    //!< The PHY.
     uint32_t node{0};            //!< Its node's id.

@@ -10,8 +10,6 @@
 namespace ns3::wsn
 {
 
-std::function<void(const SpectrumSignalParameters&, const PacketBurst*)> SignalPool::onCopy;
-
 /// A copy that hands its spectrum back when the receiver lets go of it.
 template <typename Base>
 struct SignalPool::Recycled : Base
@@ -57,10 +55,6 @@ SignalPool::Copy(const LrWpanSpectrumSignalParameters& sent, double gain)
     copy->packetBurst = CopyBurst(*sent.packetBurst);
     copy->duration = sent.duration;
     compat::CopyPreamble(&sent, PeekPointer(copy));
-    if (onCopy)
-    {
-        onCopy(*copy, PeekPointer(copy->packetBurst));
-    }
     return copy;
 }
 
@@ -69,10 +63,6 @@ SignalPool::CopyEnergy(const SpectrumSignalParameters& sent, double gain, const 
 {
     auto copy = Create<Recycled<SpectrumSignalParameters>>(this, sent, gain);
     copy->duration = duration;
-    if (onCopy)
-    {
-        onCopy(*copy, nullptr);
-    }
     return copy;
 }
 

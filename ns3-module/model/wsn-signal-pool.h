@@ -10,7 +10,6 @@
 #include "ns3/packet.h"
 #include "ns3/spectrum-value.h"
 
-#include <functional>
 #include <vector>
 
 namespace ns3::wsn
@@ -23,9 +22,6 @@ namespace ns3::wsn
 class SignalPool : public SimpleRefCount<SignalPool>
 {
   public:
-    /// If set, is shown each copy and its packet, if any: no allocator knows of their reuse.
-    static std::function<void(const SpectrumSignalParameters&, const PacketBurst*)> onCopy;
-
     /// A deep copy of @p sent, which holds one packet, with its power multiplied by @p gain.
     Ptr<LrWpanSpectrumSignalParameters> Copy(const LrWpanSpectrumSignalParameters& sent,
                                              double gain);

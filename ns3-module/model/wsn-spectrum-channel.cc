@@ -300,10 +300,6 @@ CachedSpectrumChannel::SendCached(const Listener& sender, const SpectrumSignalPa
     }
 
     const auto& links = m_cache->GetLinks(sender, leastGainDb);
-    for (const auto& link : links)
-    {
-        link.to->Prefetch();
-    }
     const double lockableDb = faintDb - m_chain.GetFadingHeadroomDb();
     if (!sender.IsAsSurveyed() || !std::all_of(links.begin(), links.end(), [&](const auto& link) {
             return link.gainDb < lockableDb || link.to->IsAsSurveyed();

@@ -30,7 +30,6 @@ Transmission::Add(const Ptr<Listener>& listener, double gain, int64_t delay, boo
     }
     else
     {
-        listener->PrefetchSignals();
         m_receptions.push_back({listener, gain, delay, faint});
     }
 }

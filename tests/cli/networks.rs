@@ -175,7 +175,7 @@ fn the_fast_medium_without_its_cut_off_gives_the_stock_result() {
 }
 
 #[test]
-fn prefetching_in_a_large_network_changes_no_result() {
+fn the_engine_changes_no_result_in_a_large_network() {
     let scenario = "--topology grid:1000 --sink 200,220,800,820 --routing static \
                     --transport best-effort --rate 1 --duration 0.02";
     let fast = run(&format!("{scenario} --set medium.cutoff=1000"));

@@ -54,7 +54,6 @@ class SameOrderTestCase : public TestCase
                 const Scheduler::Event next = stock->RemoveNext();
                 NS_TEST_ASSERT_MSG_EQ(ours->PeekNext().key.m_uid, next.key.m_uid, "the next");
                 NS_TEST_ASSERT_MSG_EQ(ours->RemoveNext().key.m_uid, next.key.m_uid, "the next");
-                ours->PeekAhead(next, random() % 6);
                 now = next.key.m_ts;
                 last.clear();
                 --count;
