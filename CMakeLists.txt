@@ -34,19 +34,32 @@ add_custom_target(
   COMMENT "Building the core of wsn-transport with cargo"
 )
 
-# As options, since ns-3 would export include directories to every script.
-foreach(folder ns3-module/model ns3-module/helper cpp)
+file(GLOB_RECURSE wsn_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
+     ns3-module/model/*.cc ns3-module/helper/*.cc)
+file(GLOB wsn_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" ns3-module/test/*.cc)
+
+# As options, since ns-3 would export include directories to every script. CMake drops repeats.
+foreach(source ${wsn_sources} cpp/wsn-abi.h)
+  get_filename_component(folder "${source}" DIRECTORY)
   add_compile_options("-I${CMAKE_CURRENT_SOURCE_DIR}/${folder}")
 endforeach()
 add_compile_options("-isystem${wsn_cargo_out}/cxxbridge")
 add_compile_definitions(WSN_NS3_VERSION="${wsn_ns3_version}")
 
-file(GLOB wsn_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
-     ns3-module/model/*.cc ns3-module/helper/*.cc)
-file(GLOB wsn_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" ns3-module/test/*.cc)
 foreach(role public needed)
   file(STRINGS ns3-module/headers.txt wsn_${role}_headers REGEX "^${role} ")
   list(TRANSFORM wsn_${role}_headers REPLACE "^${role} " "")
+endforeach()
+
+# ns-3 writes the stub that leads to a header only once, so one whose header has moved must go.
+file(GLOB wsn_stubs "${CMAKE_HEADER_OUTPUT_DIRECTORY}/wsn-*.h")
+foreach(stub ${wsn_stubs})
+  file(STRINGS "${stub}" line LIMIT_COUNT 1)
+  if(line MATCHES "^#include \"(/.*/wsn-transport/ns3-module/.*)\"$")
+    if(NOT EXISTS "${CMAKE_MATCH_1}")
+      file(REMOVE "${stub}")
+    endif()
+  endif()
 endforeach()
 
 # ns-3 finds a module's dependencies by scanning this file's text, so they have to stand here.

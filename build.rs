@@ -13,12 +13,13 @@ fn main() {
 
 #[cfg(feature = "cli")]
 mod with_ns3 {
-    use std::path::PathBuf;
+    use std::path::{Path, PathBuf};
     use std::process::{Command, exit};
 
     const RUNNER_BRIDGE: &str = "rust/sim/mod.rs";
     const FINDER: &str = "scripts/find_ns3.py";
-    const FOLDERS: [&str; 3] = ["ns3-module/model", "ns3-module/helper", "cpp"];
+    /// These, and every folder within them, hold C++.
+    const ROOTS: [&str; 3] = ["ns3-module/model", "ns3-module/helper", "cpp"];
 
     /// The finder's `key=value` lines.
     fn find_ns3() -> String {
@@ -37,14 +38,22 @@ mod with_ns3 {
         exit(1)
     }
 
-    fn sources() -> Vec<PathBuf> {
-        let entries = FOLDERS
-            .iter()
-            .flat_map(|folder| std::fs::read_dir(folder).expect("the C++ is part of the crate"));
+    fn entries(folder: &Path) -> Vec<PathBuf> {
+        let entries = std::fs::read_dir(folder).expect("the C++ is part of the crate");
         let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
-        paths.retain(|path| path.extension().is_some_and(|extension| extension == "cc"));
         paths.sort();
         paths
+    }
+
+    /// A folder and all those within it.
+    fn folders(root: PathBuf) -> Vec<PathBuf> {
+        let within = entries(&root).into_iter().filter(|path| path.is_dir()).flat_map(folders);
+        std::iter::once(root).chain(within).collect()
+    }
+
+    fn sources(folders: &[PathBuf]) -> Vec<PathBuf> {
+        let paths = folders.iter().flat_map(|folder| entries(folder));
+        paths.filter(|path| path.extension().is_some_and(|extension| extension == "cc")).collect()
     }
 
     pub fn build() {
@@ -61,14 +70,15 @@ mod with_ns3 {
             .for_each(|version| println!("cargo::rustc-env=WSN_NS3_VERSION={version}"));
         // Optimised in every profile, since the tests run real simulations. Linked whole, since
         // the linker would drop a class that only its TypeId names.
-        build.includes(FOLDERS).files(sources()).opt_level(2).debug(false);
+        let folders: Vec<_> = ROOTS.iter().flat_map(|root| folders(root.into())).collect();
+        build.includes(&folders).files(sources(&folders)).opt_level(2).debug(false);
         build.link_lib_modifier("+whole-archive").compile("wsn-module");
 
         values("libdir").for_each(|folder| println!("cargo::rustc-link-search=native={folder}"));
         values("core").for_each(|library| println!("cargo::rerun-if-changed={library}"));
         values("library").for_each(|name| println!("cargo::rustc-link-lib=dylib={name}"));
         values("link").for_each(|flag| println!("cargo::rustc-link-arg={flag}"));
-        for path in FOLDERS.iter().chain(&[RUNNER_BRIDGE, FINDER]) {
+        for path in ROOTS.iter().chain(&[RUNNER_BRIDGE, FINDER]) {
             println!("cargo::rerun-if-changed={path}");
         }
         println!("cargo::rerun-if-env-changed=NS3_PREFIX");

@@ -1,19 +1,19 @@
 # The ns-3 module as a shared library, with its examples and tests, against an installed ns-3.
 # scripts/install and scripts/test-module give the variables.
 
-FOLDERS := ns3-module/model ns3-module/helper
+FOLDERS := $(sort $(shell find ns3-module/model ns3-module/helper -type d))
 OBJECTS := $(patsubst %.cc,$(OUT)/%.o,$(wildcard $(FOLDERS:=/*.cc)))
 TESTS := $(patsubst %.cc,$(OUT)/%.o,$(wildcard ns3-module/test/*.cc tests/module/*.cc) \
-         cpp/calendar.cc cpp/paged-scheduler.cc)
+         cpp/engine/calendar.cc cpp/engine/paged-scheduler.cc)
 EXAMPLES := $(patsubst examples/%.cc,$(OUT)/%,$(wildcard examples/*.cc))
 FLAGS := -O2 -fPIC -Wall -Wextra $(NS3_CFLAGS) -DWSN_NS3_VERSION='"$(NS3_VERSION)"' \
-         $(FOLDERS:%=-I%) -Icpp -isystem $(CARGO_OUT)/cxxbridge
+         $(FOLDERS:%=-I%) -Icpp -Icpp/engine -isystem $(CARGO_OUT)/cxxbridge
 
 $(OUT)/libwsn-transport.so: $(OBJECTS) $(CARGO_OUT)/release/libwsn_transport.a
 	$(CXX) -shared -o $@ $^ -Wl,--exclude-libs,ALL -Wl,--strip-debug $(NS3_LIBS) -lpthread -ldl
 
 # Every header, since a compiler cache may write dependency files under paths that make does not match.
-$(OUT)/%.o: %.cc $(wildcard ns3-module/*/*.h cpp/*.h) rust/bridge/mod.rs
+$(OUT)/%.o: %.cc $(shell find ns3-module cpp -name '*.h') rust/bridge/mod.rs
 	@mkdir -p $(@D)
 	@echo "Compiling $<"
 	$(CXX) $(FLAGS) -c $< -o $@
