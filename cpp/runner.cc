@@ -3,7 +3,7 @@
 #include "runner.h"
 
 #include "engine.h"
-#include "wsn-devices.h"
+#include "wsn-topology-helper.h"
 #include "wsn-transport-helper.h"
 #include "wsn-transport/rust/sim/mod.rs.h"
 

@@ -45,7 +45,7 @@ operator<<(std::ostream& os, const OptionHandler&)
 }
 
 void
-TransportHelper::Options::AddTo(CommandLine& commandLine)
+CommandLineOptions::AddTo(CommandLine& commandLine)
 {
     // SEM reads --PrintHelp with a regular expression: each help is one line, without two dashes.
     auto add = [&](const std::string& name, const std::string& help, auto handler) {
@@ -97,64 +97,6 @@ TransportHelper::Options::AddTo(CommandLine& commandLine)
     add("wsn-out", "Folder for result.json and the traces", [this](auto& path) { folder = path; });
     commandLine.AddValue("wsn-pcap", "Also write captures to that folder", pcap);
     commandLine.AddValue("wsn-json", "Print the results as JSON", json);
-}
-
-void
-TransportHelper::Options::Configure(TransportHelper& helper) const
-{
-    if (transport)
-    {
-        helper.SetTransport(*transport);
-    }
-    if (variant)
-    {
-        helper.SetVariant(*variant);
-    }
-    if (routing)
-    {
-        helper.SetRouting(*routing);
-    }
-    for (const auto& [key, value] : settings)
-    {
-        helper.Set(key, value);
-    }
-    if (readings)
-    {
-        helper.SetReadings(*readings);
-    }
-    if (quantity)
-    {
-        helper.SetQuantity(*quantity);
-    }
-    if (warmup)
-    {
-        helper.SetWarmup(Seconds(*warmup));
-    }
-    if (payload)
-    {
-        helper.SetPayload(static_cast<uint32_t>(*payload));
-    }
-    if (linkLoss)
-    {
-        helper.SetLinkLoss(*linkLoss);
-    }
-    if (pcap && folder.empty())
-    {
-        Refuse("--wsn-pcap needs a folder to write to; add --wsn-out=DIR");
-    }
-}
-
-Traffic
-TransportHelper::Options::Over(Traffic traffic) const
-{
-    traffic.rate = rate ? rate : traffic.rate;
-    // Either says how long sources send, so neither of the script's limits stays to cut it short.
-    if (duration || packets)
-    {
-        traffic.stop = duration ? std::optional(Seconds(*duration)) : std::nullopt;
-        traffic.packets = packets ? std::optional(static_cast<uint64_t>(*packets)) : std::nullopt;
-    }
-    return traffic;
 }
 
 } // namespace ns3::wsn

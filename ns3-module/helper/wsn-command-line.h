@@ -3,9 +3,14 @@
 #ifndef WSN_COMMAND_LINE_H
 #define WSN_COMMAND_LINE_H
 
-#include "wsn-transport-helper.h"
+#include "ns3/command-line.h"
 
+#include <functional>
+#include <iostream>
 #include <list>
+#include <optional>
+#include <string>
+#include <vector>
 
 namespace ns3::wsn
 {
@@ -20,16 +25,10 @@ std::istream& operator>>(std::istream& is, OptionHandler& handler);
 std::ostream& operator<<(std::ostream& os, const OptionHandler& handler);
 
 /// What the helper's options on a script's command line said.
-struct TransportHelper::Options
+struct CommandLineOptions
 {
     /// Registers the options. This object must last until they are parsed.
     void AddTo(CommandLine& commandLine);
-
-    /// Makes the calls on the helper that come before Install().
-    void Configure(TransportHelper& helper) const;
-
-    /// @return the script's traffic, with what the command line said laid over it.
-    Traffic Over(Traffic traffic) const;
 
     std::optional<std::string> transport;
     std::optional<std::string> variant;

@@ -4,7 +4,6 @@
 #define WSN_DEVICES_H
 
 #include "wsn-core.h"
-#include "wsn-topology-helper.h"
 
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
@@ -24,9 +23,6 @@ struct Devices
     /// Changes one link. It is empty unless the site's links are listed.
     std::function<void(const ffi::Link&)> setLink;
 };
-
-/// A topology that is loaded already, for `wsn`.
-TopologyHelper MakeTopology(const ffi::Site& site);
 
 // The nodes have their positions by now.
 Devices BuildLrWpan(const ffi::Site& site, const NodeContainer& nodes);

@@ -2,8 +2,6 @@
 
 #include "wsn-policy-adapter.h"
 
-#include "wsn-core.h"
-
 #include <algorithm>
 #include <numeric>
 

@@ -3,7 +3,7 @@
 #ifndef WSN_POLICY_ADAPTER_H
 #define WSN_POLICY_ADAPTER_H
 
-#include "wsn-abi.h"
+#include "wsn-core.h"
 #include "wsn-policy.h"
 
 namespace ns3::wsn

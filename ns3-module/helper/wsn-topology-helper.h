@@ -69,6 +69,9 @@ class TopologyHelper
     std::shared_ptr<State> m_state;
 };
 
+/// For `wsn` alone, which has loaded its topology already.
+TopologyHelper MakeTopology(const ffi::Site& site);
+
 } // namespace ns3::wsn
 
 #endif // WSN_TOPOLOGY_HELPER_H

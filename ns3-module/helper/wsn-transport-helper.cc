@@ -5,6 +5,8 @@
 #include "wsn-attributes.h"
 #include "wsn-command-line.h"
 #include "wsn-network.h"
+#include "wsn-policy-adapter.h"
+#include "wsn-socket.h"
 
 #include "ns3/node.h"
 
@@ -41,6 +43,74 @@ ToSeconds(std::optional<Time> time)
 }
 
 } // namespace
+
+/// How the command line bears on the helper.
+struct TransportHelper::Options : CommandLineOptions
+{
+    /// Makes the calls on the helper that come before Install().
+    void Configure(TransportHelper& helper) const;
+
+    /// @return the script's traffic, with what the command line said laid over it.
+    Traffic Over(Traffic traffic) const;
+};
+
+void
+TransportHelper::Options::Configure(TransportHelper& helper) const
+{
+    if (transport)
+    {
+        helper.SetTransport(*transport);
+    }
+    if (variant)
+    {
+        helper.SetVariant(*variant);
+    }
+    if (routing)
+    {
+        helper.SetRouting(*routing);
+    }
+    for (const auto& [key, value] : settings)
+    {
+        helper.Set(key, value);
+    }
+    if (readings)
+    {
+        helper.SetReadings(*readings);
+    }
+    if (quantity)
+    {
+        helper.SetQuantity(*quantity);
+    }
+    if (warmup)
+    {
+        helper.SetWarmup(Seconds(*warmup));
+    }
+    if (payload)
+    {
+        helper.SetPayload(static_cast<uint32_t>(*payload));
+    }
+    if (linkLoss)
+    {
+        helper.SetLinkLoss(*linkLoss);
+    }
+    if (pcap && folder.empty())
+    {
+        Refuse("--wsn-pcap needs a folder to write to; add --wsn-out=DIR");
+    }
+}
+
+Traffic
+TransportHelper::Options::Over(Traffic traffic) const
+{
+    traffic.rate = rate ? rate : traffic.rate;
+    // Either says how long sources send, so neither of the script's limits stays to cut it short.
+    if (duration || packets)
+    {
+        traffic.stop = duration ? std::optional(Seconds(*duration)) : std::nullopt;
+        traffic.packets = packets ? std::optional(static_cast<uint64_t>(*packets)) : std::nullopt;
+    }
+    return traffic;
+}
 
 TransportHelper::TransportHelper()
     : m_network(std::make_shared<Network>()),
@@ -194,6 +264,10 @@ TransportHelper::Install(const NetDeviceContainer& devices, const NodeContainer&
     }
     std::for_each(sinks.Begin(), sinks.End(), IdOf);
     m_network->Install(devices, sinks);
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        (*device)->GetNode()->AggregateObject(CreateObject<SocketFactory>(m_network));
+    }
     m_devices = devices;
     m_sinks = sinks;
 
@@ -272,7 +346,8 @@ TransportHelper::SetPolicy(Ptr<Node> sink, Policy policy)
     {
         Refuse("TransportHelper::SetPolicy was given no function; pass one, or leave the call out");
     }
-    m_network->SetPolicy(IdOf(sink), std::move(policy));
+    auto kept = std::make_shared<Policy>(std::move(policy));
+    m_network->SetPolicy(IdOf(sink), AdaptPolicy(*kept), kept);
 }
 
 void

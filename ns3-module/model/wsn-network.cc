@@ -5,9 +5,7 @@
 #include "wsn-aodv-routes.h"
 #include "wsn-backhaul.h"
 #include "wsn-ip-carrier.h"
-#include "wsn-policy-adapter.h"
-#include "wsn-socket.h"
-#include "wsn-station.h"
+#include "wsn-radio-factory.h"
 
 #include "ns3/inet-socket-address.h"
 #include "ns3/ipv4.h"
@@ -79,12 +77,6 @@ size_t
 Network::GetMaxPayload() const
 {
     return m_maxPayload;
-}
-
-bool
-Network::IsWifi() const
-{
-    return m_wifi;
 }
 
 bool
@@ -172,7 +164,7 @@ Network::Describe(const NetDeviceContainer& devices, const NodeContainer& sinks)
 void
 Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
 {
-    RefuseIf(Radio::Check(devices));
+    RefuseIf(CheckRadios(devices));
     RefuseIf(Backhaul::Check(options.backhaul));
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
@@ -187,7 +179,7 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
     m_maxPayload = Checked([&] { return m_experiment->check(); });
     ffi::Needs needs = m_experiment->needs();
     bool overhear = needs.overhearing || needs.overheard_senders;
-    auto radios = Radio::Wrap(devices, {overhear, needs.link_loss, options.preparation});
+    auto radios = WrapRadios(devices, {overhear, needs.link_loss, options.preparation});
     m_needs = needs;
 
     std::vector<Ptr<AodvRoutes>> aodv(radios.size());
@@ -197,10 +189,10 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
         aodv = AodvRoutes::Install(devices);
     }
     m_stations.resize(*std::max_element(ids.begin(), ids.end()) + 1);
+    StationOwner& owner = *this;
     for (size_t i = 0; i < ids.size(); ++i)
     {
-        m_stations[ids[i]] = std::make_unique<Station>(*this, radios[i], aodv[i]);
-        devices.Get(i)->GetNode()->AggregateObject(CreateObject<SocketFactory>(weak_from_this()));
+        m_stations[ids[i]] = std::make_unique<Station>(owner, needs, radios[i], aodv[i]);
     }
     if (options.backhaul.GetN() > 0)
     {
@@ -210,17 +202,19 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
     }
     if (needs.ip)
     {
-        m_ip = std::make_unique<IpCarrier>(*this, devices, radios[0]->GetMaxFrameSize());
+        IpCarrier::Options link{m_wifi, radios[0]->GetMaxFrameSize(), m_maxPayload};
+        auto tell = [this](NodeId node, const auto& call) { GetStation(node)->Tell(call); };
+        m_ip = std::make_unique<IpCarrier>(*m_experiment, devices, link, tell);
     }
     Simulator::ScheduleNow(&Network::Start, this);
     Simulator::ScheduleDestroy([self = shared_from_this()] { self->Destroy(); });
 }
 
 void
-Network::SetPolicy(NodeId sink, Policy policy)
+Network::SetPolicy(NodeId sink, const WsnPolicy& policy, std::shared_ptr<void> context)
 {
-    WsnPolicy adapted = AdaptPolicy(m_policies.emplace_back(std::move(policy)));
-    Checked([&] { m_experiment->set_policy(sink, adapted); });
+    m_policyContexts.push_back(std::move(context));
+    Checked([&] { m_experiment->set_policy(sink, policy); });
 }
 
 void
@@ -354,7 +348,7 @@ Network::GetUsage() const
     {
         if (station)
         {
-            radios.push_back(station->GetUsage());
+            radios.push_back(station->GetUsage(m_wifi));
         }
     }
     return radios;

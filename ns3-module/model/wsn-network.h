@@ -4,13 +4,11 @@
 #define WSN_NETWORK_H
 
 #include "wsn-core.h"
-#include "wsn-policy.h"
-#include "wsn-radio.h"
+#include "wsn-station.h"
 
 #include "ns3/ipv4-address.h"
 #include "ns3/node-container.h"
 
-#include <list>
 #include <memory>
 #include <optional>
 
@@ -19,11 +17,10 @@ namespace ns3::wsn
 
 class Backhaul;
 class IpCarrier;
-class Station;
 
 /// All the stations of one installation, and the course of their run. It lasts until
 /// Simulator::Destroy, whatever becomes of the helper that made it.
-class Network : public std::enable_shared_from_this<Network>
+class Network final : public std::enable_shared_from_this<Network>, private StationOwner
 {
   public:
     /// What the core does not need to know.
@@ -51,7 +48,6 @@ class Network : public std::enable_shared_from_this<Network>
     ffi::Experiment& GetExperiment();
     const ffi::Needs& GetNeeds() const;
     size_t GetMaxPayload() const;
-    bool IsWifi() const;
     bool IsInstalled() const;
     bool HasStarted() const;
     /// @return null if the node has none, or the simulation has been destroyed.
@@ -59,15 +55,10 @@ class Network : public std::enable_shared_from_this<Network>
     std::optional<NodeId> FindNode(Ipv4Address address) const;
 
     void Install(const NetDeviceContainer& devices, const NodeContainer& sinks);
-    void SetPolicy(NodeId sink, Policy policy);
+    /// `context` is what the policy points to. It is kept for as long as the network.
+    void SetPolicy(NodeId sink, const WsnPolicy& policy, std::shared_ptr<void> context);
     void EnablePcap(const std::string& prefix);
     int64_t AssignStreams(int64_t stream);
-
-    /// Does a step that lies outside the station's own radio: on the backhaul, or in the IP stack.
-    void Carry(NodeId node, const ffi::Step& step, rust::Slice<const uint8_t> bytes);
-    void NotifyFailure(NodeId node);
-    /// Tells the metrics what each radio has done so far.
-    void ReadMeters();
 
     /// @return the results so far, or those at the end of the run if that has come.
     ffi::Report GetReport() const;
@@ -77,6 +68,10 @@ class Network : public std::enable_shared_from_this<Network>
     Options options; //!< Read by Install() and when the simulation starts.
 
   private:
+    void Carry(NodeId node, const ffi::Step& step, rust::Slice<const uint8_t> bytes) override;
+    void NotifyFailure(NodeId node) override;
+    void ReadMeters() override;
+
     template <typename Call>
     void ForEachStation(Call call);
     void Describe(const NetDeviceContainer& devices, const NodeContainer& sinks);
@@ -96,7 +91,7 @@ class Network : public std::enable_shared_from_this<Network>
     std::vector<std::unique_ptr<Station>> m_stations;
     std::unique_ptr<Backhaul> m_backhaul;
     std::unique_ptr<IpCarrier> m_ip;
-    std::list<Policy> m_policies;
+    std::vector<std::shared_ptr<void>> m_policyContexts;
     std::optional<ffi::Report> m_finalReport;
 };
 

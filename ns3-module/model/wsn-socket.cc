@@ -62,7 +62,7 @@ Socket::~Socket()
     Socket::ShutdownRecv();
     if (Station* station = GetStation(); station && m_flow && !m_sendShut)
     {
-        station->outflows.at(*m_peer).socket = nullptr;
+        station->outflows.at(*m_peer) = {};
     }
 }
 
@@ -122,7 +122,8 @@ Socket::Bind(const Address& address)
     {
         return 0;
     }
-    if (m_port || !station->listeners.emplace(port, this).second)
+    auto deliver = [this](NodeId source, Ptr<Packet> packet) { HandleDelivery(source, packet); };
+    if (m_port || !station->listeners.emplace(port, deliver).second)
     {
         return Fail(ERROR_ADDRINUSE);
     }
@@ -229,7 +230,8 @@ Socket::Open()
         m_flow =
             Checked([&] { return experiment.add_socket(host, now, flow, m_peer->second, false); },
                     place);
-        station->outflows[*m_peer] = {*m_flow, this};
+        station->outflows[*m_peer] = {[this](uint32_t bytes) { HandleSent(bytes); },
+                                      [this](double rate) { HandleRate(rate); }};
     });
     Flush();
     if (!m_sendShut)
@@ -249,7 +251,7 @@ Socket::Flush()
     }
     if (m_sendShut)
     {
-        station->outflows.at(*m_peer).socket = nullptr;
+        station->outflows.at(*m_peer) = {};
     }
     size_t most = m_network.lock()->GetMaxPayload();
     station->Tell([&](ffi::Host& host, uint64_t now) {

@@ -65,8 +65,6 @@ class Socket : public ns3::Socket
     using ns3::Socket::SendTo;
 
   private:
-    friend class Station;
-
     /// A node and a port.
     using Endpoint = std::pair<uint16_t, uint16_t>;
 

@@ -3,8 +3,6 @@
 #include "wsn-station.h"
 
 #include "wsn-aodv-routes.h"
-#include "wsn-network.h"
-#include "wsn-socket.h"
 
 #include "ns3/node.h"
 #include "ns3/packet.h"
@@ -23,14 +21,18 @@ static_assert(int(DropCause::LINK) == int(ffi::Cause::Link) &&
               int(DropCause::POLICY) == int(ffi::Cause::Policy) &&
               int(DropCause::NODE_DOWN) == int(ffi::Cause::NodeDown));
 
-Station::Station(Network& network, Ptr<Radio> radio, Ptr<AodvRoutes> aodv)
-    : m_network(network),
+Station::Station(StationOwner& owner,
+                 const ffi::Needs& needs,
+                 Ptr<Radio> radio,
+                 Ptr<AodvRoutes> aodv)
+    : m_owner(owner),
       m_id(radio->GetDevice()->GetNode()->GetId()),
       m_radio(radio),
       m_aodv(aodv),
       m_stack(CreateObject<Stack>()),
       m_seed(CreateObject<UniformRandomVariable>()),
-      m_reportsBusyTime(network.GetNeeds().channel_busy_time)
+      m_reportsBusyTime(needs.channel_busy_time),
+      m_overhears(needs.overhearing)
 {
     radio->GetDevice()->GetNode()->AggregateObject(m_stack);
 }
@@ -81,7 +83,7 @@ Station::SetUp(bool up)
     m_radio->SetUp(up);
     if (!up)
     {
-        m_network.NotifyFailure(m_id);
+        m_owner.NotifyFailure(m_id);
     }
     Tell([up](ffi::Host& host, uint64_t now) { host.set_up(now, up); });
 }
@@ -107,7 +109,7 @@ Station::Begin()
 void
 Station::Receive(const Reception& frame)
 {
-    if (frame.to != m_id && frame.to != BROADCAST && !m_network.GetNeeds().overhearing)
+    if (frame.to != m_id && frame.to != BROADCAST && !m_overhears)
     {
         return (*m_host)->overhear(CoreNow(), frame.from);
     }
@@ -118,7 +120,7 @@ Station::Receive(const Reception& frame)
 }
 
 ffi::Usage
-Station::GetUsage() const
+Station::GetUsage(bool wifi) const
 {
     RadioUsage usage = m_radio->GetUsage();
     // Wi-Fi books a transmission when it begins, so at first there can be less than no listening.
@@ -126,7 +128,7 @@ Station::GetUsage() const
         return std::max<int64_t>(time.GetNanoSeconds(), 0);
     };
     return {m_id,
-            m_network.IsWifi(),
+            wifi,
             nanos(usage.transmitting),
             nanos(usage.receiving),
             nanos(usage.listening),
@@ -185,7 +187,7 @@ Station::Execute(const ffi::Step& step)
     case Kind::IpSend:
     case Kind::IpClose:
     case Kind::IpReceive:
-        return m_network.Carry(m_id, step, host.bytes());
+        return m_owner.Carry(m_id, step, host.bytes());
     case Kind::FindRoute:
         return host.set_next_hop(CoreNow(),
                                  step.peer,
@@ -217,7 +219,7 @@ Station::Execute(const ffi::Step& step)
     case Kind::Parent:
         return m_stack->m_parent(step.peer, step.count);
     case Kind::ReadMeters:
-        Simulator::Schedule(Seconds(step.value), &Network::ReadMeters, &m_network);
+        Simulator::Schedule(Seconds(step.value), &StationOwner::ReadMeters, &m_owner);
         return;
     case Kind::Drop:
         return m_stack->m_drop(DropCause(step.cause));
@@ -234,7 +236,9 @@ Station::Deliver(const ffi::Step& step)
     }
     if (auto listener = listeners.find(step.port); listener != listeners.end())
     {
-        listener->second->HandleDelivery(step.peer, Create<Packet>(bytes.data(), bytes.size()));
+        // A copy, since the application may close its socket from within.
+        auto deliver = listener->second;
+        deliver(step.peer, Create<Packet>(bytes.data(), bytes.size()));
     }
 }
 
@@ -246,18 +250,19 @@ Station::NotifySocket(const ffi::Step& step)
     {
         return;
     }
-    Socket* socket = outflow->second.socket;
-    if (!socket && step.kind == ffi::StepKind::Closed)
+    // Copies, for the same reason as in Deliver().
+    auto [sent, rate] = outflow->second;
+    if (!sent && step.kind == ffi::StepKind::Closed)
     {
         outflows.erase(outflow);
     }
-    else if (socket && step.kind == ffi::StepKind::Generated)
+    else if (sent && step.kind == ffi::StepKind::Generated)
     {
-        socket->HandleSent(step.count);
+        sent(step.count);
     }
-    else if (socket && step.kind == ffi::StepKind::Rate)
+    else if (rate && step.kind == ffi::StepKind::Rate)
     {
-        socket->HandleRate(step.value);
+        rate(step.value);
     }
 }
 

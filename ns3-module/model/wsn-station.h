@@ -9,6 +9,7 @@
 
 #include "ns3/random-variable-stream.h"
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <vector>
@@ -17,14 +18,26 @@ namespace ns3::wsn
 {
 
 class AodvRoutes;
-class Network;
-class Socket;
+
+/// Does for a station what lies beyond its own node.
+class StationOwner
+{
+  public:
+    /// Does a step that lies outside the station's own radio: on the backhaul, or in the IP stack.
+    virtual void Carry(NodeId node, const ffi::Step& step, rust::Slice<const uint8_t> bytes) = 0;
+    virtual void NotifyFailure(NodeId node) = 0;
+    /// Tells the metrics what each radio has done so far.
+    virtual void ReadMeters() = 0;
+
+  protected:
+    ~StationOwner() = default;
+};
 
 /// Drives one node of the Rust core: passes in what happens to it, and does what it asks.
 class Station
 {
   public:
-    Station(Network& network, Ptr<Radio> radio, Ptr<AodvRoutes> aodv);
+    Station(StationOwner& owner, const ffi::Needs& needs, Ptr<Radio> radio, Ptr<AodvRoutes> aodv);
     ~Station();
     Station(const Station&) = delete;
     Station& operator=(const Station&) = delete;
@@ -44,7 +57,7 @@ class Station
     void Receive(const Reception& frame);
 
     /// @return what the radio has done since the simulation began.
-    ffi::Usage GetUsage() const;
+    ffi::Usage GetUsage(bool wifi) const;
 
     /// Tells the core's node something, and then does whatever it asks for.
     template <typename Call>
@@ -63,14 +76,15 @@ class Station
     /// Is shown each step that concerns connections of readings and control messages.
     std::function<void(const ffi::Step&, rust::Slice<const uint8_t>)> endpoint;
 
-    /// The sockets that receive, by port.
-    std::map<uint16_t, Socket*> listeners;
+    /// Who is given the packets that are delivered, by port.
+    std::map<uint16_t, std::function<void(NodeId source, Ptr<Packet>)>> listeners;
 
-    /// A flow that a socket opened and the transport has not finished with.
+    /// A flow that a socket opened and the transport has not finished with. Both callbacks are
+    /// empty once the socket is closed.
     struct Outflow
     {
-        uint32_t flow;  //!< The core's name for it.
-        Socket* socket; //!< Null once the socket is closed.
+        std::function<void(uint32_t bytes)> sent; //!< The transport has accepted a packet.
+        std::function<void(double)> rate;         //!< It has set another rate.
     };
 
     /// By sink and port.
@@ -83,7 +97,7 @@ class Station
     void NotifySocket(const ffi::Step& step);
     void Wake();
 
-    Network& m_network;
+    StationOwner& m_owner;
     NodeId m_id;
     Ptr<Radio> m_radio;
     Ptr<AodvRoutes> m_aodv;
@@ -91,6 +105,7 @@ class Station
     Ptr<UniformRandomVariable> m_seed;
     std::optional<rust::Box<ffi::Host>> m_host;
     bool m_reportsBusyTime;
+    bool m_overhears;
     bool m_pumping = false;
     /// The times of the wake-up events that are pending, the earliest last.
     std::vector<uint64_t> m_wakeUps;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 
-#include "wsn-radio.h"
+#include "wsn-radio-factory.h"
 #include "wsn-test-network.h"
 
 #include "ns3/node.h"
@@ -28,7 +28,7 @@ class BareRadioTestCase : public RadioTestCase
 
     void Wrap(const NetDeviceContainer& devices, const RadioOptions& options)
     {
-        m_radios = Radio::Wrap(devices, options);
+        m_radios = WrapRadios(devices, options);
         m_logs.assign(m_radios.size(), {});
         for (size_t i = 0; i < m_radios.size(); ++i)
         {

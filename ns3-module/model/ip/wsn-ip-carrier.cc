@@ -2,9 +2,6 @@
 
 #include "wsn-ip-carrier.h"
 
-#include "wsn-network.h"
-#include "wsn-station.h"
-
 #include "ns3/boolean.h"
 #include "ns3/simulator.h"
 #include "ns3/tcp-bbr.h"
@@ -67,27 +64,31 @@ LocalEnd(Ptr<ns3::Socket> socket)
 
 } // namespace
 
-IpCarrier::IpCarrier(Network& network, const NetDeviceContainer& devices, size_t frameSize)
-    : m_network(network),
-      m_tcp(network.GetNeeds().tcp)
+IpCarrier::IpCarrier(const ffi::Experiment& experiment,
+                     const NetDeviceContainer& devices,
+                     const Options& options,
+                     Tell tell)
+    : m_experiment(experiment),
+      m_tell(std::move(tell)),
+      m_wifi(options.wifi),
+      m_tcp(experiment.needs().tcp)
 {
-    const ffi::Experiment& experiment = network.GetExperiment();
-    uint32_t payload = network.GetNeeds().payload;
-    uint32_t room = network.IsWifi() ? ETHERNET_SEGMENT : frameSize - LR_WPAN_TCP_OVERHEAD;
+    uint32_t payload = experiment.needs().payload;
+    uint32_t room = m_wifi ? ETHERNET_SEGMENT : options.frameSize - LR_WPAN_TCP_OVERHEAD;
     uint32_t payloads = experiment.get("tcp.coalesce") == "true" ? room / payload : 1;
     m_segmentSize = payload > room ? room : payloads * payload;
-    m_largestWrite = network.GetMaxPayload();
+    m_largestWrite = options.maxPayload;
     m_bufferSize = m_segmentSize * std::stoul(std::string(experiment.get("tcp.window")));
     m_unsentLimit = m_segmentSize * std::stoul(std::string(experiment.get("tcp.unsent")));
 
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
         Ptr<Node> node = (*device)->GetNode();
-        RefuseIf(IpLink::Check(node, network.IsWifi()));
+        RefuseIf(IpLink::Check(node, m_wifi));
         auto send = [this, from = node->GetId()](NodeId to, auto& segment, auto& frame) {
             OnPacket(from, to, segment, frame);
         };
-        m_links[node->GetId()] = std::make_unique<IpLink>(node, network.IsWifi(), frameSize, send);
+        m_links[node->GetId()] = std::make_unique<IpLink>(node, m_wifi, options.frameSize, send);
     }
 }
 
@@ -108,9 +109,8 @@ IpCarrier::MakeSocket(NodeId node, uint16_t port) const
         tcp->SetAttribute("ConnCount", UintegerValue(RETRIES));
         tcp->SetAttribute("DataRetries", UintegerValue(UINT16_MAX));
         // Twelve bytes of every segment are too dear on a frame of 127.
-        tcp->SetAttribute("Timestamp", BooleanValue(m_network.IsWifi()));
-        auto control =
-            MakeCongestionControl(std::string(m_network.GetExperiment().get("tcp.variant")));
+        tcp->SetAttribute("Timestamp", BooleanValue(m_wifi));
+        auto control = MakeCongestionControl(std::string(m_experiment.get("tcp.variant")));
         if (auto bbr = DynamicCast<TcpBbr>(control))
         {
             bbr->SetStream(m_firstStream < 0 ? -1 : m_firstStream + node);
@@ -230,13 +230,12 @@ IpCarrier::Report(Key key)
     if (!connection.closing)
     {
         bool writable = connection.connected && HasRoom(connection);
-        m_network.GetStation(key.first)->Tell(
-            [&](ffi::Host& host, uint64_t now) { host.ip_writable(now, sink, port, writable); });
+        m_tell(key.first,
+               [&](ffi::Host& host, uint64_t now) { host.ip_writable(now, sink, port, writable); });
     }
     else if (connection.inFlight.empty() && !std::exchange(connection.reportedClosed, true))
     {
-        m_network.GetStation(key.first)->Tell(
-            [&](ffi::Host& host, uint64_t) { host.ip_closed(sink, port, true); });
+        m_tell(key.first, [&](ffi::Host& host, uint64_t) { host.ip_closed(sink, port, true); });
     }
 }
 
@@ -247,7 +246,7 @@ IpCarrier::Abandon(Key key)
     auto lost = m_connections.extract(key);
     if (lost && !lost.mapped().reportedClosed)
     {
-        m_network.GetStation(key.first)->Tell([&](ffi::Host& host, uint64_t) {
+        m_tell(key.first, [&](ffi::Host& host, uint64_t) {
             host.ip_closed(lost.mapped().sink, lost.mapped().port, false);
         });
     }
@@ -302,7 +301,7 @@ IpCarrier::OnPacket(NodeId from, NodeId to, const Packet& segment, const Packet&
         }
     }
     std::vector<uint8_t> bytes = BytesOf(frame);
-    m_network.GetStation(from)->Tell([&](ffi::Host& host, uint64_t now) {
+    m_tell(from, [&](ffi::Host& host, uint64_t now) {
         host.ip_send(now, up, to, {bytes.data(), bytes.size()}, stamp);
     });
 }
@@ -351,7 +350,7 @@ IpCarrier::OnReadable(Ptr<ns3::Socket> socket)
              connection.inFlight.pop_front())
         {
             size_t size = connection.inFlight.front().first;
-            m_network.GetStation(connection.sink)->Tell([&](ffi::Host& host, uint64_t) {
+            m_tell(connection.sink, [&](ffi::Host& host, uint64_t) {
                 host.ip_deliver(key.first,
                                 connection.port,
                                 {arrived.data(), size},

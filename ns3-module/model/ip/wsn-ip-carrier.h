@@ -10,20 +10,33 @@
 #include "ns3/socket.h"
 
 #include <deque>
+#include <functional>
 #include <map>
 #include <memory>
 
 namespace ns3::wsn
 {
 
-class Network;
-
 /// The transports udp and tcp: it moves each flow's packets in and out of ns-3's own sockets.
 class IpCarrier
 {
   public:
-    /// The object must stay where it is for the rest of the simulation.
-    IpCarrier(Network& network, const NetDeviceContainer& devices, size_t frameSize);
+    /// Makes a call on one node of the core, with the time, and does whatever that asks for.
+    using Tell = std::function<void(NodeId, const std::function<void(ffi::Host&, uint64_t)>&)>;
+
+    /// What IP runs over.
+    struct Options
+    {
+        bool wifi;         //!< Otherwise LR-WPAN.
+        size_t frameSize;  //!< The most bytes that a radio takes.
+        size_t maxPayload; //!< The most that a source writes at once.
+    };
+
+    /// The object must stay where it is for the rest of the simulation. So must `experiment`.
+    IpCarrier(const ffi::Experiment& experiment,
+              const NetDeviceContainer& devices,
+              const Options& options,
+              Tell tell);
     IpCarrier(const IpCarrier&) = delete;
     IpCarrier& operator=(const IpCarrier&) = delete;
 
@@ -77,7 +90,9 @@ class IpCarrier
     void OnError(Ptr<ns3::Socket> socket);
     void OnPeerClosed(Ptr<ns3::Socket> socket);
 
-    Network& m_network;
+    const ffi::Experiment& m_experiment;
+    Tell m_tell;
+    bool m_wifi;
     bool m_tcp;
     uint32_t m_segmentSize;
     uint32_t m_bufferSize;

@@ -74,13 +74,6 @@ class Radio : public Object
 
     static TypeId GetTypeId();
 
-    /// @return why these devices cannot be used and what to do about it, or nothing if they can.
-    static std::string Check(const NetDeviceContainer& devices);
-
-    /// Wraps each of the devices, which have passed Check().
-    static std::vector<Ptr<Radio>> Wrap(const NetDeviceContainer& devices,
-                                        const RadioOptions& options);
-
     /// Neither handler is ever called from within Transmit(). Both may call it.
     void SetHandlers(ReceiveHandler receive, TxDoneHandler txDone);
 
@@ -118,7 +111,7 @@ class Radio : public Object
     void Deliver(const Reception& frame);
 
     const NodeId m_id;            //!< This node.
-    const RadioOptions m_options; //!< As given to Wrap().
+    const RadioOptions m_options; //!< As given to WrapRadios().
     bool m_up = true;             //!< See SetUp().
 
   private:
