@@ -37,6 +37,7 @@ add_custom_target(
 file(GLOB_RECURSE wsn_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
      ns3-module/model/*.cc ns3-module/helper/*.cc)
 file(GLOB wsn_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" ns3-module/test/*.cc)
+file(STRINGS ns3-module/headers.txt wsn_headers REGEX "^[^#]")
 
 # As options, since ns-3 would export include directories to every script. CMake drops repeats.
 foreach(source ${wsn_sources} cpp/wsn-abi.h)
@@ -45,11 +46,6 @@ foreach(source ${wsn_sources} cpp/wsn-abi.h)
 endforeach()
 add_compile_options("-isystem${wsn_cargo_out}/cxxbridge")
 add_compile_definitions(WSN_NS3_VERSION="${wsn_ns3_version}")
-
-foreach(role public needed)
-  file(STRINGS ns3-module/headers.txt wsn_${role}_headers REGEX "^${role} ")
-  list(TRANSFORM wsn_${role}_headers REPLACE "^${role} " "")
-endforeach()
 
 # ns-3 writes the stub that leads to a header only once, so one whose header has moved must go.
 file(GLOB wsn_stubs "${CMAKE_HEADER_OUTPUT_DIRECTORY}/wsn-*.h")
@@ -66,8 +62,7 @@ endforeach()
 build_lib(
   LIBNAME wsn-transport
   SOURCE_FILES ${wsn_sources}
-  HEADER_FILES ${wsn_public_headers}
-  PRIVATE_HEADER_FILES ${wsn_needed_headers}
+  HEADER_FILES ${wsn_headers}
   LIBRARIES_TO_LINK
     ${libaodv}
     ${libapplications}

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 
+#include "wsn-compat.h"
 #include "wsn-link-table.h"
+#include "wsn-listener.h"
 #include "wsn-spectrum-channel.h"
 
 #include "ns3/constant-position-mobility-model.h"

@@ -3,16 +3,18 @@
 #ifndef WSN_SPECTRUM_CHANNEL_H
 #define WSN_SPECTRUM_CHANNEL_H
 
-#include "wsn-link-cache.h"
+#include "wsn-link-table.h"
 
 #include "ns3/single-model-spectrum-channel.h"
 
 #include <map>
-#include <optional>
+#include <memory>
 #include <vector>
 
 namespace ns3::wsn
 {
+
+class CachedPropagation;
 
 /**
  * A spectrum channel for lr-wpan whose cost per frame follows the number of neighbours, not the
@@ -30,6 +32,9 @@ class CachedSpectrumChannel : public SingleModelSpectrumChannel
 
     static TypeId GetTypeId();
 
+    CachedSpectrumChannel();
+    ~CachedSpectrumChannel() override;
+
     /// Attach a PHY. For one that is attached, take note of a new mobility model or antenna.
     void AddRx(Ptr<SpectrumPhy> phy) override;
     void RemoveRx(Ptr<SpectrumPhy> phy) override;
@@ -41,50 +46,22 @@ class CachedSpectrumChannel : public SingleModelSpectrumChannel
     uint64_t GetExactCount() const;
 
   private:
-    /// What is known of a PHY that is or was attached.
-    struct Member
-    {
-        uint64_t rank{0};       //!< Rises in order of attachment; 0 while detached.
-        Ptr<Listener> listener; //!< Null if it is not an LrWpanPhy.
-    };
-
-    /// The channel's own settings that the cache depends on.
-    struct Settings
-    {
-        Ptr<PropagationDelayModel> delay;
-        double speed{0};
-        double maxLossDb{0};
-        bool lifted{false};
-    };
-
     void DoDispose() override;
     void NotifyNewAggregate() override;
 
-    /// The record of the sender, or null if the signal or the channel's options rule out the cache.
-    Listener* FindCacheableSender(const SpectrumSignalParameters& params) const;
-    /// Bring the cache up to date. False if the models or the radios rule it out.
-    bool Refresh();
-    /// Send through the cache. False, with nothing sent, if that proves to be out of date.
-    bool SendCached(const Listener& sender, const SpectrumSignalParameters& params);
+    /// False if the channel's options or the listeners on its traces rule out the cache.
+    bool MayCache() const;
     void SendExact(const Ptr<SpectrumSignalParameters>& params);
-    void OnMove(Ptr<const MobilityModel> mobility);
     /// The attached PHYs, in order of attachment.
     const std::vector<Ptr<SpectrumPhy>>& GetAttached() const;
 
     double m_cutoffMarginDb{0};                       //!< The attribute CutoffMargin.
-    std::map<Ptr<SpectrumPhy>, Member> m_members;     //!< Every PHY that was ever attached.
-    std::vector<Ptr<Listener>> m_listeners;           //!< The LrWpanPhys among them, by id.
+    std::map<Ptr<SpectrumPhy>, uint64_t> m_ranks;     //!< They rise in order of attachment.
     mutable std::vector<Ptr<SpectrumPhy>> m_attached; //!< See GetAttached; empty if out of date.
     uint64_t m_lastRank{0};                           //!< The latest rank given.
-    size_t m_foreign{0};                              //!< Attached PHYs of other kinds.
     bool m_aggregated{false};                         //!< Some object may alter propagation.
     uint64_t m_exactCount{0};                         //!< See GetExactCount.
-
-    LossChain m_chain;                //!< The loss models as last analysed.
-    Settings m_settings;              //!< As they were when the cache was built.
-    std::optional<LinkCache> m_cache; //!< Empty if out of date.
-    double m_noiseWatts{0};           //!< The noise floor.
-    Air m_air;                        //!< What the listeners draw on.
+    std::unique_ptr<CachedPropagation> m_cached;      //!< The fast path.
 };
 
 } // namespace ns3::wsn
