@@ -2,6 +2,8 @@
 
 #include "wsn-listener.h"
 
+#include "wsn-private-members.h"
+
 #include "ns3/antenna-model.h"
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/net-device.h"
@@ -22,21 +24,6 @@ namespace
 constexpr uint64_t HOLD_MS = 10;
 /// A far field under this raises the noise by less than 0.01 dB.
 constexpr double NEGLIGIBLE_WATTS = 0.002 * THERMAL_NOISE_WATTS;
-
-// Whether the PHY is locked on a frame that is undamaged so far. It keeps that private, but an
-// explicit instantiation may name the member.
-bool HasFrameToLose(const LrWpanPhy& phy);
-
-template <auto CurrentFrame>
-struct Expose
-{
-    friend bool HasFrameToLose(const LrWpanPhy& phy)
-    {
-        return (phy.*CurrentFrame).first && !(phy.*CurrentFrame).second;
-    }
-};
-
-template struct Expose<&LrWpanPhy::m_currentRxPacket>;
 
 /// Have @p phy judge the bits so far, if that can still change anything.
 void

@@ -2,6 +2,8 @@
 
 #include "wsn-lr-wpan-meter.h"
 
+#include "wsn-private-members.h"
+
 #include "ns3/simulator.h"
 
 #include <iostream>
@@ -15,23 +17,6 @@ namespace
 
 /// No frame lasts anywhere near this long.
 constexpr int64_t STUCK_NANOSECONDS = 1'000'000'000;
-
-// The PHY can keep its private flag "this reception was cancelled" past the frame that it was for.
-// The next damaged frame then leaves it receiving for good: deaf from 3.47, where this is common,
-// and before that about to crash. An explicit instantiation may name a private member, which lets
-// us clear the flag whenever a reception begins.
-bool LrWpanPhy::*CancelledFlag();
-
-template <bool LrWpanPhy::*Member>
-struct Expose
-{
-    friend bool LrWpanPhy::*CancelledFlag()
-    {
-        return Member;
-    }
-};
-
-template struct Expose<&LrWpanPhy::m_isRxCanceled>;
 
 } // namespace
 
@@ -55,7 +40,7 @@ LrWpanMeter::OnState(Time now, compat::PhyState, compat::PhyState to)
     Book(now);
     if (to == IEEE_802_15_4_PHY_BUSY_RX)
     {
-        m_phy.*CancelledFlag() = false;
+        ClearRxCancelled(m_phy);
     }
     m_state = to;
 }

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: MIT
+
+// The only file that names private members of ns-3. It stops compiling if they are renamed.
+
+#include "wsn-private-members.h"
+
+namespace ns3::wsn
+{
+
+namespace
+{
+
+bool IsFrameIntact(const LrWpanPhy& phy);
+bool& GetRxCancelled(LrWpanPhy& phy);
+
+/// Defines those two. An explicit instantiation may name private members.
+template <auto Frame, auto Cancelled>
+struct Expose
+{
+    friend bool IsFrameIntact(const LrWpanPhy& phy)
+    {
+        return (phy.*Frame).first && !(phy.*Frame).second; // The frame, and its damage.
+    }
+
+    friend bool& GetRxCancelled(LrWpanPhy& phy)
+    {
+        return phy.*Cancelled;
+    }
+};
+
+template struct Expose<&LrWpanPhy::m_currentRxPacket, &LrWpanPhy::m_isRxCanceled>;
+
+} // namespace
+
+bool
+HasFrameToLose(const LrWpanPhy& phy)
+{
+    return IsFrameIntact(phy);
+}
+
+void
+ClearRxCancelled(LrWpanPhy& phy)
+{
+    GetRxCancelled(phy) = false;
+}
+
+} // namespace ns3::wsn

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: MIT
+
+#ifndef WSN_PRIVATE_MEMBERS_H
+#define WSN_PRIVATE_MEMBERS_H
+
+// What the module needs of ns-3 and no public method gives.
+
+#include "wsn-compat.h"
+
+namespace ns3::wsn
+{
+
+/// Whether the PHY is locked on a frame that is undamaged so far.
+bool HasFrameToLose(const LrWpanPhy& phy);
+
+/**
+ * Call this whenever a reception begins. The PHY can keep its flag "this reception was cancelled"
+ * past the frame that it was for. The next damaged frame then leaves it receiving for good: deaf
+ * from 3.47, where this is common, and before that about to crash.
+ */
+void ClearRxCancelled(LrWpanPhy& phy);
+
+} // namespace ns3::wsn
+
+#endif // WSN_PRIVATE_MEMBERS_H
