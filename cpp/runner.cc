@@ -94,14 +94,14 @@ AddTraffic(TransportHelper& helper, const Job& job)
 } // namespace
 
 Outcome
-Run(const Job& job, const ffi::Site& site, const Progress& progress)
+Run(const Job& job, const ffi::Deployment& deployment, const Progress& progress)
 {
     RngSeedManager::SetRun(job.run);
-    if (site.fast)
+    if (deployment.fast)
     {
         UseFastEngine();
     }
-    TopologyHelper topology = MakeTopology(site);
+    TopologyHelper topology = MakeTopology(deployment);
     NetDeviceContainer devices = topology.InstallDevices();
     TransportHelper helper;
     helper.SetTopology(topology);

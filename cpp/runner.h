@@ -13,7 +13,7 @@ struct Outcome;
 struct Progress;
 
 /// Builds a checked scenario in ns-3 and runs it, through the same helper as a user's script.
-Outcome Run(const Job& job, const ffi::Site& site, const Progress& progress);
+Outcome Run(const Job& job, const ffi::Deployment& deployment, const Progress& progress);
 
 } // namespace ns3::wsn::job
 

@@ -16,17 +16,17 @@ namespace ns3::wsn
 /// The one that ns-3's 802.15.4 radios start on, at 0 dBm.
 constexpr uint32_t LR_WPAN_CHANNEL = 11;
 
-/// A site's radios, and the medium between them.
+/// A deployment's radios, and the medium between them.
 struct Devices
 {
     NetDeviceContainer devices;
-    /// Changes one link. It is empty unless the site's links are listed.
+    /// Changes one link. It is empty unless the deployment's links are listed.
     std::function<void(const ffi::Link&)> setLink;
 };
 
 // The nodes have their positions by now.
-Devices BuildLrWpan(const ffi::Site& site, const NodeContainer& nodes);
-Devices BuildWifi(const ffi::Site& site, const NodeContainer& nodes);
+Devices BuildLrWpan(const ffi::Deployment& deployment, const NodeContainer& nodes);
+Devices BuildWifi(const ffi::Deployment& deployment, const NodeContainer& nodes);
 
 } // namespace ns3::wsn
 

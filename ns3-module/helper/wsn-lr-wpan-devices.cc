@@ -36,24 +36,25 @@ LosslessSnrDb()
 }
 
 Ptr<SpectrumChannel>
-BuildChannel(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
+BuildChannel(const ffi::Deployment& deployment, const NodeContainer& nodes, Devices& built)
 {
     Ptr<SpectrumChannel> channel;
-    if (site.fast)
+    if (deployment.fast)
     {
-        channel = CreateObjectWithAttributes<CachedSpectrumChannel>("CutoffMargin",
-                                                                    DoubleValue(site.cutoff_db));
+        channel =
+            CreateObjectWithAttributes<CachedSpectrumChannel>("CutoffMargin",
+                                                              DoubleValue(deployment.cutoff_db));
     }
     else
     {
         channel = CreateObject<SingleModelSpectrumChannel>();
     }
-    if (!site.listed)
+    if (!deployment.listed)
     {
         channel->AddPropagationLossModel(
             CreateObjectWithAttributes<LogDistancePropagationLossModel>(
                 "ReferenceLoss",
-                DoubleValue(REFERENCE_LOSS_DB - site.gain_db)));
+                DoubleValue(REFERENCE_LOSS_DB - deployment.gain_db)));
         channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
         return channel;
     }
@@ -63,7 +64,7 @@ BuildChannel(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
                        nodes.Get(link.to)->GetObject<MobilityModel>(),
                        lossless - link.snr_db);
     };
-    std::for_each(site.links.begin(), site.links.end(), built.setLink);
+    std::for_each(deployment.links.begin(), deployment.links.end(), built.setLink);
     channel->AddPropagationLossModel(table);
     return channel;
 }
@@ -71,25 +72,25 @@ BuildChannel(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
 } // namespace
 
 Devices
-BuildLrWpan(const ffi::Site& site, const NodeContainer& nodes)
+BuildLrWpan(const ffi::Deployment& deployment, const NodeContainer& nodes)
 {
     Devices built;
-    Ptr<SpectrumChannel> channel = BuildChannel(site, nodes, built);
+    Ptr<SpectrumChannel> channel = BuildChannel(deployment, nodes, built);
     for (auto node = nodes.Begin(); node != nodes.End(); ++node)
     {
         auto device = CreateObject<LrWpanNetDevice>();
         device->GetPhy()->SetMobility((*node)->GetObject<MobilityModel>());
         device->SetChannel(channel);
         (*node)->AddDevice(device);
-        device->GetMac()->SetMacMaxFrameRetries(site.mac_retries);
-        if (site.radio == ffi::Radio::Tmote)
+        device->GetMac()->SetMacMaxFrameRetries(deployment.mac_retries);
+        if (deployment.radio == ffi::Radio::Tmote)
         {
             // As near as 802.15.4 comes to TinyOS 1, which waits up to 16 slots and then up to 64.
             device->GetCsmaCa()->SetMacMaxBE(6);
             device->GetCsmaCa()->SetMacMinBE(4);
             device->GetCsmaCa()->SetMacMaxCSMABackoffs(5);
         }
-        if (site.fast && built.devices.GetN() > 0)
+        if (deployment.fast && built.devices.GetN() > 0)
         {
             // These never change, and one copy for all stays in the processor's cache.
             const auto first = DynamicCast<LrWpanNetDevice>(built.devices.Get(0))->GetPhy();

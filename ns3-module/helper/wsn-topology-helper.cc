@@ -30,14 +30,14 @@ ToVector(const ffi::Point& point)
 }
 
 NodeContainer
-MakeNodes(const ffi::Site& site)
+MakeNodes(const ffi::Deployment& deployment)
 {
     std::set<uint32_t> moving;
-    for (const ffi::Leg& leg : site.legs)
+    for (const ffi::Leg& leg : deployment.legs)
     {
         moving.insert(leg.node);
     }
-    NodeContainer nodes(static_cast<uint32_t>(site.names.size()));
+    NodeContainer nodes(static_cast<uint32_t>(deployment.names.size()));
     for (uint32_t index = 0; index < nodes.GetN(); ++index)
     {
         Ptr<MobilityModel> place = CreateObject<ConstantPositionMobilityModel>();
@@ -45,7 +45,7 @@ MakeNodes(const ffi::Site& site)
         {
             place = CreateObject<ConstantVelocityMobilityModel>();
         }
-        place->SetPosition(ToVector(site.positions[index]));
+        place->SetPosition(ToVector(deployment.positions[index]));
         nodes.Get(index)->AggregateObject(place);
     }
     return nodes;
@@ -71,17 +71,17 @@ AddPower(const Ptr<NetDevice>& device, double db)
 struct TopologyHelper::State
 {
     rust::Box<ffi::Loader> loader = ffi::new_loader();
-    std::optional<ffi::Site> site;
+    std::optional<ffi::Deployment> deployment;
     NodeContainer nodes;
     Devices built;
 };
 
 TopologyHelper
-MakeTopology(const ffi::Site& site)
+MakeTopology(const ffi::Deployment& deployment)
 {
     TopologyHelper helper;
-    helper.m_state->site = site;
-    helper.m_state->nodes = MakeNodes(site);
+    helper.m_state->deployment = deployment;
+    helper.m_state->nodes = MakeNodes(deployment);
     return helper;
 }
 
@@ -93,7 +93,7 @@ TopologyHelper::TopologyHelper()
 void
 TopologyHelper::Require(bool loaded, const char* method) const
 {
-    if (m_state->site.has_value() != loaded)
+    if (m_state->deployment.has_value() != loaded)
     {
         Refuse(std::string("TopologyHelper::") + method +
                " was called at the wrong time; call it " +
@@ -126,13 +126,13 @@ NodeContainer
 TopologyHelper::Load(const std::string& spec)
 {
     Require(false, __func__);
-    const ffi::Site& site =
-        m_state->site.emplace(Checked([&] { return m_state->loader->load(spec); }));
-    for (const rust::String& note : site.notes)
+    const ffi::Deployment& deployment =
+        m_state->deployment.emplace(Checked([&] { return m_state->loader->load(spec); }));
+    for (const rust::String& note : deployment.notes)
     {
         std::cerr << "note: " << note << std::endl;
     }
-    m_state->nodes = MakeNodes(site);
+    m_state->nodes = MakeNodes(deployment);
     return m_state->nodes;
 }
 
@@ -142,12 +142,13 @@ TopologyHelper::InstallDevices()
     Require(true, __func__);
     if (m_state->built.devices.GetN() == 0)
     {
-        const ffi::Site& site = *m_state->site;
+        const ffi::Deployment& deployment = *m_state->deployment;
         m_state->built =
-            (site.radio == ffi::Radio::Wifi ? BuildWifi : BuildLrWpan)(site, m_state->nodes);
-        for (uint32_t node = 0; node < site.powers_db.size(); ++node)
+            (deployment.radio == ffi::Radio::Wifi ? BuildWifi : BuildLrWpan)(deployment,
+                                                                             m_state->nodes);
+        for (uint32_t node = 0; node < deployment.powers_db.size(); ++node)
         {
-            AddPower(m_state->built.devices.Get(node), site.powers_db[node]);
+            AddPower(m_state->built.devices.Get(node), deployment.powers_db[node]);
         }
     }
     return m_state->built.devices;
@@ -157,7 +158,7 @@ void
 TopologyHelper::Play()
 {
     Require(true, __func__);
-    for (const ffi::Leg& leg : m_state->site->legs)
+    for (const ffi::Leg& leg : m_state->deployment->legs)
     {
         auto place = m_state->nodes.Get(leg.node)->GetObject<ConstantVelocityMobilityModel>();
         Simulator::Schedule(Seconds(leg.time), [place, leg] {
@@ -165,12 +166,12 @@ TopologyHelper::Play()
             place->SetVelocity(ToVector(leg.velocity));
         });
     }
-    if (!m_state->site->changes.empty() && !m_state->built.setLink)
+    if (!m_state->deployment->changes.empty() && !m_state->built.setLink)
     {
         Refuse("the file's links can change only on its own channel; call "
                "TopologyHelper::InstallDevices");
     }
-    for (const ffi::Link& link : m_state->site->changes)
+    for (const ffi::Link& link : m_state->deployment->changes)
     {
         Simulator::Schedule(Seconds(link.time),
                             [state = m_state, link] { state->built.setLink(link); });
@@ -181,7 +182,7 @@ Ptr<Node>
 TopologyHelper::GetNode(const std::string& name) const
 {
     Require(true, __func__);
-    const rust::Vec<rust::String>& names = m_state->site->names;
+    const rust::Vec<rust::String>& names = m_state->deployment->names;
     auto found = std::find(names.begin(), names.end(), rust::String::lossy(name));
     if (found == names.end())
     {
@@ -197,18 +198,18 @@ TopologyHelper::GetName(Ptr<Node> node) const
     Require(true, __func__);
     // The nodes were made in one go, so their ids run on. One before the first wraps round.
     uint32_t index = node->GetId() - m_state->nodes.Get(0)->GetId();
-    return index < m_state->nodes.GetN() ? std::string(m_state->site->names[index]) : "";
+    return index < m_state->nodes.GetN() ? std::string(m_state->deployment->names[index]) : "";
 }
 
 Time
 TopologyHelper::GetFramePreparation() const
 {
-    if (!m_state->site)
+    if (!m_state->deployment)
     {
         Refuse(
             "TransportHelper::SetTopology was given a topology with no nodes; call its Load first");
     }
-    return Seconds(m_state->site->preparation);
+    return Seconds(m_state->deployment->preparation);
 }
 
 } // namespace ns3::wsn

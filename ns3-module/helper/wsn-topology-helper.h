@@ -15,7 +15,7 @@ namespace ns3::wsn
 
 namespace ffi
 {
-struct Site;
+struct Deployment;
 } // namespace ffi
 
 /**
@@ -60,7 +60,7 @@ class TopologyHelper
 
   private:
     friend class TransportHelper;
-    friend TopologyHelper MakeTopology(const ffi::Site& site);
+    friend TopologyHelper MakeTopology(const ffi::Deployment& deployment);
     struct State;
 
     void Require(bool loaded, const char* method) const;
@@ -70,7 +70,7 @@ class TopologyHelper
 };
 
 /// For `wsn` alone, which has loaded its topology already.
-TopologyHelper MakeTopology(const ffi::Site& site);
+TopologyHelper MakeTopology(const ffi::Deployment& deployment);
 
 } // namespace ns3::wsn
 

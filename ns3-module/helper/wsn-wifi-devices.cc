@@ -95,17 +95,17 @@ class FadingLinks : public PropagationLossModel
 };
 
 Ptr<PropagationLossModel>
-BuildLoss(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
+BuildLoss(const ffi::Deployment& deployment, const NodeContainer& nodes, Devices& built)
 {
-    if (site.listed)
+    if (deployment.listed)
     {
-        auto links = CreateObject<FadingLinks>(nodes, TX_POWER_DBM + site.gain_db);
+        auto links = CreateObject<FadingLinks>(nodes, TX_POWER_DBM + deployment.gain_db);
         built.setLink = [links](const ffi::Link& link) { links->Set(link); };
-        std::for_each(site.links.begin(), site.links.end(), built.setLink);
+        std::for_each(deployment.links.begin(), deployment.links.end(), built.setLink);
         return links;
     }
     auto isRaised = [](const ffi::Point& position) { return position.z != 0; };
-    if (std::none_of(site.positions.begin(), site.positions.end(), isRaised))
+    if (std::none_of(deployment.positions.begin(), deployment.positions.end(), isRaised))
     {
         return CreateObjectWithAttributes<TwoRayGroundPropagationLossModel>(
             "Frequency",
@@ -129,23 +129,23 @@ BuildLoss(const ffi::Site& site, const NodeContainer& nodes, Devices& built)
 
 /// The nodes that each node's signal may reach, in the order in which one channel would serve them.
 std::vector<std::vector<uint32_t>>
-FindReceivers(const ffi::Site& site)
+FindReceivers(const ffi::Deployment& deployment)
 {
-    std::vector<std::vector<uint32_t>> receivers(site.names.size());
+    std::vector<std::vector<uint32_t>> receivers(deployment.names.size());
     std::vector<SpatialIndex::Point> points;
-    for (uint32_t id = 0; !site.listed && id < site.names.size(); ++id)
+    for (uint32_t id = 0; !deployment.listed && id < deployment.names.size(); ++id)
     {
-        const ffi::Point& position = site.positions[id];
+        const ffi::Point& position = deployment.positions[id];
         points.push_back({{position.x, position.y, position.z}, id});
     }
     // Under two rays, the signal falls by 40 dB for ten times the distance.
-    double horizon = HORIZON_METRES * std::pow(10, std::max(site.gain_db, 0.0) / 40);
+    double horizon = HORIZON_METRES * std::pow(10, std::max(deployment.gain_db, 0.0) / 40);
     SpatialIndex index(points);
     for (const auto& [position, id] : points)
     {
         receivers[id] = index.FindWithin(position, horizon);
     }
-    for (const ffi::Link& link : site.links)
+    for (const ffi::Link& link : deployment.links)
     {
         receivers[link.from].push_back(link.to);
         // A node answers those that it hears, and its ARP cache is filled from its own channel.
@@ -161,7 +161,7 @@ FindReceivers(const ffi::Site& site)
 /// Gives each sender a channel of its own, without the receivers that would discard its signal
 /// unseen. While nothing moves, that changes no result.
 void
-SplitChannel(const ffi::Site& site,
+SplitChannel(const ffi::Deployment& deployment,
              const NetDeviceContainer& devices,
              const std::function<Ptr<YansWifiChannel>()>& makeChannel)
 {
@@ -169,8 +169,8 @@ SplitChannel(const ffi::Site& site,
     std::transform(devices.Begin(), devices.End(), std::back_inserter(phys), [](auto device) {
         return DynamicCast<YansWifiPhy>(DynamicCast<WifiNetDevice>(device)->GetPhy());
     });
-    auto receivers = FindReceivers(site);
-    for (uint32_t sender = 0; sender < site.names.size(); ++sender)
+    auto receivers = FindReceivers(deployment);
+    for (uint32_t sender = 0; sender < deployment.names.size(); ++sender)
     {
         Ptr<YansWifiChannel> channel = makeChannel();
         phys[sender]->SetChannel(channel);
@@ -187,10 +187,10 @@ SplitChannel(const ffi::Site& site,
 } // namespace
 
 Devices
-BuildWifi(const ffi::Site& site, const NodeContainer& nodes)
+BuildWifi(const ffi::Deployment& deployment, const NodeContainer& nodes)
 {
     Devices built;
-    auto makeChannel = [loss = BuildLoss(site, nodes, built),
+    auto makeChannel = [loss = BuildLoss(deployment, nodes, built),
                         delay = CreateObject<ConstantSpeedPropagationDelayModel>()] {
         auto channel = CreateObject<YansWifiChannel>();
         channel->SetPropagationLossModel(loss);
@@ -198,7 +198,7 @@ BuildWifi(const ffi::Site& site, const NodeContainer& nodes)
         return channel;
     };
 
-    DoubleValue power(TX_POWER_DBM + site.gain_db);
+    DoubleValue power(TX_POWER_DBM + deployment.gain_db);
     YansWifiPhyHelper phy;
     phy.SetChannel(makeChannel());
     phy.Set("TxPowerStart", power);
@@ -209,7 +209,7 @@ BuildWifi(const ffi::Site& site, const NodeContainer& nodes)
                                   "MinimumRssi",
                                   DoubleValue(DECODE_DBM));
 
-    std::string rate(site.wifi_rate);
+    std::string rate(deployment.wifi_rate);
     std::replace(rate.begin(), rate.end(), '.', '_');
     WifiHelper wifi;
     wifi.SetStandard(WIFI_STANDARD_80211b);
@@ -219,13 +219,13 @@ BuildWifi(const ffi::Site& site, const NodeContainer& nodes)
                                  "ControlMode",
                                  StringValue("DsssRate1Mbps"),
                                  "RtsCtsThreshold",
-                                 UintegerValue(site.wifi_rts ? 0 : UINT16_MAX));
+                                 UintegerValue(deployment.wifi_rts ? 0 : UINT16_MAX));
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
     built.devices = wifi.Install(phy, mac, nodes);
-    if (site.fast && site.legs.empty() && site.changes.empty())
+    if (deployment.fast && deployment.legs.empty() && deployment.changes.empty())
     {
-        SplitChannel(site, built.devices, makeChannel);
+        SplitChannel(deployment, built.devices, makeChannel);
     }
     return built;
 }

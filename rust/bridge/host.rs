@@ -1,7 +1,7 @@
 //! One node, as its C++ stack drives it.
 
 use super::ffi::{self, Step, StepKind};
-use super::rider::{self, Rider};
+use super::tag::{self, Tag};
 use crate::base::{
     Action, Cause, Duration, Event, FlowId, FlowKey, IpRequest, NodeId, Payload, Time,
 };
@@ -38,7 +38,7 @@ fn step(kind: StepKind, peer: NodeId) -> Step {
         port: 0,
         count: 0,
         value: 0.0,
-        stamp: Rider::default(),
+        stamp: Tag::default(),
     }
 }
 
@@ -115,15 +115,15 @@ impl Host {
         &mut self,
         now: u64,
         bytes: &[u8],
-        stamp: &Rider,
+        stamp: &Tag,
         from: u16,
         to: u16,
         quality: u8,
     ) {
-        let bytes = &rider::restore_header(bytes, stamp);
+        let bytes = &tag::restore_header(bytes, stamp);
         let rx = Rx { from: NodeId(from), to: NodeId(to), quality };
         self.station
-            .handle(Time(now), |node| node.handle_frame(Time(now), bytes, rider::stamp(stamp), rx));
+            .handle(Time(now), |node| node.handle_frame(Time(now), bytes, tag::stamp(stamp), rx));
     }
 
     pub fn handle_tx_done(&mut self, now: u64, status: ffi::TxStatus, transmissions: u8) {
@@ -231,9 +231,9 @@ impl Host {
             Action::Report(event) => return event_step(event),
         };
         self.bytes = payload.bytes;
-        let mut stamp = rider::pack(payload.stamp);
+        let mut stamp = tag::pack(payload.stamp);
         if self.ip && matches!(step.kind, StepKind::Transmit | StepKind::Backhaul) {
-            rider::lift_header(&mut self.bytes, &mut stamp);
+            tag::lift_header(&mut self.bytes, &mut stamp);
         }
         Some(Step { stamp, ..step })
     }
@@ -250,8 +250,8 @@ impl Host {
         self.station.handle(Time(now), |node| node.set_writable(flow_key(sink, port), writable));
     }
 
-    pub fn ip_deliver(&mut self, source: u16, port: u16, bytes: &[u8], stamp: &Rider) {
-        let payload = Payload { bytes: bytes.to_vec(), stamp: rider::stamp(stamp) };
+    pub fn ip_deliver(&mut self, source: u16, port: u16, bytes: &[u8], stamp: &Tag) {
+        let payload = Payload { bytes: bytes.to_vec(), stamp: tag::stamp(stamp) };
         self.station.inject(Action::Deliver { source: NodeId(source), port, payload });
     }
 
@@ -259,9 +259,9 @@ impl Host {
         self.station.report(Event::Closed { flow: flow_key(sink, port), orderly });
     }
 
-    pub fn ip_send(&mut self, now: u64, up: bool, to: u16, bytes: &[u8], stamp: &Rider) {
+    pub fn ip_send(&mut self, now: u64, up: bool, to: u16, bytes: &[u8], stamp: &Tag) {
         let direction = if up { Direction::Up } else { Direction::Down };
-        let packet = Payload { bytes: bytes.to_vec(), stamp: rider::stamp(stamp) };
+        let packet = Payload { bytes: bytes.to_vec(), stamp: tag::stamp(stamp) };
         self.station.handle(Time(now), |node| node.carry(Time(now), direction, NodeId(to), packet));
     }
 }

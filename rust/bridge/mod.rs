@@ -4,19 +4,19 @@
 
 mod abi;
 mod callbacks;
+pub mod deployment;
 mod experiment;
 #[cfg(all(test, feature = "bindings"))]
 mod freshness;
 mod host;
-mod rider;
-pub mod site;
+mod tag;
 
 use callbacks::set_logger;
+use deployment::{Loader, new_loader};
 #[cfg(feature = "cli")]
 pub use experiment::hand_over;
 use experiment::{Experiment, figure, in_unit, new_experiment, parameters, transports};
 use host::Host;
-use site::{Loader, new_loader};
 
 #[cxx::bridge(namespace = "ns3::wsn::ffi")]
 pub mod ffi {
@@ -90,7 +90,7 @@ pub mod ffi {
     }
 
     /// A network to be built. Nodes are indices into its names, and times are seconds.
-    struct Site {
+    struct Deployment {
         radio: Radio,
         names: Vec<String>,
         positions: Vec<Point>,
@@ -239,7 +239,7 @@ pub mod ffi {
         fn set_radio(self: &mut Loader, name: &CxxString) -> Result<()>;
         fn set_channel(self: &mut Loader, channel: u32);
         fn set(self: &mut Loader, key: &CxxString, value: &CxxString) -> Result<()>;
-        fn load(self: &Loader, spec: &CxxString) -> Result<Site>;
+        fn load(self: &Loader, spec: &CxxString) -> Result<Deployment>;
 
         type Experiment;
         fn new_experiment() -> Box<Experiment>;

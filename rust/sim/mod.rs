@@ -4,7 +4,7 @@
 
 mod job;
 
-use crate::bridge::site::site;
+use crate::bridge::deployment::deployment;
 use crate::metrics::Document;
 use crate::scenario::{Medium, Scenario};
 use std::path::Path;
@@ -77,9 +77,9 @@ mod ffi {
     unsafe extern "C++" {
         include!("runner.h");
         #[namespace = "ns3::wsn::ffi"]
-        type Site = crate::bridge::ffi::Site;
+        type Deployment = crate::bridge::ffi::Deployment;
         #[cxx_name = "Run"]
-        fn run(job: &Job, site: &Site, progress: &Progress) -> Outcome;
+        fn run(job: &Job, deployment: &Deployment, progress: &Progress) -> Outcome;
     }
 }
 
@@ -108,9 +108,10 @@ pub fn run(
 ) -> serde_json::Result<(Document, Option<String>)> {
     let Scenario { plan, network, medium, .. } = scenario;
     let hardware = network.radio.hardware(&plan.settings);
-    let site = site(&network.topology, &network.graph, hardware, *medium == Medium::Fast);
+    let deployment =
+        deployment(&network.topology, &network.graph, hardware, *medium == Medium::Fast);
     crate::bridge::hand_over(plan);
-    let outcome = ffi::run(&job::job(scenario, outputs), &site, progress);
+    let outcome = ffi::run(&job::job(scenario, outputs), &deployment, progress);
     let document =
         Document { scenario: scenario.describe(), ..serde_json::from_str(&outcome.json)? };
     Ok((document, Some(outcome.trace_error).filter(|error| !error.is_empty())))

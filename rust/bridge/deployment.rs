@@ -10,7 +10,12 @@ use crate::topology::{
 use cxx::CxxString;
 
 /// `fast` chooses the fast medium.
-pub fn site(topology: &Topology, graph: &Graph, hardware: Hardware, fast: bool) -> ffi::Site {
+pub fn deployment(
+    topology: &Topology,
+    graph: &Graph,
+    hardware: Hardware,
+    fast: bool,
+) -> ffi::Deployment {
     let link = |time, link: &Link| ffi::Link {
         time,
         from: link.from as u32,
@@ -25,7 +30,7 @@ pub fn site(topology: &Topology, graph: &Graph, hardware: Hardware, fast: bool) 
         from: vector(leg.from),
         velocity: vector(leg.velocity),
     };
-    ffi::Site {
+    ffi::Deployment {
         radio: match hardware.radio {
             Radio::LrWpan => ffi::Radio::LrWpan,
             Radio::Tmote => ffi::Radio::Tmote,
@@ -78,7 +83,7 @@ impl Loader {
         self.settings.set(&key.to_string_lossy(), &value.to_string_lossy())
     }
 
-    pub fn load(&self, spec: &CxxString) -> Result<ffi::Site, BadInput> {
+    pub fn load(&self, spec: &CxxString) -> Result<ffi::Deployment, BadInput> {
         let radio = Propagation::new(self.radio == Radio::Wifi, DEFAULT_PAYLOAD);
         let params = TopologyParams::read(&self.settings);
         let mut topology = topology::load(&Request {
@@ -92,7 +97,7 @@ impl Loader {
                 "passed over: the file's roles and parents, since a script names its own sinks, sources and routes".into(),
             );
         }
-        Ok(site(
+        Ok(deployment(
             &topology,
             &Graph::new(&topology, &radio),
             self.radio.hardware(&self.settings),
