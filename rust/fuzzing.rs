@@ -40,7 +40,7 @@ pub fn frames(bytes: &[u8]) {
             to: [NodeId(0), NodeId(1), NodeId(2), NodeId::BROADCAST][usize::from(way >> 2 & 3)],
             quality: 0,
         };
-        station.handle(now, |node| node.handle_frame(now, frame, None, rx));
+        station.handle(now, |node| node.handle_frame(now, frame, &[], rx));
         let status = if *length > 200 { TxStatus::NoAck } else { TxStatus::Sent };
         station
             .handle(now, |node| node.handle_tx_done(now, TxOutcome { status, transmissions: 1 }));

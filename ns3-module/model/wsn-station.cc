@@ -115,7 +115,8 @@ Station::Receive(const Reception& frame)
     }
     Tell([&frame](ffi::Host& host, uint64_t now) {
         rust::Slice<const uint8_t> bytes(frame.bytes, frame.size);
-        host.handle_frame(now, bytes, frame.stamp, frame.from, frame.to, frame.quality);
+        rust::Slice<const uint8_t> further(frame.further.data(), frame.further.size());
+        host.handle_frame(now, bytes, frame.stamp, further, frame.from, frame.to, frame.quality);
     });
 }
 
@@ -181,7 +182,11 @@ Station::Execute(const ffi::Step& step)
     case Kind::Idle:
         return;
     case Kind::Transmit:
-        return m_radio->Transmit(step.peer, host.bytes().data(), host.bytes().size(), step.stamp);
+        return m_radio->Transmit(step.peer,
+                                 host.bytes().data(),
+                                 host.bytes().size(),
+                                 step.stamp,
+                                 {host.further_stamps().begin(), host.further_stamps().end()});
     case Kind::Backhaul:
     case Kind::IpOpen:
     case Kind::IpSend:

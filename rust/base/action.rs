@@ -1,18 +1,18 @@
 //! What comes out of a node: work for its host, and reports for the metrics.
 
-use super::{FlowId, FlowKey, NodeId, PacketId, Payload, Port, Rate, Stamp, Time};
+use super::{FlowId, FlowKey, Framed, NodeId, PacketId, Payload, Port, Rate, Stamp, Time};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {
     /// Put a frame on the air, and answer with `handle_tx_done`.
     Transmit {
         to: NodeId,
-        frame: Payload,
+        frame: Framed,
     },
     /// Send a frame to another gateway over the backhaul.
     Backhaul {
         to: NodeId,
-        frame: Payload,
+        frame: Framed,
     },
     /// Ask the host's routing protocol for a next hop, and answer with `set_next_hop`.
     FindRoute {

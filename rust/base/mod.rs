@@ -33,7 +33,7 @@ pub use names::csv_text;
 pub use names::{Name, Names, printable};
 pub use parameters::{Choice, Group, Kind, Parameter, Spec, Value};
 pub(crate) use parameters::{choices, parameters};
-pub use payload::{Payload, Stamp};
+pub use payload::{Framed, Payload, Stamp};
 pub use rate::Rate;
 pub use rng::Rng;
 pub use settings::Settings;

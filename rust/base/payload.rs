@@ -9,6 +9,14 @@ pub struct Payload {
     pub stamp: Option<Stamp>,
 }
 
+/// A frame on its way between two nodes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Framed {
+    pub bytes: Vec<u8>,
+    /// One for each routed packet in it, in their order. A control packet has `None`.
+    pub stamps: Vec<Option<Stamp>>,
+}
+
 /// The measuring instrument's record of a payload, like a line in a testbed's log.
 ///
 /// It travels beside the frame as an ns-3 tag and takes no airtime, so that applications may send

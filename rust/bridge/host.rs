@@ -3,7 +3,8 @@
 use super::ffi::{self, Step, StepKind};
 use super::tag::{self, Tag};
 use crate::base::{
-    Action, Cause, Duration, Event, FlowId, FlowKey, IpRequest, NodeId, Payload, Time,
+    Action, Cause, Duration, Event, FlowId, FlowKey, Framed, IpRequest, NodeId, Payload, Stamp,
+    Time,
 };
 use crate::experiment::Run;
 use crate::net::{ChannelTime, Direction, TxOutcome, TxStatus};
@@ -18,6 +19,7 @@ pub struct Host {
     /// The transport is one that IP carries.
     ip: bool,
     bytes: Vec<u8>,
+    further_stamps: Vec<u8>,
 }
 
 fn cause_for_cpp(cause: Cause) -> ffi::Cause {
@@ -83,7 +85,13 @@ fn event_step(event: Event) -> Option<Step> {
 
 impl Host {
     pub(super) fn new(station: Station, run: Rc<RefCell<Run>>) -> Host {
-        Host { ip: station.protocol().needs.ip, station, run, bytes: Vec::new() }
+        Host {
+            ip: station.protocol().needs.ip,
+            station,
+            run,
+            bytes: Vec::new(),
+            further_stamps: Vec::new(),
+        }
     }
 
     pub fn set_up(&mut self, now: u64, up: bool) {
@@ -111,19 +119,22 @@ impl Host {
         self.station.overhear(Time(now), NodeId(from));
     }
 
+    #[expect(clippy::too_many_arguments, reason = "C++ hands over plain values")]
     pub fn handle_frame(
         &mut self,
         now: u64,
         bytes: &[u8],
         stamp: &Tag,
+        further_stamps: &[u8],
         from: u16,
         to: u16,
         quality: u8,
     ) {
         let bytes = &tag::restore_header(bytes, stamp);
         let rx = Rx { from: NodeId(from), to: NodeId(to), quality };
-        self.station
-            .handle(Time(now), |node| node.handle_frame(Time(now), bytes, tag::stamp(stamp), rx));
+        self.station.handle(Time(now), |node| {
+            node.handle_frame(Time(now), bytes, &tag::stamps(stamp, further_stamps), rx)
+        });
     }
 
     pub fn handle_tx_done(&mut self, now: u64, status: ffi::TxStatus, transmissions: u8) {
@@ -188,8 +199,8 @@ impl Host {
 
     fn translate(&mut self, now: Time, action: Action) -> Option<Step> {
         let (step, payload) = match action {
-            Action::Transmit { to, frame } => (step(StepKind::Transmit, to), frame),
-            Action::Backhaul { to, frame } => (step(StepKind::Backhaul, to), frame),
+            Action::Transmit { to, frame } => (step(StepKind::Transmit, to), self.split(frame)),
+            Action::Backhaul { to, frame } => (step(StepKind::Backhaul, to), self.split(frame)),
             Action::Deliver { source, port, payload } => {
                 let value = payload.stamp.map_or(0.0, |stamp| (now - stamp.sent).as_secs_f64());
                 (Step { port, value, ..step(StepKind::Deliver, source) }, payload)
@@ -236,6 +247,18 @@ impl Host {
             tag::lift_header(&mut self.bytes, &mut stamp);
         }
         Some(Step { stamp, ..step })
+    }
+
+    /// A frame with its first stamp. The others are kept for [`Host::further_stamps`].
+    fn split(&mut self, frame: Framed) -> Payload {
+        let mut stamps = frame.stamps.into_iter();
+        let stamp = stamps.next().flatten();
+        self.further_stamps = stamps.flat_map(Stamp::pack).collect();
+        Payload { bytes: frame.bytes, stamp }
+    }
+
+    pub fn further_stamps(&self) -> &[u8] {
+        &self.further_stamps
     }
 
     pub fn bytes(&self) -> &[u8] {

@@ -169,7 +169,7 @@ pub mod ffi {
     enum StepKind {
         /// There is nothing more to do until the deadline.
         Idle,
-        /// peer, stamp and the bytes.
+        /// peer, stamp, the further stamps and the bytes.
         Transmit,
         /// peer, stamp and the bytes.
         Backhaul,
@@ -318,11 +318,13 @@ pub mod ffi {
         fn set_channel_time(self: &mut Host, busy: u64, transmitting: u64);
         /// In place of handle_frame for another node's frame, if only its sender is needed.
         fn overhear(self: &mut Host, now: u64, from: u16);
+        #[allow(clippy::too_many_arguments, reason = "C++ hands over plain values")]
         fn handle_frame(
             self: &mut Host,
             now: u64,
             bytes: &[u8],
             stamp: &[u8; 32],
+            further_stamps: &[u8],
             from: u16,
             to: u16,
             quality: u8,
@@ -338,6 +340,8 @@ pub mod ffi {
         fn poll(self: &mut Host, now: u64) -> Step;
         /// Those of the latest step, valid until the next.
         fn bytes(self: &Host) -> &[u8];
+        /// Those of the payloads after the first, in the latest frame to transmit.
+        fn further_stamps(self: &Host) -> &[u8];
         /// The largest value if there is none.
         fn deadline(self: &Host, now: u64) -> u64;
 

@@ -22,6 +22,11 @@ pub fn stamp(tag: &Tag) -> Option<Stamp> {
     Stamp::unpack(tag.first_chunk()?)
 }
 
+/// The stamps of a frame's packets. A packed frame has those after the first beside the tag.
+pub fn stamps(tag: &Tag, further: &[u8]) -> Vec<Option<Stamp>> {
+    std::iter::once(stamp(tag)).chain(further.as_chunks().0.iter().map(Stamp::unpack)).collect()
+}
+
 /// Moves a routed frame's header off the air.
 pub fn lift_header(frame: &mut Vec<u8>, tag: &mut Tag) {
     if Frame::parse(frame).is_some_and(|frame| matches!(frame.kind, Kind::Routed(_))) {

@@ -4,16 +4,27 @@ use super::Header;
 use crate::base::{NodeId, PacketId};
 use std::collections::{BTreeMap, VecDeque};
 
+/// A relay remembers the packets of this many frames.
 const RELAY_MEMORY: usize = 32;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Duplicates {
+    memory: usize,
     relayed: VecDeque<(PacketId, u8)>,
     /// For each origin, its newest sequence number and a bit for that and each one before it.
     received: BTreeMap<NodeId, (u16, u128)>,
 }
 
 impl Duplicates {
+    /// For frames of up to `pack` packets.
+    pub fn new(pack: usize) -> Duplicates {
+        Duplicates {
+            memory: RELAY_MEMORY * pack,
+            relayed: VecDeque::new(),
+            received: BTreeMap::new(),
+        }
+    }
+
     /// Whether a packet to be forwarded is new. One that comes back round a loop has crossed more
     /// links, and counts as new so that it survives the loop's repair.
     pub fn is_new_in_transit(&mut self, header: &Header) -> bool {
@@ -21,7 +32,7 @@ impl Duplicates {
         if self.relayed.contains(&key) {
             return false;
         }
-        self.relayed.truncate(RELAY_MEMORY - 1);
+        self.relayed.truncate(self.memory - 1);
         self.relayed.push_front(key);
         true
     }

@@ -6,10 +6,10 @@ use super::reverse::ReversePaths;
 use super::routing::{Hop, Routing};
 use super::tree::Tree;
 use super::{
-    ChannelTime, Direction, Frame, Header, Kind, LinkParams, Packet, Queue, RoutingMode,
-    RoutingParams,
+    ChannelTime, Direction, Forwarding, Frame, Header, Kind, LinkParams, Packet, Queue,
+    RoutingMode, RoutingParams,
 };
-use crate::base::{Action, Cause, Event, NodeId, Payload, Rng, Settings, Stamp, Time};
+use crate::base::{Action, Cause, Event, Framed, NodeId, Rng, Settings, Stamp, Time};
 use std::collections::VecDeque;
 
 /// One-hop messages wait apart from the forwarding queue, up to this many.
@@ -73,6 +73,7 @@ impl Forwarder {
         now: Time,
         role: &Role,
         protocol: u8,
+        forwarding: Forwarding,
         settings: &Settings,
         mut rng: Rng,
     ) -> Forwarder {
@@ -96,7 +97,7 @@ impl Forwarder {
             hop_limit: params.hop_limit,
             routing,
             reverse: ReversePaths::default(),
-            duplicates: Duplicates::default(),
+            duplicates: Duplicates::new(forwarding.pack),
             queue: Queue::new(LinkParams::read(settings).queue),
             one_hop: VecDeque::new(),
             next_sequence,
@@ -277,7 +278,7 @@ impl Forwarder {
             let bytes =
                 Frame { kind, protocol: self.protocol, hop_header: &[], body: &packet.body }
                     .encode();
-            self.emit(Action::Backhaul { to, frame: Payload { bytes, stamp: packet.stamp } });
+            self.emit(Action::Backhaul { to, frame: Framed { bytes, stamps: vec![packet.stamp] } });
             self.release(&packet, None);
             return true;
         }
@@ -305,7 +306,7 @@ impl Forwarder {
                 Frame { kind: Kind::OneHop, protocol: self.protocol, hop_header: &[], body: &body };
             self.emit(Action::Backhaul {
                 to,
-                frame: Payload { bytes: frame.encode(), stamp: None },
+                frame: Framed { bytes: frame.encode(), stamps: Vec::new() },
             });
             return true;
         }

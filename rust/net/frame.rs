@@ -10,7 +10,8 @@ const BEACON: u8 = 0x10;
 const UP: u8 = 0x11;
 const DOWN: u8 = 0x12;
 const ONE_HOP: u8 = 0x13;
-const HAS_HOP_HEADER: u8 = 0x08;
+pub(super) const PACKED: u8 = 0x14;
+pub(super) const HAS_HOP_HEADER: u8 = 0x08;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -36,6 +37,22 @@ pub struct Header {
 impl Header {
     pub fn id(&self) -> PacketId {
         PacketId { origin: self.origin, sequence: self.sequence }
+    }
+
+    pub(super) fn read(direction: Direction, reader: &mut Reader) -> Option<Header> {
+        Some(Header {
+            direction,
+            hops: reader.u8()?,
+            origin: NodeId::optional(reader.u16()?)?,
+            destination: NodeId::optional(reader.u16()?)?,
+            sequence: reader.u16()?,
+            cost: reader.u16()?,
+        })
+    }
+
+    pub(super) fn write(&self, out: &mut Vec<u8>) {
+        out.u8(self.hops).u16(self.origin.0).u16(self.destination.0);
+        out.u16(self.sequence).u16(self.cost);
     }
 }
 
@@ -76,16 +93,7 @@ impl<'a> Frame<'a> {
         let mut reader = Reader(bytes);
         let first = reader.u8()?;
         let protocol = reader.u8()?;
-        let mut routed = |direction| {
-            Some(Kind::Routed(Header {
-                direction,
-                hops: reader.u8()?,
-                origin: NodeId::optional(reader.u16()?)?,
-                destination: NodeId::optional(reader.u16()?)?,
-                sequence: reader.u16()?,
-                cost: reader.u16()?,
-            }))
-        };
+        let mut routed = |direction| Header::read(direction, &mut reader).map(Kind::Routed);
         let kind = match first & !HAS_HOP_HEADER {
             BEACON => Kind::Beacon,
             UP => routed(Direction::Up)?,
@@ -110,8 +118,7 @@ impl<'a> Frame<'a> {
         let flag = if self.hop_header.is_empty() { 0 } else { HAS_HOP_HEADER };
         out.u8(first | flag).u8(self.protocol);
         if let Kind::Routed(header) = self.kind {
-            out.u8(header.hops).u16(header.origin.0).u16(header.destination.0);
-            out.u16(header.sequence).u16(header.cost);
+            header.write(&mut out);
         }
         if flag != 0 {
             out.u8(self.hop_header.len() as u8).extend_from_slice(self.hop_header);

@@ -3,9 +3,9 @@
 use super::beacon::encode_cost;
 use super::budget::Budget;
 use super::routing::Hop;
-use super::{Forwarder, Frame, Header, Kind, Packet};
+use super::{Direction, Forwarder, Frame, Framing, Header, Kind, Packet, packing};
 use crate::base::{
-    Action, BadInput, Cause, Duration, Event, NodeId, Payload, Rng, Time, bad_input, parameters,
+    Action, BadInput, Cause, Duration, Event, Framed, NodeId, Rng, Time, bad_input, parameters,
 };
 
 parameters! {
@@ -37,6 +37,20 @@ fn check(params: &LinkParams) -> Result<(), BadInput> {
         return Err(bad_input!("link.budget cannot be {}; give 0.01 or more", params.budget));
     }
     Ok(())
+}
+
+/// How a transport wants the forwarding queue served.
+#[derive(Clone, Copy, Debug)]
+pub struct Forwarding {
+    /// The most packets in a frame.
+    pub pack: usize,
+    /// Rounds of tries that a frame gets on its way up. After each the routing hears of the failure,
+    /// and the longest wait between tries doubles.
+    pub rounds: u32,
+}
+
+impl Forwarding {
+    pub const PLAIN: Forwarding = Forwarding { pack: 1, rounds: 1 };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,11 +92,16 @@ struct Tries {
     started: Option<Time>,
     unacknowledged: u32,
     busy: u32,
+    failed_rounds: u32,
+    /// The packets in the latest try, and the most in any. More can join while it waits.
+    packets: usize,
+    most_packets: usize,
 }
 
 #[derive(Clone, Debug)]
 pub struct Link {
     params: LinkParams,
+    forwarding: Forwarding,
     rng: Rng,
     in_mac: Option<(Origin, NodeId)>,
     /// Nothing is sent before then.
@@ -92,8 +111,7 @@ pub struct Link {
     one_hop: Tries,
     routed: Tries,
     budget: Option<Budget>,
-    /// The bytes of the MAC's own header and check sequence.
-    framing: usize,
+    framing: Framing,
     /// The bytes of a routed frame that stay off the air.
     lifted: usize,
     /// The last frame's origin, and what one transmission of it costs.
@@ -101,9 +119,16 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn new(params: LinkParams, framing: usize, lifted: usize, rng: Rng) -> Link {
+    pub fn new(
+        params: LinkParams,
+        forwarding: Forwarding,
+        framing: Framing,
+        lifted: usize,
+        rng: Rng,
+    ) -> Link {
         Link {
             params,
+            forwarding,
             rng,
             in_mac: None,
             pause: None,
@@ -149,45 +174,89 @@ impl Link {
         (self.pause, self.held) = (None, None);
         let protocol = net.protocol();
         let mut hop_header = Vec::new();
-        let mut first_try = None;
+        let bare = |frame: Frame| Framed { bytes: frame.encode(), stamps: Vec::new() };
         // Under a budget, beacons could take all of it, so they take turns with the rest.
         let yields = self.has_budget()
             && self.last.0 == Origin::Beacon
             && (net.one_hop_front().is_some() || self.route_front(now, net, hold).is_some());
         let beacon = if yields { None } else { net.beacon_if_due(now) };
-        let (origin, to, bytes, stamp) = if let Some(body) = beacon {
+        let (origin, to, frame) = if let Some(body) = beacon {
             let frame = Frame { kind: Kind::Beacon, protocol, hop_header: &[], body: &body };
-            (Origin::Beacon, NodeId::BROADCAST, frame.encode(), None)
+            (Origin::Beacon, NodeId::BROADCAST, bare(frame))
         } else if let Some((to, body)) = net.one_hop_front() {
             write_hop_header(net, None, &mut hop_header);
+            let bytes = hop_header.len() + body.len();
+            let frame = bare(Frame { kind: Kind::OneHop, protocol, hop_header: &hop_header, body });
             if self.one_hop.started.replace(now).is_none() {
-                first_try = Some(Event::Sent { data: None, bytes: hop_header.len() + body.len() });
+                net.report(Event::Sent { data: None, bytes });
             }
-            let frame = Frame { kind: Kind::OneHop, protocol, hop_header: &hop_header, body };
-            (Origin::OneHop, to, frame.encode(), None)
+            (Origin::OneHop, to, frame)
         } else if let Some((to, cost)) = self.route_front(now, net, hold)
             && let Some(packet) = net.queue().front()
         {
             write_hop_header(net, Some(packet), &mut hop_header);
-            if self.routed.started.is_none() {
-                self.routed.started = Some(now);
-                let link = packet.header.hops.saturating_add(1);
-                let data = packet.stamp.map(|_| (packet.header.id(), link));
-                first_try = Some(Event::Sent { data, bytes: hop_header.len() + packet.body.len() });
-            }
             let kind = Kind::Routed(Header { cost: encode_cost(cost), ..packet.header });
-            let frame = Frame { kind, protocol, hop_header: &hop_header, body: &packet.body };
-            (Origin::Queue, to, frame.encode(), packet.stamp)
+            let alone = Frame { kind, protocol, hop_header: &hop_header, body: &packet.body };
+            let alone = Framed { bytes: alone.encode(), stamps: vec![packet.stamp] };
+            let frame = self.pack(now, net, to, &hop_header).unwrap_or(alone);
+            self.begin_try(now, net, frame.stamps.len(), hop_header.len());
+            (Origin::Queue, to, frame)
         } else {
             return;
         };
         self.in_mac = Some((origin, to));
         let lifted = if origin == Origin::Queue { self.lifted } else { 0 };
-        self.last = (origin, self.framing + bytes.len() - lifted);
-        if let Some(event) = first_try {
-            net.report(event);
+        self.last = (origin, self.framing.overhead + frame.bytes.len() - lifted);
+        net.emit(Action::Transmit { to, frame });
+    }
+
+    /// A frame of the packets at the front of the queue that go to `to`, if more than one fits.
+    fn pack(
+        &self,
+        now: Time,
+        net: &mut Forwarder,
+        to: NodeId,
+        hop_header: &[u8],
+    ) -> Option<Framed> {
+        let most = self.forwarding.pack;
+        if most.min(net.queue().len()) == 1 {
+            return None;
         }
-        net.emit(Action::Transmit { to, frame: Payload { bytes, stamp } });
+        // One more than can go, which shows whether the last run would be split.
+        let fronts: Vec<_> = net
+            .queue()
+            .iter()
+            .take(most + 1)
+            .map(|packet| (packet.header, packet.arrived))
+            .collect();
+        let cost = |(header, arrived): &(Header, Time)| match net.next_hop(now, header, *arrived) {
+            Hop::Through(next_hop, cost) if next_hop == to => Some(encode_cost(cost)),
+            _ => None,
+        };
+        let costs: Vec<u16> = fronts.iter().map_while(cost).collect();
+        let waiting: Vec<_> = net.queue().iter().take(costs.len()).collect();
+        let (mut runs, mut stamps) = (Vec::new(), Vec::new());
+        for run in packing::runs_that_fit(&waiting, self.framing.capacity, hop_header.len(), most) {
+            runs.push((run, costs[stamps.len()]));
+            stamps.extend(run.iter().map(|packet| packet.stamp));
+        }
+        (stamps.len() > 1)
+            .then(|| Framed { bytes: packing::encode(net.protocol(), hop_header, &runs), stamps })
+    }
+
+    /// Notes that the first `packets` of the queue go to the MAC, and reports those that are new to it.
+    fn begin_try(&mut self, now: Time, net: &mut Forwarder, packets: usize, hop_header: usize) {
+        self.routed.started.get_or_insert(now);
+        self.routed.packets = packets;
+        while self.routed.most_packets < packets
+            && let Some(packet) = net.queue().get(self.routed.most_packets)
+        {
+            let link = packet.header.hops.saturating_add(1);
+            let data = packet.stamp.map(|_| (packet.header.id(), link));
+            let hop_header = if self.routed.most_packets == 0 { hop_header } else { 0 };
+            net.report(Event::Sent { data, bytes: hop_header + packet.body.len() });
+            self.routed.most_packets += 1;
+        }
     }
 
     /// The next hop and cost for the first packet that can go now. Drops those that never can.
@@ -221,14 +290,11 @@ impl Link {
         }
     }
 
-    /// Takes the MAC's verdict. Returns the packet's record if it has left the forwarding queue.
-    pub fn tx_done(
-        &mut self,
-        now: Time,
-        net: &mut Forwarder,
-        outcome: TxOutcome,
-    ) -> Option<Service> {
-        let (origin, to) = self.in_mac.take()?;
+    /// Takes the MAC's verdict. Returns the records of the packets that have left the forwarding queue.
+    pub fn tx_done(&mut self, now: Time, net: &mut Forwarder, outcome: TxOutcome) -> Vec<Service> {
+        let Some((origin, to)) = self.in_mac.take() else {
+            return Vec::new();
+        };
         let acknowledged = outcome.status == TxStatus::Sent;
         if let Some(budget) = &mut self.budget {
             budget.spend(now, self.last.1 * usize::from(outcome.transmissions));
@@ -238,29 +304,45 @@ impl Link {
             net.count_transmissions(now, to, outcome.transmissions, acknowledged);
         }
         let tries = match origin {
-            Origin::Beacon => return None,
+            Origin::Beacon => return Vec::new(),
             Origin::OneHop => &mut self.one_hop,
             Origin::Queue => &mut self.routed,
         };
         tries.unacknowledged += u32::from(outcome.status == TxStatus::NoAck);
         tries.busy += u32::from(outcome.status == TxStatus::ChannelBusy);
-        if !acknowledged
-            && tries.unacknowledged <= self.params.retries
-            && tries.busy <= self.params.busy_retries
-        {
-            let wait = self.rng.between(self.params.wait_min, self.params.wait_max);
+        let round_is_over =
+            tries.unacknowledged > self.params.retries || tries.busy > self.params.busy_retries;
+        let front =
+            net.queue().front().filter(|_| origin == Origin::Queue).map(|front| front.header);
+        let lost = front.filter(|_| round_is_over && outcome.status == TxStatus::NoAck);
+        let goes_up = front.is_some_and(|header| header.direction == Direction::Up);
+        if round_is_over {
+            (tries.unacknowledged, tries.busy) = (0, 0);
+            tries.failed_rounds += 1;
+        }
+        let mut served = Vec::new();
+        if !acknowledged && tries.failed_rounds < if goes_up { self.forwarding.rounds } else { 1 } {
+            let longest = self.params.wait_max * (1 << tries.failed_rounds);
+            let wait = self.rng.between(self.params.wait_min, longest);
             self.pause = Some(self.pause.unwrap_or(now) + wait);
-            return None;
-        }
-        let tries = std::mem::take(tries);
-        if origin == Origin::OneHop {
+        } else if origin == Origin::OneHop {
+            *tries = Tries::default();
             net.release_one_hop();
-            return None;
+        } else {
+            let Tries { started, packets, .. } = std::mem::take(tries);
+            let started = started.unwrap_or(now);
+            let left = (0..packets)
+                .map_while(|_| net.release_front((!acknowledged).then_some(Cause::Link)));
+            served.extend(left.map(|packet| Service {
+                packet,
+                next_hop: to,
+                started,
+                acknowledged,
+            }));
         }
-        let packet = net.release_front((!acknowledged).then_some(Cause::Link))?;
-        if outcome.status == TxStatus::NoAck {
-            net.handle_loss(now, &packet.header, to);
+        if let Some(header) = lost {
+            net.handle_loss(now, &header, to);
         }
-        Some(Service { packet, next_hop: to, started: tries.started?, acknowledged })
+        served
     }
 }

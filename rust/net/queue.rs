@@ -27,6 +27,10 @@ impl Queue {
         self.packets.iter()
     }
 
+    pub(super) fn get(&self, place: usize) -> Option<&Packet> {
+        self.packets.get(place)
+    }
+
     pub(super) fn front(&self) -> Option<&Packet> {
         self.packets.front()
     }

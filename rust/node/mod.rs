@@ -12,7 +12,8 @@ use crate::base::{
     Action, Cause, Duration, Event, FlowKey, NodeId, Offer, Payload, Rng, Stamp, Time, earliest,
 };
 use crate::net::{
-    Arrival, Direction, Forwarder, Frame, Kind, Link, LinkParams, ROUTED_HEADER_BYTES, TxOutcome,
+    Arrival, Direction, Forwarder, Frame, Header, Kind, Link, LinkParams, Packed,
+    ROUTED_HEADER_BYTES, TxOutcome,
 };
 use crate::transport::{Call, Context, Protocol, Rx, Setup, Transport, Verdict, View};
 
@@ -31,16 +32,26 @@ impl Node {
     pub fn new(now: Time, protocol: &Protocol, setup: &Setup, mut rng: Rng) -> Node {
         // The IP header takes the network header's place on the air.
         let lifted = if protocol.needs.ip { ROUTED_HEADER_BYTES } else { 0 };
+        let transport = (protocol.build)(setup);
+        let forwarding = transport.forwarding();
         Node {
             takes_readings: protocol.needs.readings,
-            net: Forwarder::new(now, setup.role, protocol.number, setup.settings, rng.fork()),
+            net: Forwarder::new(
+                now,
+                setup.role,
+                protocol.number,
+                forwarding,
+                setup.settings,
+                rng.fork(),
+            ),
             link: Link::new(
                 LinkParams::read(setup.settings),
-                setup.role.framing.overhead,
+                forwarding,
+                setup.role.framing,
                 lifted,
                 rng.fork(),
             ),
-            transport: (protocol.build)(setup),
+            transport,
             rng,
             channel_busy: Duration::ZERO,
         }
@@ -62,23 +73,44 @@ impl Node {
     }
 
     /// A frame from the radio, addressed to this node or overheard, or one from the backhaul.
-    pub fn handle_frame(&mut self, now: Time, bytes: &[u8], stamp: Option<Stamp>, rx: Rx) {
-        let Some(frame) = Frame::parse(bytes).filter(|frame| frame.protocol == self.net.protocol())
-        else {
-            return;
-        };
+    pub fn handle_frame(&mut self, now: Time, bytes: &[u8], stamps: &[Option<Stamp>], rx: Rx) {
+        let stamp = |place: usize| stamps.get(place).copied().flatten();
+        if let Some(frame) = Frame::parse(bytes) {
+            if self.hear(now, &frame, rx)
+                && let Kind::Routed(header) = frame.kind
+            {
+                self.receive(now, header, frame.body, stamp(0), rx);
+            }
+        } else if let Some(Packed { protocol, hop_header, packets }) = Packed::parse(bytes) {
+            let (header, body) = &packets[0];
+            if self.hear(
+                now,
+                &Frame { kind: Kind::Routed(*header), protocol, hop_header, body },
+                rx,
+            ) {
+                for (place, (header, body)) in packets.iter().enumerate() {
+                    self.receive(now, *header, body, stamp(place), rx);
+                }
+            }
+        }
+    }
+
+    /// Learns from a frame, and says whether its packets are for this node to take.
+    fn hear(&mut self, now: Time, frame: &Frame, rx: Rx) -> bool {
+        if frame.protocol != self.net.protocol() {
+            return false;
+        }
         if frame.kind == Kind::Beacon {
-            return self.net.hear_beacon(now, rx.from, frame.body);
+            self.net.hear_beacon(now, rx.from, frame.body);
+            return false;
         }
         self.net.overhear(now, rx.from);
-        self.with_transport(now, |transport, cx| transport.hear(cx, rx, &frame));
-        let Kind::Routed(header) = frame.kind else {
-            return;
-        };
-        if rx.to != self.net.id() {
-            return;
-        }
-        match self.net.receive(now, rx.from, header, frame.body, stamp) {
+        self.with_transport(now, |transport, cx| transport.hear(cx, rx, frame));
+        rx.to == self.net.id()
+    }
+
+    fn receive(&mut self, now: Time, header: Header, body: &[u8], stamp: Option<Stamp>, rx: Rx) {
+        match self.net.receive(now, rx.from, header, body, stamp) {
             Arrival::Duplicate => {}
             Arrival::ForMe(packet) => {
                 self.with_transport(now, |transport, cx| transport.receive(cx, packet))
@@ -99,7 +131,7 @@ impl Node {
     }
 
     pub fn handle_tx_done(&mut self, now: Time, outcome: TxOutcome) {
-        if let Some(service) = self.link.tx_done(now, &mut self.net, outcome) {
+        for service in self.link.tx_done(now, &mut self.net, outcome) {
             self.with_transport(now, |transport, cx| transport.served(cx, &service));
         }
     }

@@ -3,7 +3,9 @@
 use super::harness::plan;
 use crate::base::{Action, Cause, Event, FlowId, NodeId, Rng, Stamp, Time};
 use crate::experiment::Plan;
-use crate::net::{Arrival, Direction, Forwarder, Header, Link, LinkParams, RoutingMode};
+use crate::net::{
+    Arrival, Direction, Forwarder, Forwarding, Header, Link, LinkParams, RoutingMode,
+};
 
 const SINK: NodeId = NodeId(0);
 const NEXT_HOP: NodeId = NodeId(1);
@@ -15,8 +17,14 @@ fn node() -> (Forwarder, Link) {
     let plan = Plan { routing: RoutingMode::Aodv, ..plan("best-effort", 4, &[]) };
     let (_, role) = plan.roles().into_iter().find(|(id, _)| *id == ME).unwrap();
     (
-        Forwarder::new(Time(0), &role, 0, &plan.settings, Rng::new(1)),
-        Link::new(LinkParams::read(&plan.settings), 0, 0, Rng::new(1)),
+        Forwarder::new(Time(0), &role, 0, Forwarding::PLAIN, &plan.settings, Rng::new(1)),
+        Link::new(
+            LinkParams::read(&plan.settings),
+            Forwarding::PLAIN,
+            role.framing,
+            0,
+            Rng::new(1),
+        ),
     )
 }
 

@@ -104,7 +104,7 @@ fn the_metrics_see_reordering_that_the_transport_lets_through() {
     let mut net = Harness::new(tree_plan("best-effort", &[0], &[]), [at_rate(1, 10.0, 10.0)], 1);
     let late = |sequence| if sequence % 10 == 0 { 250 } else { 0 };
     net.meddler = Some(Box::new(move |_, frame| {
-        vec![Duration::from_millis(late(frame.stamp.unwrap().sequence))]
+        vec![Duration::from_millis(late(frame.stamps[0].unwrap().sequence))]
     }));
     assert_eq!(net.finish().summary.out_of_order, 10);
 }

@@ -1,6 +1,6 @@
 //! A network of stations on an ideal shared medium: frames take turns, and links lose some.
 
-use crate::base::{Action, Duration, Event, FlowPlan, NodeId, Payload, Rng, Time, seconds};
+use crate::base::{Action, Duration, Event, FlowPlan, Framed, NodeId, Rng, Time, seconds};
 use crate::experiment::{Plan, Route, Run};
 use crate::metrics::Measurements;
 use crate::net::{ChannelTime, RoutingMode, TxOutcome, TxStatus};
@@ -13,13 +13,13 @@ const MAX_STEPS: u64 = 20_000_000;
 
 enum Happening {
     Wake,
-    Frame(Payload, Rx),
+    Frame(Framed, Rx),
     TxDone(TxStatus),
     SetUp(bool),
 }
 
 /// Gives the delay of each copy of a frame that the link layer got across; none for a loss.
-pub type Meddler = Box<dyn FnMut(Time, &Payload) -> Vec<Duration>>;
+pub type Meddler = Box<dyn FnMut(Time, &Framed) -> Vec<Duration>>;
 
 pub struct Harness {
     pub now: Time,
@@ -131,7 +131,7 @@ impl Harness {
     pub fn lose_control(&mut self, probability: f64) {
         let mut rng = Rng::new(1);
         self.meddler = Some(Box::new(move |_, frame| {
-            let lost = frame.stamp.is_none() && rng.unit() < probability;
+            let lost = frame.stamps.iter().all(Option::is_none) && rng.unit() < probability;
             if lost { vec![] } else { vec![Duration::ZERO] }
         }));
     }
@@ -254,7 +254,7 @@ impl Harness {
                 }
                 Happening::Wake => station.handle_timeout(now),
                 Happening::Frame(frame, rx) => station
-                    .handle(now, |node| node.handle_frame(now, &frame.bytes, frame.stamp, rx)),
+                    .handle(now, |node| node.handle_frame(now, &frame.bytes, &frame.stamps, rx)),
                 Happening::TxDone(status) => station.handle(now, |node| {
                     node.handle_tx_done(now, TxOutcome { status, transmissions: 1 })
                 }),
@@ -307,7 +307,7 @@ impl Harness {
         !down && self.rng.unit() < self.links.get(&(from, to)).copied().unwrap_or(0.0)
     }
 
-    fn transmit(&mut self, from: u16, to: NodeId, frame: &Payload) {
+    fn transmit(&mut self, from: u16, to: NodeId, frame: &Framed) {
         assert!(frame.bytes.len() <= 116, "a frame of {} bytes", frame.bytes.len());
         let end = self.now.max(self.medium_free) + self.airtime;
         self.medium_free = end;

@@ -77,7 +77,7 @@ proptest! {
                 now = now + Duration::from_millis(200);
                 let bytes = Frame { kind: *kind, protocol: protocol.number, hop_header, body }.encode();
                 let rx = Rx { from: NodeId(*from), to: NodeId(*to), quality: 0 };
-                station.handle(now, |node| node.handle_frame(now, &bytes, None, rx));
+                station.handle(now, |node| node.handle_frame(now, &bytes, &[], rx));
                 station.handle(now, |node| node.handle_tx_done(now, TxOutcome { status: TxStatus::Sent, transmissions: 1 }));
                 let settled = (0..100).any(|_| {
                     station.handle_timeout(now);

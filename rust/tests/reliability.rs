@@ -26,7 +26,7 @@ fn losing(net: &mut Harness, mut lose: impl FnMut(f64, &Body, Option<u32>) -> bo
         let lost = lose(
             (now - Time(0)).as_secs_f64(),
             &message.body,
-            frame.stamp.map(|stamp| stamp.sequence),
+            frame.stamps.first().copied().flatten().map(|stamp| stamp.sequence),
         );
         if lost { vec![] } else { vec![Duration::ZERO] }
     }));

@@ -33,7 +33,7 @@ pub use registry::{Hooks, Needs, PROTOCOLS, Protocol, Setup};
 pub use token_bucket::TokenBucket;
 
 use crate::base::{Duration, FlowKey, NodeId, Offer, Payload, Port, Stamp, Time};
-use crate::net::{Frame, Packet, Service};
+use crate::net::{Forwarding, Frame, Packet, Service};
 
 /// How a frame reached the radio.
 #[derive(Clone, Copy, Debug)]
@@ -123,6 +123,11 @@ pub trait Transport {
 
     // The network.
 
+    /// Asked once, when the node starts.
+    fn forwarding(&self) -> Forwarding {
+        Forwarding::PLAIN
+    }
+
     /// A packet for this node has arrived.
     fn receive(&mut self, cx: &mut Context, packet: Packet);
 
@@ -133,7 +138,8 @@ pub trait Transport {
 
     /// Any frame of this protocol that the radio decoded, before it is received or relayed. This is
     /// where hop headers and one-hop messages are read. Frames for other nodes come only if the
-    /// protocol's [`Needs`] ask for them. Copies are not filtered out.
+    /// protocol's [`Needs`] ask for them. Copies are not filtered out. A packed frame comes as its
+    /// first packet.
     fn hear(&mut self, _cx: &mut Context, _rx: Rx, _frame: &Frame) {}
 
     /// Writes the header for this hop alone, anew each time that a frame is handed to the MAC.

@@ -220,7 +220,8 @@ LrWpanRadio::Indicate(uint32_t length, Ptr<Packet> frame, uint8_t quality, Extra
                  quality,
                  bytes + HEADER_SIZE,
                  size - HEADER_SIZE - FCS_SIZE,
-                 tag.stamp});
+                 tag.stamp,
+                 std::move(tag.further)});
     }
 }
 

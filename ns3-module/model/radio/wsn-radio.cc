@@ -51,11 +51,16 @@ Radio::GetDevice() const
 }
 
 void
-Radio::Transmit(NodeId to, const uint8_t* bytes, size_t size, const Stamp& stamp)
+Radio::Transmit(NodeId to,
+                const uint8_t* bytes,
+                size_t size,
+                const Stamp& stamp,
+                FurtherStamps further)
 {
     auto frame = Create<Packet>(bytes, size);
     StampTag tag;
     tag.stamp = stamp;
+    tag.further = std::move(further);
     frame->AddPacketTag(tag);
     m_pending = frame->GetUid();
     m_preparing = Simulator::Schedule(m_options.preparation, &Radio::Send, this, to, frame);

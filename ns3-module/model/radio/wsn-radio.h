@@ -37,12 +37,13 @@ enum class TxStatus : uint8_t
 /// A frame that the radio decoded. The bytes last only for the call that reports it.
 struct Reception
 {
-    NodeId from;          //!< The neighbour that transmitted it.
-    NodeId to;            //!< This node, BROADCAST, or another node if it was overheard.
-    uint8_t quality;      //!< Link quality indication: 255 is best.
-    const uint8_t* bytes; //!< The MAC payload.
-    size_t size;          //!< Its length.
-    Stamp stamp;          //!< The stamp that rode with it.
+    NodeId from;             //!< The neighbour that transmitted it.
+    NodeId to;               //!< This node, BROADCAST, or another node if it was overheard.
+    uint8_t quality;         //!< Link quality indication: 255 is best.
+    const uint8_t* bytes;    //!< The MAC payload.
+    size_t size;             //!< Its length.
+    Stamp stamp;             //!< The stamp that rode with it.
+    FurtherStamps further{}; //!< Those of its other payloads.
 };
 
 /// What a radio has done since the simulation began. Time while it is down counts as none of these.
@@ -78,7 +79,11 @@ class Radio : public Object
     void SetHandlers(ReceiveHandler receive, TxDoneHandler txDone);
 
     /// Sends a frame. The TxDoneHandler is called once for it, and no other may be sent till then.
-    void Transmit(NodeId to, const uint8_t* bytes, size_t size, const Stamp& stamp);
+    void Transmit(NodeId to,
+                  const uint8_t* bytes,
+                  size_t size,
+                  const Stamp& stamp,
+                  FurtherStamps further = {});
 
     /// A radio that is down neither sends, receives nor acknowledges. It forgets the frame it held.
     void SetUp(bool up);

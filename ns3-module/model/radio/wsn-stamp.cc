@@ -26,19 +26,29 @@ StampTag::GetInstanceTypeId() const
 uint32_t
 StampTag::GetSerializedSize() const
 {
-    return stamp.size();
+    return stamp.size() + sizeof(uint16_t) + further.size();
 }
 
 void
 StampTag::Serialize(TagBuffer buffer) const
 {
     buffer.Write(stamp.data(), stamp.size());
+    buffer.WriteU16(further.size());
+    if (!further.empty())
+    {
+        buffer.Write(further.data(), further.size());
+    }
 }
 
 void
 StampTag::Deserialize(TagBuffer buffer)
 {
     buffer.Read(stamp.data(), stamp.size());
+    further.resize(buffer.ReadU16());
+    if (!further.empty())
+    {
+        buffer.Read(further.data(), further.size());
+    }
 }
 
 void

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstdint>
+#include <vector>
 
 namespace ns3::wsn
 {
@@ -14,7 +15,10 @@ namespace ns3::wsn
 /// Opaque bytes from the core that ride beside a frame, by which the metrics recognise its payload.
 using Stamp = std::array<uint8_t, 32>;
 
-/// Carries a Stamp beside a frame. Like every ns-3 tag it takes no airtime.
+/// The same for the payloads after the first, in a frame that holds several.
+using FurtherStamps = std::vector<uint8_t>;
+
+/// Carries the stamps beside a frame. Like every ns-3 tag it takes no airtime.
 class StampTag : public Tag
 {
   public:
@@ -25,7 +29,8 @@ class StampTag : public Tag
     void Deserialize(TagBuffer buffer) override;
     void Print(std::ostream& os) const override;
 
-    Stamp stamp{}; //!< What is carried.
+    Stamp stamp{};         //!< That of the first payload.
+    FurtherStamps further; //!< Those of the rest.
 };
 
 } // namespace ns3::wsn

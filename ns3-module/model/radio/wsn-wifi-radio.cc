@@ -166,7 +166,8 @@ WifiRadio::OnReceive(Ptr<NetDevice>,
                  m_quality,
                  m_buffer.data(),
                  m_buffer.size(),
-                 tag.stamp});
+                 tag.stamp,
+                 std::move(tag.further)});
     }
 }
 
