@@ -5,7 +5,7 @@
 local wsn = Proto("wsn", "wsn-transport")
 
 local ETHER_TYPE = 0x88b5
-local BEACON, UP, DOWN, ONE_HOP = 0x10, 0x11, 0x12, 0x13
+local BEACON, UP, DOWN, ONE_HOP, PACKED = 0x10, 0x11, 0x12, 0x13, 0x14
 local HAS_HOP_HEADER = 0x08
 
 -- Fields. A reader takes one off the front of a cursor, shows it, and gives its raw value.
@@ -209,6 +209,37 @@ local cpcc = messages("cpcc", {
 local esrt_data = sequence({ integer("esrt.congested", "Congested", 1), port, demand, payload })
 local esrt_order = sequence({ sink, integer("esrt.round", "Round", 2), rate("esrt.rate", "Rate (packets/s)") })
 
+-- The upper bits of a 16-bit field. The field stays to be read again, for its lower bits.
+local function upper_bits(name, label, bits, names)
+    local field = declare(ProtoField.uint16("wsn." .. name, label, base.DEC, names))
+    return function(cursor)
+        local range = cursor.buffer(cursor.offset, 2)
+        cursor.tree:add(field, range, range:bitfield(0, bits))
+        return range:bitfield(0, bits)
+    end
+end
+
+local weir_limit = sequence({ upper_bits("weir.hops", "Hops from where the limit was set", 4),
+    number("weir.level", "Level", 2, function(field)
+        return field % 4096 == 0 and 0 or 2 ^ (field % 4096 / 256 - 8)
+    end),
+    number("weir.excess", "Excess", 1, function(sixteenths) return sixteenths / 16 end) })
+local WEIR_TYPES = { [0] = "Data", "First data", "Probe", "ACK", "Unknown connection" }
+local weir_type = upper_bits("weir.type", "Message", 3, WEIR_TYPES)
+local weir_connection = integer("weir.connection", "Connection", 2)
+local weir_sequence = integer("weir.sequence", "Sequence number", 2)
+local weir_end = integer("weir.end", "End sequence number", 2)
+local weir_gaps = repeated(sequence({ integer("weir.gap", "First missing", 2), integer("weir.gap_length", "Missing", 2) }))
+local weir_bodies = { [0] = payload, datagram, sequence({ port, weir_end }), sequence({ weir_end, weir_gaps }) }
+
+local function weir(cursor)
+    local kind = weir_type(cursor)
+    weir_connection(cursor, 8192)
+    weir_sequence(cursor)
+    cursor.summary = WEIR_TYPES[kind];
+    (weir_bodies[kind] or payload)(cursor)
+end
+
 local transports = {
     [1] = { name = "rcrt", routed = stream },
     [2] = { name = "best-effort", routed = datagram },
@@ -223,6 +254,7 @@ local transports = {
     [10] = { name = "aimd-bp", routed = datagram, one_hop = sequence({ source, sink, port }) },
     [11] = { name = "cpcc", routed = cpcc, one_hop = cpcc },
     [12] = { name = "esrt", routed = esrt_data, one_hop = esrt_order },
+    [13] = { name = "weir", routed = weir, hop_header = weir_limit },
 }
 
 -- The network layer.
@@ -231,7 +263,7 @@ local transport_names = {}
 for code, transport in pairs(transports) do
     transport_names[code] = transport.name
 end
-local KINDS = { [BEACON] = "Beacon", [UP] = "Up", [DOWN] = "Down", [ONE_HOP] = "One hop" }
+local KINDS = { [BEACON] = "Beacon", [UP] = "Up", [DOWN] = "Down", [ONE_HOP] = "One hop", [PACKED] = "Packed" }
 
 local kind_field = declare(ProtoField.uint8("wsn.kind", "Kind", base.HEX, KINDS))
 local read_transport = integer("transport", "Transport", 1, transport_names)
@@ -258,6 +290,28 @@ local function beacon(cursor)
     reports(cursor)
 end
 
+local run_count = integer("run.packets", "Packets in this run", 1)
+local run_down, run_more = flag("run.down", "Down", 0x40), flag("run.more", "Another run follows", 0x80)
+local run_length = integer("run.length", "Length of each, after the counter", 2)
+local COUNTER_BYTES = 4
+
+-- The first packet of a run is whole. The others lack their headers, which count up from its.
+local function runs(cursor, read_body)
+    while left(cursor) > 0 do
+        local first = run_count(cursor, 64)
+        run_down(cursor)
+        run_more(cursor)
+        local length = first >= 128 and run_length(cursor)
+        routed_header(cursor)
+        length = length or math.floor((left(cursor) - COUNTER_BYTES) / math.max(first % 64, 1))
+        for index = 1, first % 64 do
+            cursor.limit = cursor.offset + length + (index == 1 and COUNTER_BYTES or 0);
+            (index == 1 and read_body or payload)(cursor)
+            cursor.offset, cursor.limit = cursor.limit, cursor.buffer:len()
+        end
+    end
+end
+
 wsn.fields = fields
 
 local function dissect(buffer, info, root)
@@ -280,8 +334,12 @@ local function dissect(buffer, info, root)
         (transport.hop_header or payload)(cursor)
         cursor.offset, cursor.limit = cursor.limit, buffer:len()
     end
-    local body = kind == BEACON and beacon or transport[kind == ONE_HOP and "one_hop" or "routed"];
-    (body or payload)(cursor)
+    local body = kind == BEACON and beacon or transport[kind == ONE_HOP and "one_hop" or "routed"] or payload
+    if kind == PACKED then
+        runs(cursor, body)
+    else
+        body(cursor)
+    end
     info.cols.info = string.format("%s %s %s", transport.name, KINDS[kind], cursor.summary or "")
     return true
 end

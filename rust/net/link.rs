@@ -2,15 +2,16 @@
 
 use super::beacon::encode_cost;
 use super::budget::Budget;
+use super::persistence::Persistence;
 use super::routing::Hop;
-use super::{Direction, Forwarder, Frame, Framing, Header, Kind, Packet, packing};
+use super::{ChannelTime, Direction, Forwarder, Frame, Framing, Header, Kind, Packet, packing};
 use crate::base::{
     Action, BadInput, Cause, Duration, Event, Framed, NodeId, Rng, Time, bad_input, parameters,
 };
 
 parameters! {
     pub struct LinkParams in "link" {
-        /// Capacity of the forwarding queue (the RCRT authors' test program has 16); 64 by default under ifrc
+        /// Capacity of the forwarding queue (the RCRT authors' test program has 16); by default 64 under ifrc, and 128 or 40 frames under weir
         queue: usize = 16, "packets", 1..=10000;
         /// Times that a frame is handed to the MAC again when it was not acknowledged (Paek and Govindan 2010, 4.1)
         retries: u32 = 4, "", 0..=100;
@@ -44,8 +45,8 @@ fn check(params: &LinkParams) -> Result<(), BadInput> {
 pub struct Forwarding {
     /// The most packets in a frame.
     pub pack: usize,
-    /// Rounds of tries that a frame gets on its way up. After each the routing hears of the failure,
-    /// and the longest wait between tries doubles.
+    /// Rounds of tries that a frame gets on its way up. After each the routing hears of the failure.
+    /// With more than one, waits and frames adapt to the failures, as `persistence` says.
     pub rounds: u32,
 }
 
@@ -110,6 +111,8 @@ pub struct Link {
     held: Option<Time>,
     one_hop: Tries,
     routed: Tries,
+    /// Only if frames get several rounds.
+    persistence: Option<Persistence>,
     budget: Option<Budget>,
     framing: Framing,
     /// The bytes of a routed frame that stay off the air.
@@ -135,6 +138,7 @@ impl Link {
             held: None,
             one_hop: Tries::default(),
             routed: Tries::default(),
+            persistence: (forwarding.rounds > 1).then(Persistence::default),
             budget: None,
             framing,
             lifted,
@@ -145,6 +149,10 @@ impl Link {
     /// From now on the budget binds, if there is one.
     pub fn start_budget(&mut self, now: Time) {
         self.budget = (self.params.budget > 0.0).then(|| Budget::new(now, self.params.budget));
+    }
+
+    pub fn set_channel_time(&mut self, channel: ChannelTime) {
+        self.persistence.iter_mut().for_each(|persistence| persistence.channel = channel);
     }
 
     pub fn has_budget(&self) -> bool {
@@ -219,7 +227,9 @@ impl Link {
         hop_header: &[u8],
     ) -> Option<Framed> {
         let most = self.forwarding.pack;
-        if most.min(net.queue().len()) == 1 {
+        if most.min(net.queue().len()) == 1
+            || self.persistence.is_some_and(|link| !link.favours_packing())
+        {
             return None;
         }
         // One more than can go, which shows whether the last run would be split.
@@ -320,9 +330,15 @@ impl Link {
             (tries.unacknowledged, tries.busy) = (0, 0);
             tries.failed_rounds += 1;
         }
+        let mut persistence = self.persistence.as_mut().filter(|_| goes_up);
+        if let Some(persistence) = &mut persistence {
+            persistence.count_try(now, outcome.transmissions);
+        }
         let mut served = Vec::new();
         if !acknowledged && tries.failed_rounds < if goes_up { self.forwarding.rounds } else { 1 } {
-            let longest = self.params.wait_max * (1 << tries.failed_rounds);
+            let factor = persistence.map(Persistence::back_off);
+            let longest =
+                factor.map_or(self.params.wait_max, |factor| self.params.wait_max.mul_f64(factor));
             let wait = self.rng.between(self.params.wait_min, longest);
             self.pause = Some(self.pause.unwrap_or(now) + wait);
         } else if origin == Origin::OneHop {
@@ -330,6 +346,7 @@ impl Link {
             net.release_one_hop();
         } else {
             let Tries { started, packets, .. } = std::mem::take(tries);
+            persistence.into_iter().for_each(Persistence::finish);
             let started = started.unwrap_or(now);
             let left = (0..packets)
                 .map_while(|_| net.release_front((!acknowledged).then_some(Cause::Link)));

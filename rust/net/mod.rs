@@ -10,6 +10,7 @@ mod link;
 mod load;
 mod neighbours;
 mod packing;
+mod persistence;
 mod queue;
 mod reverse;
 mod routing;

@@ -19,6 +19,10 @@ impl Queue {
         self.packets.len()
     }
 
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
     pub fn has_room(&self) -> bool {
         self.len() < self.capacity
     }

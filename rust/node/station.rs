@@ -166,6 +166,7 @@ impl Station {
         if let Some(node) = &mut self.node {
             node.channel_busy = channel.busy;
             node.net.set_channel_time(channel);
+            node.link.set_channel_time(channel);
         }
     }
 

@@ -17,6 +17,7 @@ mod rcrt;
 mod readings;
 mod reliability;
 mod routing;
+mod weir;
 
 pub use harness::Harness;
 

@@ -4,9 +4,9 @@ use super::harness::{flow, plan};
 use super::seeded;
 use crate::base::{Duration, NodeId, Offer, Rate, Time};
 use crate::experiment::Run;
-use crate::net::{Beacon, Direction, Frame, Header, Kind, TxOutcome, TxStatus};
+use crate::net::{Beacon, Direction, Frame, Header, Kind, Packed, TxOutcome, TxStatus};
 use crate::transport::stream::{Body, Message};
-use crate::transport::{PROTOCOLS, Rx};
+use crate::transport::{PROTOCOLS, Rx, weir};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -43,6 +43,13 @@ proptest! {
         if let Some(message) = Message::parse(&bytes) {
             let written = message.encode();
             prop_assert_eq!(Message::parse(&written), Some(message));
+        }
+        if let Some(message) = weir::Message::parse(&bytes) {
+            let written = message.encode();
+            prop_assert_eq!(weir::Message::parse(&written), Some(message));
+        }
+        if let Some(packed) = Packed::parse(&[&[0x1c], &bytes[..]].concat()) {
+            prop_assert!(!packed.packets.is_empty());
         }
         if let Some(beacon) = Beacon::parse(&bytes) {
             let (adverts, reports): (Vec<_>, Vec<_>) = (beacon.adverts().collect(), beacon.reports().collect());

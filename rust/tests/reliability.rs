@@ -41,11 +41,11 @@ fn transmissions(net: &Harness) -> Vec<f64> {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(225))]
 
     #[test]
     fn any_loss_duplication_and_reordering_that_ends_is_survived(
-        transport in prop::sample::select(vec!["rcrt", "reliable"]),
+        transport in prop::sample::select(vec!["rcrt", "reliable", "weir"]),
         loss in prop_oneof![0.0..1.0, Just(1.0)],
         duplication in 0.0..0.9,
         longest_delay in prop_oneof![0.0..0.5, 0.0..40.0],

@@ -23,6 +23,7 @@ pub mod fixed;
 pub mod ifrc;
 pub mod rcrt;
 pub mod stock;
+pub mod weir;
 
 pub use ageing::Ageing;
 pub use busy::{BusyMeter, BusyParams, Load};

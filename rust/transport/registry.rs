@@ -2,6 +2,7 @@
 
 use super::{
     Policy, Transport, aimd_bp, backpressure, cobra, cpcc, esrt, facc, fixed, ifrc, rcrt, stock,
+    weir,
 };
 use crate::base::{BadInput, Bundles, Condition, Group, Settings, Spec, unknown};
 use crate::net::Role;
@@ -14,6 +15,7 @@ pub static PROTOCOLS: &[&Protocol] = &[
     &facc::PROTOCOL,
     &cobra::PROTOCOL,
     &cpcc::PROTOCOL,
+    &weir::PROTOCOL,
     &esrt::PROTOCOL,
     &backpressure::PROTOCOL,
     &aimd_bp::PROTOCOL,

@@ -86,6 +86,18 @@ fn every_frame_of_every_transport_is_understood() {
 }
 
 #[test]
+fn a_packed_frame_shows_each_of_its_payloads() {
+    let queries =
+        [("wsn.run.packets == 3", "wsn.origin wsn.weir.type wsn.weir.sequence wsn.payload")];
+    let arguments = "--topology line:2 --packets 7 --payload 2 --transport weir";
+    let Some(found) = dissect(arguments, &queries) else { return };
+    // The flow's first packet has the port, and so is a run of its own.
+    let fields: Vec<_> = found[0][0].split(' ').collect();
+    let lengths: Vec<_> = fields[3].split(',').map(str::len).collect();
+    assert_eq!((&fields[..3], lengths), (&["1", "0", "1"][..], vec![4; 3]));
+}
+
+#[test]
 fn tcp_on_wifi_is_real_ipv4() {
     let Some(found) = dissect(
         "--topology line:2 --packets 3 --transport tcp --radio wifi",

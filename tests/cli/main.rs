@@ -22,6 +22,7 @@ mod studies;
 mod testbeds;
 mod tree;
 mod variants;
+mod weir;
 
 use serde_json::Value;
 use std::io::Write;

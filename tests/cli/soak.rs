@@ -4,8 +4,8 @@ use super::*;
 use rand_core::{RngCore, SeedableRng};
 use rand_pcg::Pcg64;
 
-const USUAL_SCENARIOS: usize = 48;
-const RECOVERING: [&str; 3] = ["rcrt", "reliable", "tcp"];
+const USUAL_SCENARIOS: usize = 52;
+const RECOVERING: [&str; 4] = ["rcrt", "weir", "reliable", "tcp"];
 
 struct Dice(Pcg64);
 
@@ -103,7 +103,7 @@ fn faults(seed: u64, transport: &str, radio: &str) -> Option<String> {
         let is_explained =
             flow["status"] != "finished" && text(&output.stderr).contains("warning: ");
         if flow["generated"] != flow["delivered"]
-            && (!is_explained || (transport == "rcrt" && heals && stays_up))
+            && (!is_explained || (matches!(transport, "rcrt" | "weir") && heals && stays_up))
         {
             faults.push(format!("packets are missing from {flow}"));
         }

@@ -12,7 +12,7 @@ mod wire;
 pub use budget::{budget_scale, suit_budget};
 pub use reassembly::{Novelty, Reassembly};
 pub use rtt::INITIAL_RTT;
-pub use wire::{Body, DATA_HEADER_BYTES, Data, Message};
+pub use wire::{Body, DATA_HEADER_BYTES, Data, Message, unwrap_sequence};
 
 use super::{Context, Transport, View};
 use crate::base::{

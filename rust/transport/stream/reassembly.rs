@@ -55,6 +55,14 @@ impl Reassembly {
         }
     }
 
+    /// Learns that the source no longer has anything before `first`.
+    pub fn skip_to(&mut self, first: u16) {
+        let skipped = self.offset(first).max(0);
+        let gone = self.slots.drain(..self.slots.len().min(skipped as usize));
+        self.out_of_order -= gone.flatten().count();
+        self.next_expected += skipped;
+    }
+
     fn expect(&mut self, count: usize) {
         self.slots.resize_with(count.max(self.slots.len()), || None);
     }

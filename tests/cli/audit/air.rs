@@ -9,6 +9,9 @@ const MAC_HEADER: usize = 9;
 const BROADCAST: usize = 0xffff;
 const BEACON: u8 = 0x10;
 const ONE_HOP: u8 = 0x13;
+const UP: u8 = 0x11;
+const PACKED: u8 = 0x14;
+const WEIR: u8 = 13;
 const HOP_HEADER: u8 = 0x08;
 
 /// A frame is stamped when it starts if the node sent it, and when it ends if the node heard it.
@@ -46,9 +49,55 @@ impl Frame {
         self.payload()[0] >= 0x40
     }
 
+    /// Each packet's identity, its bytes above the network header, and whether it is data.
+    fn packets(&self) -> Vec<(Vec<u8>, usize, bool)> {
+        let payload = self.payload();
+        let is_data = |bytes: &[u8]| bytes.windows(READING.len()).any(|bytes| bytes == READING);
+        let length_byte = usize::from(payload[0] & HOP_HEADER != 0);
+        let (header, identity) = match self.kind() {
+            _ if self.is_ip() => (0, payload),
+            PACKED => return unpack(payload, is_data),
+            ONE_HOP => (2 + length_byte, payload),
+            _ => (11 + length_byte, &payload[3..9]),
+        };
+        vec![(identity.into(), payload.len() - header, is_data(payload))]
+    }
+
+    /// Weir gives a frame on its way up three rounds of tries.
+    fn rounds(&self) -> usize {
+        let payload = self.payload();
+        let goes_up = self.kind() == UP || (self.kind() == PACKED && payload[6] & 0x40 == 0);
+        if goes_up && payload[1] == WEIR { 3 } else { 1 }
+    }
+
     fn acknowledges(&self, frame: &Frame, within: f64) -> bool {
         self.is_ack() && self.bytes[2] == frame.bytes[2] && self.time - frame.time < within
     }
+}
+
+/// The packets of a packed frame. The hop header counts for the first, and each has its 4-byte counter.
+fn unpack(payload: &[u8], is_data: impl Fn(&[u8]) -> bool) -> Vec<(Vec<u8>, usize, bool)> {
+    let mut hop_header = usize::from(payload[2]);
+    let (mut rest, mut packets) = (&payload[3 + hop_header..], Vec::new());
+    while let [first, after @ ..] = rest {
+        let word = |bytes: &[u8]| u16::from_be_bytes([bytes[0], bytes[1]]);
+        let count = u16::from(first & 0x3f);
+        let (length, run) = match first & 0x80 {
+            0 => ((after.len() - 13) / usize::from(count), after),
+            _ => (word(after).into(), &after[2..]),
+        };
+        rest = &run[13..];
+        for step in 0..count {
+            let identity = [&run[1..5], &word(&run[5..]).wrapping_add(step).to_be_bytes()].concat();
+            packets.push((
+                identity,
+                std::mem::take(&mut hop_header) + 4 + length,
+                is_data(&rest[..length]),
+            ));
+            rest = &rest[length..];
+        }
+    }
+    packets
 }
 
 /// One packet's tries on one link.
@@ -123,32 +172,33 @@ impl Air {
     pub fn hops(&self, node: usize, tries: usize) -> Vec<Hop> {
         let mut hops: Vec<Hop> = Vec::new();
         // One-hop messages wait apart from routed packets, so each kind has its own in progress.
-        let mut in_progress = [None, None];
+        let mut in_progress: [(Vec<usize>, usize); 2] = Default::default();
         for frame in self.sent(node).filter(|frame| !frame.is_ack() && frame.kind() != BEACON) {
-            let (payload, to) = (frame.payload(), frame.node_at(5).unwrap());
-            let is_routed = frame.kind() != ONE_HOP;
-            let (index, tried) = in_progress[usize::from(is_routed)].unwrap_or_else(|| {
-                let length_byte = usize::from(payload[0] & HOP_HEADER != 0);
-                let (header, identity) = match is_routed {
-                    _ if frame.is_ip() => (0, payload),
-                    true => (11 + length_byte, &payload[3..9]),
-                    false => (2 + length_byte, payload),
-                };
+            let (to, is_routed) = (frame.node_at(5).unwrap(), frame.kind() != ONE_HOP);
+            let (indices, tried) = &mut in_progress[usize::from(is_routed)];
+            // More packets can join a frame between its tries.
+            for (identity, bytes, is_data) in frame.packets().into_iter().skip(indices.len()) {
+                indices.push(hops.len());
                 hops.push(Hop {
                     time: frame.time,
                     to,
                     is_routed,
-                    is_data: payload.windows(READING.len()).any(|bytes| bytes == READING),
-                    bytes: payload.len() - header,
-                    identity: identity.into(),
+                    is_data,
+                    bytes,
+                    identity,
                     arrival: None,
                 });
-                (hops.len() - 1, 0)
-            });
-            hops[index].arrival = hops[index].arrival.or(self.arrival(frame));
-            let is_over =
-                to == BROADCAST || tried + 1 == tries || self.was_acknowledged(node, frame);
-            in_progress[usize::from(is_routed)] = (!is_over).then_some((index, tried + 1));
+            }
+            for &index in indices.iter() {
+                hops[index].arrival = hops[index].arrival.or(self.arrival(frame));
+            }
+            *tried += 1;
+            if to == BROADCAST
+                || *tried == tries * frame.rounds()
+                || self.was_acknowledged(node, frame)
+            {
+                (*indices, *tried) = (Vec::new(), 0);
+            }
         }
         hops
     }

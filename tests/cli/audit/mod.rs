@@ -258,7 +258,7 @@ impl Audit {
         let on_edge = hops.iter().flatten().filter(is_on_edge).filter(|hop| !hop.is_data);
         let slack = [
             on_edge.map(|hop| hop.bytes).sum::<usize>() as f64,
-            most(lost.iter().map(|journey| journey.bytes as f64)),
+            most(lost.iter().map(|journey| journey.bytes as f64)).max(0.0),
         ];
         let generated = self.generated_by(self.end) - self.generated_by(WARMUP);
         // Each source's closing message starts at the very instant of the stop.

@@ -1,0 +1,76 @@
+//! Watches a node's queue, and says what limit it needs.
+
+use super::limit::{FADE, Limit};
+use crate::base::{Duration, Time};
+
+/// The service time is the mean over about this many packets. A short memory would follow every
+/// burst of collisions, and cut far too deep.
+const SERVICE_MEMORY: f64 = 200.0;
+/// It starts from a guess in seconds, which counts as this many packets.
+const FIRST_SERVICE: (f64, f64) = (0.003, 10.0);
+/// A congested node stops the fading, and raises the level by this many times FADE for each unit of
+/// excess,
+const RISE_GAIN: f64 = 0.3;
+/// up to this excess.
+const MOST_EXCESS: f64 = 10.0;
+
+/// The queue at one moment.
+#[derive(Clone, Copy)]
+pub struct Backlog {
+    /// The packets that wait behind the frame at the front.
+    pub waiting: usize,
+    pub capacity: usize,
+    /// The packets that such a frame holds.
+    pub frameful: usize,
+}
+
+pub struct Detector {
+    target: Duration,
+    /// The mean time that a packet takes at the front of the queue, retries included, in seconds.
+    service: f64,
+    timed: f64,
+    last_departure: Time,
+    /// The last frame was given up. Slower flows would not mend that, and the routing may.
+    cut_off: bool,
+    congested_at: Option<Time>,
+}
+
+impl Detector {
+    /// `target` is the queueing delay to keep under at a level of 1.
+    pub fn new(target: Duration) -> Detector {
+        let (service, timed) = FIRST_SERVICE;
+        Detector {
+            target,
+            service,
+            timed,
+            last_departure: Time(0),
+            cut_off: false,
+            congested_at: None,
+        }
+    }
+
+    pub fn count_departure(&mut self, now: Time, arrived: Time, acknowledged: bool) {
+        if acknowledged {
+            let sample = (now - arrived.max(self.last_departure)).as_secs_f64();
+            self.timed = (self.timed + 1.0).min(SERVICE_MEMORY);
+            self.service += (sample - self.service) / self.timed;
+        }
+        (self.last_departure, self.cut_off) = (now, !acknowledged);
+    }
+
+    /// The limit to set, if the queue is too long. `in_force` is the level that flows keep to now.
+    pub fn judge(&mut self, now: Time, backlog: Backlog, in_force: f64) -> Option<Limit> {
+        // No flow through here can be faster than this node.
+        let level = in_force.max((self.service * backlog.frameful as f64).sqrt());
+        let delay = backlog.waiting as f64 * self.service / (self.target.as_secs_f64() * level);
+        let fill = 2.0 * backlog.waiting as f64 / backlog.capacity as f64;
+        let excess = (delay.max(fill) - 1.0).min(MOST_EXCESS);
+        let since = self.congested_at.take();
+        if excess <= 0.0 || self.cut_off {
+            return None;
+        }
+        self.congested_at = Some(now);
+        let elapsed = since.map_or(0.0, |since| (now - since).as_secs_f64());
+        Some(Limit { level: level + FADE * (1.0 + RISE_GAIN * excess) * elapsed, excess })
+    }
+}
