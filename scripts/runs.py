@@ -22,6 +22,7 @@ ROOT = Path(__file__).resolve().parents[1]
 @dataclass(frozen=True)
 class Run:
     summary: dict[str, Any]
+    flows: list[dict[str, Any]]
     cpu_seconds: float
     peak_megabytes: float
 
@@ -70,8 +71,9 @@ class Process:
                 self.errors.seek(0)
                 sys.exit(f"{' '.join(self.command)} failed:\n{self.errors.read()}")
             self.output.seek(0)
-            summary = json.load(self.output)["summary"]
-        return Run(summary, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+            result = json.load(self.output)
+        seconds = usage.ru_utime + usage.ru_stime
+        return Run(result["summary"], result["flows"], seconds, usage.ru_maxrss / 1024)
 
     def take_turn(self, seconds: float) -> Run | None:
         """Lets it run for a moment, and then stops it."""

@@ -11,7 +11,7 @@ use crate::study::{Store, papers, run_all, tidy_csv};
 #[command(mut_arg("out", |flag| flag.help("Keep the runs and the report in this folder, and resume from it [default: wsn-reproduce]")))]
 #[command(mut_arg("runs", |flag| flag.help("Runs of each point [default: 5, and 10 for a claim that those leave undecided]")))]
 pub struct Arguments {
-    /// rcrt, ifrc, facc, cobra or cpcc [default: all]
+    /// rcrt, ifrc, facc, cobra, cpcc or weir [default: all]
     paper: Option<String>,
     /// Only the headline claims, with no more runs for undecided ones
     #[arg(long)]

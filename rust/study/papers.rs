@@ -1,11 +1,11 @@
-//! The papers' experiments, built in from examples/papers.
+//! The papers' experiments and Weir's, built in from examples/papers.
 
 use super::Design;
 use crate::base::{BadInput, bad_input, unknown};
 use crate::metrics::write_whole;
 use std::path::Path;
 
-const PAPERS: [&str; 5] = ["rcrt", "ifrc", "facc", "cobra", "cpcc"];
+const PAPERS: [&str; 6] = ["rcrt", "ifrc", "facc", "cobra", "cpcc", "weir"];
 
 macro_rules! built_in {
     ($($path:literal),* $(,)?) => { &[$(($path, include_str!(concat!("../../examples/papers/", $path)))),*] };
@@ -30,15 +30,20 @@ const STUDIES: &[(&str, &str)] = built_in![
     "cobra/admitted.toml",
     "cpcc/applications.toml",
     "cpcc/comparison.toml",
+    "weir/office.toml",
+    "weir/dynamics.toml",
+    "weir/networks.toml",
 ];
 
-/// The scenarios and networks that those refer to.
+/// The scenarios and networks that those refer to, and a study whose networks the user has to add.
 const INPUTS: &[(&str, &str)] = built_in![
     "cobra/load.toml",
     "cobra/proportional.toml",
     "cobra/admission.toml",
     "cpcc/mesh.toml",
     "cpcc/mesh.csv",
+    "weir/waypoints.scn",
+    "weir/testbeds.toml",
 ];
 
 /// Copies one paper's files, or all, to `folder`, and reads the studies from there.
