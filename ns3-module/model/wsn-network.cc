@@ -9,6 +9,7 @@
 
 #include "ns3/inet-socket-address.h"
 #include "ns3/ipv4.h"
+#include "ns3/ipv6.h"
 #include "ns3/mobility-model.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/simulator.h"
@@ -110,6 +111,21 @@ Network::ForEachStation(Call call)
     }
 }
 
+template <typename Ip, typename IpAddress>
+std::optional<NodeId>
+Network::FindOwner(IpAddress address) const
+{
+    for (const auto& station : m_stations)
+    {
+        auto ip = station ? station->GetRadio()->GetDevice()->GetNode()->GetObject<Ip>() : nullptr;
+        if (ip && !address.IsLocalhost() && ip->GetInterfaceForAddress(address) >= 0)
+        {
+            return station->GetId();
+        }
+    }
+    return std::nullopt;
+}
+
 std::optional<NodeId>
 Network::FindNode(Ipv4Address address) const
 {
@@ -118,16 +134,14 @@ Network::FindNode(Ipv4Address address) const
         Station* station = GetStation(address.Get() & ~ADDRESS_MASK);
         return station ? std::optional(station->GetId()) : std::nullopt;
     }
-    for (const auto& station : m_stations)
-    {
-        auto ipv4 =
-            station ? station->GetRadio()->GetDevice()->GetNode()->GetObject<Ipv4>() : nullptr;
-        if (ipv4 && !address.IsLocalhost() && ipv4->GetInterfaceForAddress(address) >= 0)
-        {
-            return station->GetId();
-        }
-    }
-    return std::nullopt;
+    return FindOwner<Ipv4>(address);
+}
+
+std::optional<NodeId>
+Network::FindNode(Ipv6Address address) const
+{
+    return address.IsIpv4MappedAddress() ? FindNode(address.GetIpv4MappedAddress())
+                                         : FindOwner<Ipv6>(address);
 }
 
 void

@@ -7,6 +7,7 @@
 #include "wsn-station.h"
 
 #include "ns3/ipv4-address.h"
+#include "ns3/ipv6-address.h"
 #include "ns3/node-container.h"
 
 #include <memory>
@@ -53,6 +54,7 @@ class Network final : public std::enable_shared_from_this<Network>, private Stat
     /// @return null if the node has none, or the simulation has been destroyed.
     Station* GetStation(uint32_t node) const;
     std::optional<NodeId> FindNode(Ipv4Address address) const;
+    std::optional<NodeId> FindNode(Ipv6Address address) const;
 
     void Install(const NetDeviceContainer& devices, const NodeContainer& sinks);
     /// `context` is what the policy points to. It is kept for as long as the network.
@@ -74,6 +76,9 @@ class Network final : public std::enable_shared_from_this<Network>, private Stat
 
     template <typename Call>
     void ForEachStation(Call call);
+    /// @return the node on which the stack `Ip` has this address.
+    template <typename Ip, typename IpAddress>
+    std::optional<NodeId> FindOwner(IpAddress address) const;
     void Describe(const NetDeviceContainer& devices, const NodeContainer& sinks);
     std::vector<ffi::Usage> GetUsage() const;
     void Start();

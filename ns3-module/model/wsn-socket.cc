@@ -7,6 +7,7 @@
 
 #include "ns3/double.h"
 #include "ns3/inet-socket-address.h"
+#include "ns3/inet6-socket-address.h"
 #include "ns3/node.h"
 #include "ns3/packet.h"
 #include "ns3/simulator.h"
@@ -20,6 +21,14 @@ namespace ns3::wsn
 
 NS_OBJECT_ENSURE_REGISTERED(Socket);
 NS_OBJECT_ENSURE_REGISTERED(SocketFactory);
+
+namespace
+{
+
+/// Spare ports count down from here. The flows of TransportHelper::AddFlow have those above.
+constexpr uint16_t LAST_SPARE_PORT = 0xbfff;
+
+} // namespace
 
 TypeId
 Socket::GetTypeId()
@@ -62,7 +71,7 @@ Socket::~Socket()
     Socket::ShutdownRecv();
     if (Station* station = GetStation(); station && m_flow && !m_sendShut)
     {
-        station->outflows.at(*m_peer) = {};
+        station->outflows.at(m_outflow) = {};
     }
 }
 
@@ -112,21 +121,27 @@ Socket::Bind(const Address& address)
     {
         return Fail(ERROR_NODEV);
     }
-    if (!InetSocketAddress::IsMatchingType(address))
+    bool ipv6 = Inet6SocketAddress::IsMatchingType(address);
+    if (!ipv6 && !InetSocketAddress::IsMatchingType(address))
     {
-        Refuse("a wsn socket binds to an InetSocketAddress; take one from "
+        Refuse("a wsn socket binds to an InetSocketAddress or an Inet6SocketAddress; take one from "
                "TransportHelper::GetAddress");
     }
-    uint16_t port = InetSocketAddress::ConvertFrom(address).GetPort();
-    if (port == 0)
+    Station::Port port{ipv6 ? Inet6SocketAddress::ConvertFrom(address).GetPort()
+                            : InetSocketAddress::ConvertFrom(address).GetPort(),
+                       ipv6};
+    if (port.first == 0)
     {
         return 0;
     }
-    auto deliver = [this](NodeId source, Ptr<Packet> packet) { HandleDelivery(source, packet); };
+    auto deliver = [this](NodeId source, uint16_t flowPort, Ptr<Packet> packet) {
+        HandleDelivery({source, flowPort}, packet);
+    };
     if (m_port || !station->listeners.emplace(port, deliver).second)
     {
         return Fail(ERROR_ADDRINUSE);
     }
+    m_ipv6 = ipv6;
     m_port = port;
     return 0;
 }
@@ -182,9 +197,18 @@ Socket::Endpoint
 Socket::Resolve(const Address& address) const
 {
     std::optional<NodeId> node;
+    uint16_t port = 0;
     if (InetSocketAddress::IsMatchingType(address))
     {
-        node = m_network.lock()->FindNode(InetSocketAddress::ConvertFrom(address).GetIpv4());
+        auto inet = InetSocketAddress::ConvertFrom(address);
+        node = m_network.lock()->FindNode(inet.GetIpv4());
+        port = inet.GetPort();
+    }
+    else if (Inet6SocketAddress::IsMatchingType(address))
+    {
+        auto inet6 = Inet6SocketAddress::ConvertFrom(address);
+        node = m_network.lock()->FindNode(inet6.GetIpv6());
+        port = inet6.GetPort();
     }
     if (!node)
     {
@@ -192,7 +216,19 @@ Socket::Resolve(const Address& address) const
         Refuse("a socket on node " + std::to_string(m_node->GetId()) +
                " sends to an address that no node has; take one from TransportHelper::GetAddress");
     }
-    return {*node, InetSocketAddress::ConvertFrom(address).GetPort()};
+    return {*node, port};
+}
+
+Address
+Socket::Name(Endpoint endpoint) const
+{
+    Address address = Network::GetAddress(endpoint.first, endpoint.second);
+    if (!m_ipv6)
+    {
+        return address;
+    }
+    Ipv4Address ipv4 = InetSocketAddress::ConvertFrom(address).GetIpv4();
+    return Inet6SocketAddress(Ipv6Address::MakeIpv4MappedAddress(ipv4), endpoint.second);
 }
 
 int
@@ -206,7 +242,8 @@ Socket::Connect(const Address& address)
     {
         return Fail(m_sendShut ? ERROR_SHUTDOWN : ERROR_ISCONN);
     }
-    m_peer = Resolve(address);
+    m_peer = m_outflow = Resolve(address);
+    m_ipv6 = Inet6SocketAddress::IsMatchingType(address);
     // Later, since applications set their callbacks after they connect.
     Simulator::ScheduleWithContext(m_node->GetId(), Time(0), &Socket::Open, Ptr<Socket>(this));
     return 0;
@@ -219,19 +256,27 @@ Socket::Open()
     auto [sink, port] = *m_peer;
     std::string place = "the socket from node " + std::to_string(m_node->GetId()) + " to node " +
                         std::to_string(sink) + ", port " + std::to_string(port) + ": ";
-    if (station->outflows.count(*m_peer) != 0)
+    // The transports tell the flows between two nodes apart by their port alone.
+    for (uint16_t spare = LAST_SPARE_PORT; station->outflows.count(m_outflow) != 0; --spare)
     {
-        Refuse(place + "another flow between them has that port; give each its own");
+        if (spare == 0)
+        {
+            Refuse(place + "every port between them is in use; close sockets that have finished");
+        }
+        m_outflow.second = spare;
     }
     ffi::Flow
         flow{station->GetId(), sink, 0, NAN, false, 0, m_demand == 0 ? NAN : m_demand, m_weight};
-    const ffi::Experiment& experiment = m_network.lock()->GetExperiment();
+    auto network = m_network.lock();
+    const ffi::Experiment& experiment = network->GetExperiment();
     station->Tell([&](ffi::Host& host, uint64_t now) {
         m_flow =
-            Checked([&] { return experiment.add_socket(host, now, flow, m_peer->second, false); },
+            Checked([&] { return experiment.add_socket(host, now, flow, m_outflow.second, false); },
                     place);
-        station->outflows[*m_peer] = {[this](uint32_t bytes) { HandleSent(bytes); },
-                                      [this](double rate) { HandleRate(rate); }};
+        station->outflows[m_outflow] = {[this](uint32_t bytes) { HandleSent(bytes); },
+                                        [this](double rate) { HandleRate(rate); }};
+        Station::Inflow inflow{{m_peer->second, m_ipv6}, Reassembly(network->GetMaxPayload())};
+        network->GetStation(m_peer->first)->inflows.emplace(*m_flow, std::move(inflow));
     });
     Flush();
     if (!m_sendShut)
@@ -251,12 +296,15 @@ Socket::Flush()
     }
     if (m_sendShut)
     {
-        station->outflows.at(*m_peer) = {};
+        station->outflows.at(m_outflow) = {};
     }
-    size_t most = m_network.lock()->GetMaxPayload();
+    auto network = m_network.lock();
+    size_t most = network->GetMaxPayload();
+    Reassembly& writes = network->GetStation(m_outflow.first)->inflows.at(*m_flow).writes;
     station->Tell([&](ffi::Host& host, uint64_t now) {
         for (const auto& packet : std::exchange(m_unflushed, {}))
         {
+            writes.Expect(packet);
             std::vector<uint8_t> bytes(packet->GetSize());
             packet->CopyData(bytes.data(), bytes.size());
             for (size_t offset = 0; offset < bytes.size(); offset += most)
@@ -327,7 +375,7 @@ Socket::HandleRate(double rate)
 }
 
 void
-Socket::HandleDelivery(uint16_t source, Ptr<Packet> packet)
+Socket::HandleDelivery(Endpoint source, Ptr<Packet> packet)
 {
     m_receivedBytes += packet->GetSize();
     m_received.emplace_back(source, packet);
@@ -350,22 +398,30 @@ Socket::Recv(uint32_t maxSize, uint32_t flags)
 Ptr<Packet>
 Socket::RecvFrom(uint32_t maxSize, uint32_t, Address& from)
 {
-    if (m_received.empty() || m_received.front().second->GetSize() > maxSize)
+    if (m_received.empty() || maxSize == 0)
     {
         m_errno = m_received.empty() ? ERROR_AGAIN : ERROR_MSGSIZE;
         return nullptr;
     }
     auto [source, packet] = m_received.front();
-    m_received.pop_front();
+    if (packet->GetSize() > maxSize)
+    {
+        m_received.front().second = packet->CreateFragment(maxSize, packet->GetSize() - maxSize);
+        packet = packet->CreateFragment(0, maxSize);
+    }
+    else
+    {
+        m_received.pop_front();
+    }
     m_receivedBytes -= packet->GetSize();
-    from = Network::GetAddress(source, m_port.value_or(0));
+    from = Name(source);
     return packet;
 }
 
 int
 Socket::GetSockName(Address& address) const
 {
-    address = Network::GetAddress(m_node->GetId(), m_port.value_or(m_peer ? m_peer->second : 0));
+    address = Name(Endpoint(m_node->GetId(), m_port ? m_port->first : m_outflow.second));
     return 0;
 }
 
@@ -376,7 +432,7 @@ Socket::GetPeerName(Address& address) const
     {
         return -1;
     }
-    address = Network::GetAddress(m_peer->first, m_peer->second);
+    address = Name(*m_peer);
     return 0;
 }
 

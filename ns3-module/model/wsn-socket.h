@@ -21,9 +21,9 @@ class Station;
 /**
  * A socket over whichever transport TransportHelper installed, for ns-3's stock applications.
  *
- * Data flows from a connected socket to one that is bound at a sink. Addresses are
- * InetSocketAddress: those of TransportHelper::GetAddress, or the nodes' own if they have IPv4.
- * A write that fits a frame stays one packet, and a larger one arrives in pieces.
+ * Data flows from a connected socket to one that is bound at a sink. Addresses are those of
+ * TransportHelper::GetAddress, or the nodes' own if they have IPv4 or IPv6. A write arrives whole,
+ * once and with its tags, or not at all. One that does not fit a frame travels in pieces.
  */
 class Socket : public ns3::Socket
 {
@@ -71,12 +71,13 @@ class Socket : public ns3::Socket
     Station* GetStation() const;
     int Fail(SocketErrno error);
     Endpoint Resolve(const Address& address) const;
+    Address Name(Endpoint endpoint) const;
     void Open();
     /// Passes what has been written, and then the end of it, to the transport.
     void Flush();
     void HandleSent(uint32_t bytes);
     void HandleRate(double rate);
-    void HandleDelivery(uint16_t source, Ptr<Packet> packet);
+    void HandleDelivery(Endpoint source, Ptr<Packet> packet);
 
     std::weak_ptr<Network> m_network;
     Ptr<Node> m_node;
@@ -86,15 +87,21 @@ class Socket : public ns3::Socket
     double m_weight = 1;
     TracedValue<double> m_rate{0};
 
+    /// The script names addresses to this socket as IPv6.
+    bool m_ipv6 = false;
+
     std::optional<Endpoint> m_peer;
     std::optional<uint32_t> m_flow;
+    /// The sink, and the flow's port: the peer's, unless another socket of this node has that.
+    Endpoint m_outflow;
     bool m_sendShut = false;
     std::vector<Ptr<Packet>> m_unflushed;
     /// Bytes that have been written, and not yet accepted by the transport.
     uint32_t m_buffered = 0;
 
-    std::optional<uint16_t> m_port;
-    std::deque<std::pair<uint16_t, Ptr<Packet>>> m_received;
+    /// The port that it listens on, and whether as IPv6.
+    std::optional<std::pair<uint16_t, bool>> m_port;
+    std::deque<std::pair<Endpoint, Ptr<Packet>>> m_received;
     uint32_t m_receivedBytes = 0;
 };
 

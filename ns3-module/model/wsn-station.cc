@@ -239,11 +239,27 @@ Station::Deliver(const ffi::Step& step)
     {
         m_stack->m_deliver(step.peer, bytes.size(), Seconds(step.value));
     }
-    if (auto listener = listeners.find(step.port); listener != listeners.end())
+    Port port{step.port, false};
+    Ptr<Packet> write;
+    if (auto inflow = inflows.find(step.flow); inflow != inflows.end())
+    {
+        port = inflow->second.port;
+        write = inflow->second.writes.Receive(step.count, bytes.data(), bytes.size());
+        if (!write)
+        {
+            return;
+        }
+    }
+    auto listener = listeners.find(port);
+    if (listener == listeners.end())
+    {
+        listener = listeners.find({port.first, !port.second});
+    }
+    if (listener != listeners.end())
     {
         // A copy, since the application may close its socket from within.
         auto deliver = listener->second;
-        deliver(step.peer, Create<Packet>(bytes.data(), bytes.size()));
+        deliver(step.peer, step.port, write ? write : Create<Packet>(bytes.data(), bytes.size()));
     }
 }
 
@@ -257,7 +273,8 @@ Station::NotifySocket(const ffi::Step& step)
     }
     // Copies, for the same reason as in Deliver().
     auto [sent, rate] = outflow->second;
-    if (!sent && step.kind == ffi::StepKind::Closed)
+    // A flow that was lost may open again, to send the rest, so it keeps its port.
+    if (!sent && step.kind == ffi::StepKind::Closed && step.count != 0)
     {
         outflows.erase(outflow);
     }

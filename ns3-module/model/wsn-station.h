@@ -5,6 +5,7 @@
 
 #include "wsn-core.h"
 #include "wsn-radio.h"
+#include "wsn-reassembly.h"
 #include "wsn-stack.h"
 
 #include "ns3/random-variable-stream.h"
@@ -76,8 +77,21 @@ class Station
     /// Is shown each step that concerns connections of readings and control messages.
     std::function<void(const ffi::Step&, rust::Slice<const uint8_t>)> endpoint;
 
-    /// Who is given the packets that are delivered, by port.
-    std::map<uint16_t, std::function<void(NodeId source, Ptr<Packet>)>> listeners;
+    /// A port, and whether it was named by an IPv6 address.
+    using Port = std::pair<uint16_t, bool>;
+
+    /// Who is given the packets that are delivered, with their source and their flow's port.
+    std::map<Port, std::function<void(NodeId, uint16_t, Ptr<Packet>)>> listeners;
+
+    /// A flow that a socket opened to this node.
+    struct Inflow
+    {
+        Port port; //!< The one that it connected to, which the flow itself may not have.
+        Reassembly writes;
+    };
+
+    /// By the number that the core gave the flow.
+    std::map<uint32_t, Inflow> inflows;
 
     /// A flow that a socket opened and the transport has not finished with. Both callbacks are
     /// empty once the socket is closed.

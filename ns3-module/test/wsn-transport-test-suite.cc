@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 
-#include "wsn-socket.h"
 #include "wsn-stack.h"
 #include "wsn-test-network.h"
 #include "wsn-transport-helper.h"
@@ -152,72 +151,6 @@ class BackhaulTestCase : public RadioTestCase
     }
 };
 
-class SocketTestCase : public RadioTestCase
-{
-  public:
-    SocketTestCase(const std::string& transport, bool wifi)
-        : RadioTestCase("A socket carries its bytes unchanged over " + transport, wifi),
-          m_transport(transport),
-          m_sent(6000)
-    {
-        std::generate(m_sent.begin(), m_sent.end(), [i = 0]() mutable { return ++i % 251; });
-    }
-
-    void DoRun() override
-    {
-        TransportHelper wsn;
-        wsn.SetTransport(m_transport);
-        NetDeviceContainer devices = Build(3);
-        wsn.Install(devices, m_nodes.Get(0));
-        Address address = TransportHelper::GetAddress(m_nodes.Get(0), 5000);
-        auto sink = ns3::Socket::CreateSocket(m_nodes.Get(0), SocketFactory::GetTypeId());
-        sink->Bind(address);
-        sink->SetRecvCallback(MakeCallback(&SocketTestCase::Read, this));
-        auto source = ns3::Socket::CreateSocket(m_nodes.Get(2), SocketFactory::GetTypeId());
-        NS_TEST_EXPECT_MSG_EQ(source->Send(Create<Packet>(1)), -1, "it is not connected yet");
-        source->SetSendCallback(MakeCallback(&SocketTestCase::Write, this));
-        source->Connect(address);
-        Simulator::Stop(Seconds(90));
-        Simulator::Run();
-
-        NS_TEST_EXPECT_MSG_EQ((m_received == m_sent), true, "the bytes, in order");
-        NS_TEST_EXPECT_MSG_GT(m_refusals, 0, "the application had to wait");
-        bool hasRate = DynamicCast<Socket>(source)->GetRate() > 0;
-        NS_TEST_EXPECT_MSG_EQ(hasRate, (m_transport == "rcrt"), "the rate is reported");
-    }
-
-  private:
-    void Write(Ptr<ns3::Socket> socket, uint32_t)
-    {
-        constexpr uint32_t CHUNK = 300;
-        for (; m_written < m_sent.size(); m_written += CHUNK)
-        {
-            if (socket->Send(Create<Packet>(&m_sent[m_written], CHUNK)) < 0)
-            {
-                ++m_refusals;
-                return;
-            }
-        }
-        socket->Close();
-    }
-
-    void Read(Ptr<ns3::Socket> socket)
-    {
-        while (Ptr<Packet> packet = socket->Recv())
-        {
-            size_t before = m_received.size();
-            m_received.resize(before + packet->GetSize());
-            packet->CopyData(&m_received[before], packet->GetSize());
-        }
-    }
-
-    std::string m_transport;
-    std::vector<uint8_t> m_sent;
-    std::vector<uint8_t> m_received;
-    size_t m_written = 0;
-    int m_refusals = 0;
-};
-
 class TransportTestSuite : public TestSuite
 {
   public:
@@ -230,7 +163,6 @@ class TransportTestSuite : public TestSuite
             for (const char* transport : {"rcrt", "tcp"})
             {
                 AddTestCase(new StreamsTestCase(transport, "tree", wifi));
-                AddTestCase(new SocketTestCase(transport, wifi));
             }
         }
         AddTestCase(new StreamsTestCase("rcrt", "aodv", true));

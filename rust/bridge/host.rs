@@ -38,6 +38,7 @@ fn step(kind: StepKind, peer: NodeId) -> Step {
         cause: ffi::Cause::Queue,
         peer: peer.0,
         port: 0,
+        flow: u32::MAX,
         count: 0,
         value: 0.0,
         stamp: Tag::default(),
@@ -202,8 +203,12 @@ impl Host {
             Action::Transmit { to, frame } => (step(StepKind::Transmit, to), self.split(frame)),
             Action::Backhaul { to, frame } => (step(StepKind::Backhaul, to), self.split(frame)),
             Action::Deliver { source, port, payload } => {
-                let value = payload.stamp.map_or(0.0, |stamp| (now - stamp.sent).as_secs_f64());
-                (Step { port, value, ..step(StepKind::Deliver, source) }, payload)
+                let mut step = Step { port, ..step(StepKind::Deliver, source) };
+                if let Some(stamp) = payload.stamp {
+                    (step.flow, step.count) = (stamp.flow.0, stamp.sequence);
+                    step.value = (now - stamp.sent).as_secs_f64();
+                }
+                (step, payload)
             }
             Action::Ip { flow, request: IpRequest::Send(payload) } => {
                 (flow_step(StepKind::IpSend, flow), payload)

@@ -187,7 +187,7 @@ pub mod ffi {
         IpClose,
         /// stamp and the bytes.
         IpReceive,
-        /// peer, port, the bytes, and the latency in seconds as value.
+        /// peer, port, flow, the bytes, their place in the flow as count, and the latency in seconds as value.
         Deliver,
         /// peer, port and value.
         Estimate,
@@ -220,6 +220,8 @@ pub mod ffi {
         cause: Cause,
         peer: u16,
         port: u16,
+        /// As add_socket numbers them. The largest value if there is none.
+        flow: u32,
         count: u32,
         value: f64,
         stamp: [u8; 32],
