@@ -2,7 +2,8 @@
 """Find ns-3 and print how to build against it, one `key=value` a line.
 
 The order is NS3_PREFIX, the official wheel (fetched once into the user's cache), a system install.
-With --cflags or --libs, print compiler or linker flags on one line instead.
+With --cflags or --libs, print compiler or linker flags on one line instead. --script-libs is
+--libs for a user's script, which may use any module.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,6 +29,8 @@ MODULES = (
     "wifi", "lr-wpan",
     "spectrum", "antenna", "propagation", "mobility", "network", "core",
 )  # fmt: skip
+# The visualizer needs a Python interpreter, and a second copy of our module would clash with ours.
+UNLINKED_MODULES = ("visualizer", "wsn-transport")
 CORE_LIBRARY = re.compile(r"lib(ns3(?:\.\d+(?:\.\d+)?|-dev)?)-core(-\w+)?\.so")
 HOW_TO_GET = """Get ns-3 in one of these ways, then build again:
   - on x86-64 Linux, let pip reach PyPI, and the ns-3.44 wheel is fetched for you;
@@ -77,8 +81,19 @@ class Install:
             flags.append("-DNS3_LOG_ENABLE")
         return flags
 
-    def libraries(self) -> list[str]:
-        return [f"{self.stem}-{module}{self.suffix}" for module in MODULES]
+    def libraries(self, modules: Sequence[str] = MODULES) -> list[str]:
+        return [f"{self.stem}-{module}{self.suffix}" for module in modules]
+
+    def script_modules(self) -> list[str]:
+        """Every module that a script can use. Their headers tell them from ns-3's other files."""
+        headers = sorted((self.include / "ns3").glob("*-module.h"))
+        names = (header.name.removesuffix("-module.h") for header in headers)
+        others = [name for name in names if name not in MODULES + UNLINKED_MODULES]
+        return [*(name for name in others if self.library(name).exists()), *MODULES]
+
+    def link_flags(self, modules: Sequence[str]) -> list[str]:
+        libraries = (f"-l{name}" for name in self.libraries(modules))
+        return [f"-L{self.libdir}", *libraries, *self.runtime_flags()]
 
     def runtime_flags(self) -> list[str]:
         return [f"-Wl,-rpath,{self.libdir}", "-Wl,--disable-new-dtags"]
@@ -175,6 +190,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cflags", action="store_true")
     parser.add_argument("--libs", action="store_true")
+    parser.add_argument("--script-libs", action="store_true")
     arguments = parser.parse_args()
     try:
         install = find()
@@ -182,9 +198,11 @@ def main() -> int:
         print(f"error: no usable ns-3: {error}.\n{HOW_TO_GET}", file=sys.stderr)
         return 1
     flags = install.cflags() if arguments.cflags else []
-    if arguments.libs:
-        flags += [f"-L{install.libdir}", *(f"-l{name}" for name in install.libraries())]
-        flags += install.runtime_flags()
+    if arguments.libs or arguments.script_libs:
+        flags += install.link_flags(install.script_modules() if arguments.script_libs else MODULES)
+    if arguments.script_libs:
+        # The wheel's config-store calls GTK without linking it. Only GtkConfigStore gets that far.
+        flags.append("-Wl,--allow-shlib-undefined")
     if flags:
         print(" ".join(flags))
         return 0

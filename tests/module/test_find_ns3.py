@@ -48,6 +48,14 @@ class Find(unittest.TestCase):
         os.environ["NS3_PREFIX"] = str(self.install("own", "3.48"))
         self.assertEqual((find_ns3.find().version(), find_ns3.find().standard()), ("3.48", 23))
 
+    def test_a_script_gets_every_module_and_no_other_library(self):
+        prefix = self.install("system", "3.48")
+        for name in ("olsr", "visualizer", "wsn-transport", "olsr-test", "olsr-debug", "monolib"):
+            (prefix / f"lib/libns3.48-{name}.so").touch()
+        for name in ("core", "olsr", "visualizer", "wsn-transport", "unbuilt"):
+            (prefix / f"include/ns3/{name}-module.h").touch()
+        self.assertEqual(find_ns3.find().script_modules(), ["olsr", *find_ns3.MODULES])
+
     def test_a_bad_prefix_is_not_passed_over(self):
         self.install("system", "3.37")
         os.environ["NS3_PREFIX"] = str(self.work)
