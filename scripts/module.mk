@@ -6,6 +6,7 @@ OBJECTS := $(patsubst %.cc,$(OUT)/%.o,$(wildcard $(FOLDERS:=/*.cc)))
 TESTS := $(patsubst %.cc,$(OUT)/%.o,$(wildcard ns3-module/test/*.cc tests/module/*.cc) \
          cpp/engine/calendar.cc cpp/engine/paged-scheduler.cc)
 EXAMPLES := $(patsubst examples/%.cc,$(OUT)/%,$(wildcard examples/*.cc))
+SCRIPTS := $(patsubst tests/module/scripts/%.cc,$(OUT)/%,$(wildcard tests/module/scripts/*.cc))
 FLAGS := -O2 -fPIC -Wall -Wextra $(NS3_CFLAGS) -DWSN_NS3_VERSION='"$(NS3_VERSION)"' \
          $(FOLDERS:%=-I%) -Icpp -Icpp/engine -isystem $(CARGO_OUT)/cxxbridge
 
@@ -19,7 +20,7 @@ $(OUT)/%.o: %.cc $(shell find ns3-module cpp -name '*.h') rust/bridge/mod.rs
 	$(CXX) $(FLAGS) -c $< -o $@
 
 .PHONY: programs
-programs: $(OUT)/test-runner $(EXAMPLES)
+programs: $(OUT)/test-runner $(EXAMPLES) $(SCRIPTS)
 
 # With the generated header, which the module's private ones name, but not the core's symbols.
 $(TESTS): FLAGS += -O0
@@ -27,7 +28,8 @@ $(OUT)/test-runner: $(TESTS) $(CONFIG)
 	$(CXX) -o $@ $(TESTS) $$($(CONFIG))
 
 # Each is built as a user's own program would be: outside the checkout, with wsn-config alone.
-$(EXAMPLES): $(OUT)/%: examples/%.cc $(CONFIG)
+vpath %.cc examples tests/module/scripts
+$(EXAMPLES) $(SCRIPTS): $(OUT)/%: %.cc $(CONFIG)
 	@echo "Compiling $<"
 	cp $< $@.cc
-	cd $(OUT) && $(CXX) -Wall -Wextra -c $*.cc $$($(CONFIG) | sed 's/ -L.*//') && $(CXX) -o $* $*.o $$($(CONFIG))
+	cd $(OUT) && $(CXX) -Wall -Wextra -c $*.cc $$($(CONFIG) --cflags) && $(CXX) -o $* $*.o $$($(CONFIG) --libs)

@@ -15,6 +15,8 @@ namespace
 
 /// More than any valid count or time, and few enough that ns-3 can hold them as seconds.
 constexpr double LARGEST = 4e9;
+/// What --PrintHelp shows as each option's default. SEM passes that back as its value.
+constexpr const char* UNSET = "as the script sets it";
 
 double
 ParseNumber(const std::string& option, const std::string& text, const std::string& unit)
@@ -34,14 +36,17 @@ ParseNumber(const std::string& option, const std::string& text, const std::strin
 std::istream&
 operator>>(std::istream& is, OptionHandler& handler)
 {
-    handler.take({std::istreambuf_iterator<char>(is), {}});
+    if (std::string text{std::istreambuf_iterator<char>(is), {}}; text != UNSET)
+    {
+        handler.take(text);
+    }
     return is;
 }
 
 std::ostream&
 operator<<(std::ostream& os, const OptionHandler&)
 {
-    return os << "as the script sets it";
+    return os << UNSET;
 }
 
 void

@@ -7,7 +7,9 @@ import shutil
 import subprocess
 import tempfile
 import unittest
+from collections import Counter
 from pathlib import Path
+from xml.etree import ElementTree
 
 PROGRAMS = Path(os.environ["WSN_PROGRAMS"])
 RELIABLE = ("rcrt", "reliable", "tcp")
@@ -94,6 +96,16 @@ class Examples(ProgramTest):
             # Two samples of 40 bytes a second for a minute.
             self.assertIn("Samples: 4800 bytes\nFile: 10000 bytes", result["stderr"])
 
+    def test_every_transport_delivers_writes_whole_through_loss(self):
+        for transport in transports():
+            with self.subTest(transport):
+                arguments = ("--wsn-link-loss=0.4", "--wsn-set=link.retries=0")
+                result = self.result("wsn-sockets", f"--transport={transport}", *arguments)
+                received = int(re.search(r"File: (\d+) bytes", result["stderr"])[1])
+                self.assertGreater(received, 0)
+                # The file of 10,000 bytes is 19 writes of 512, and one of 272.
+                self.assertIn(received % 512, (0, 272))
+
     def test_the_scripts_policy_gives_the_camera_three_times_the_rate_of_the_others(self):
         result = self.result("wsn-custom-policy")
         self.assert_perfect(result)
@@ -113,7 +125,47 @@ class Examples(ProgramTest):
         self.assert_refused("wsn-from-file", "--sink=99", "99")
 
 
+@unittest.skipIf(os.environ.get("WSN_UNOPTIMISED"), "the source tree has only our own dependencies")
+class OtherModules(ProgramTest):
+    def animate(self, *arguments):
+        with tempfile.NamedTemporaryFile() as file:
+            traffic = ("--wsn-rate=2", "--wsn-packets=20")
+            result = self.result("other-modules", f"--animation={file.name}", *traffic, *arguments)
+            return result, ElementTree.parse(file.name).getroot()
+
+    def test_olsr_ping_and_flow_monitor_work_beside_a_transport(self):
+        result, _ = self.animate()
+        self.assert_perfect(result)
+        self.assertIn("A reply to the ping", result["stderr"])
+        self.assertEqual(re.findall("FlowMonitor.*", result["stderr"]), ["FlowMonitor: 10 of 10"])
+
+    def test_flow_monitor_on_our_udp_and_tcp_draws_one_warning(self):
+        for arguments in (("--wifi=1", "--transport=udp"), ("--wifi=0", "--transport=tcp")):
+            result, _ = self.animate(*arguments)
+            self.assert_perfect(result)
+            self.assertEqual(result["stderr"].count("warning: FlowMonitor cannot follow"), 1)
+
+    def test_netanim_shows_each_hop_of_each_packet(self):
+        for radio in ("--wifi=1", "--wifi=0"):
+            _, animation = self.animate(radio)
+            self.assertEqual(len(animation.findall("node")), 3)
+            senders = {frame.get("uId"): frame.get("fId") for frame in animation.iter("pr")}
+            hops = Counter(
+                (senders.get(rx.get("uId")), rx.get("tId")) for rx in animation.iter("wpr")
+            )
+            self.assertGreaterEqual(hops["2", "1"], 20)
+            self.assertGreaterEqual(hops["1", "0"], 2 * 20)
+
+
 class Conventions(ProgramTest):
+    def test_each_default_in_the_help_may_be_passed_back_as_sem_does(self):
+        options = run("wsn-minimal", "--PrintHelp").stdout.split("General Arguments:")[0]
+        defaults = dict(re.findall(r"(?m)^ +--([\w-]+):.*\[(.*)\]$", options))
+        self.assertEqual(len(defaults), options.count("    --"))
+        del defaults["wsn-json"]
+        arguments = (f"--{name}={value}" for name, value in defaults.items())
+        self.assertEqual(self.result("wsn-minimal", *arguments), self.result("wsn-minimal"))
+
     def test_parameters_are_attributes(self):
         self.assertIn(
             "ns3::wsn::Rcrt::InitialRate=[0.5]",

@@ -13,6 +13,7 @@
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 
+#include <iostream>
 #include <utility>
 
 namespace ns3::wsn
@@ -52,6 +53,21 @@ BytesOf(const Packet& packet)
     std::vector<uint8_t> bytes(packet.GetSize());
     packet.CopyData(bytes.data(), bytes.size());
     return bytes;
+}
+
+/// By the tag's name, so that we need not link that module.
+bool
+HasFlowMonitorTag(const Packet& packet)
+{
+    for (ByteTagIterator tags = packet.GetByteTagIterator(); tags.HasNext();)
+    {
+        std::string name = tags.Next().GetTypeId().GetName();
+        if (name == "ns3::Ipv4FlowProbeTag" || name == "ns3::Ipv6FlowProbeTag")
+        {
+            return true;
+        }
+    }
+    return false;
 }
 
 std::pair<NodeId, uint16_t>
@@ -299,6 +315,12 @@ IpCarrier::OnPacket(NodeId from, NodeId to, const Packet& segment, const Packet&
             found->second.sent = end;
             ReportSoon(key);
         }
+    }
+    if (HasFlowMonitorTag(frame) && !std::exchange(m_warnedOfFlowMonitor, true))
+    {
+        std::cerr << "warning: FlowMonitor cannot follow this transport's packets, and counts none "
+                     "as received; use TransportHelper's results for its flows"
+                  << std::endl;
     }
     std::vector<uint8_t> bytes = BytesOf(frame);
     m_tell(from, [&](ffi::Host& host, uint64_t now) {

@@ -107,6 +107,7 @@ class IpCarrier
     /// The stamp of the datagram that is passing through UDP, either way.
     Stamp m_datagramStamp{};
     bool m_receiving = false; //!< IP is dealing with a packet that has just arrived.
+    bool m_warnedOfFlowMonitor = false;
     int64_t m_firstStream = -1;
 };
 
