@@ -12,7 +12,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 PROGRAMS = Path(os.environ["WSN_PROGRAMS"])
-RELIABLE = ("rcrt", "reliable", "tcp")
+RELIABLE = ("rcrt", "reliable", "tcp", "weir")
 
 
 def run(program, *arguments, under=(), **environment):
