@@ -39,29 +39,20 @@ FindFault(double total, size_t count, const std::vector<double>& rates)
 void
 Allocate(void* context, double total, const WsnClaim* claims, double* rates, size_t count)
 {
-    std::vector<Claim> list;
-    std::transform(claims, claims + count, std::back_inserter(list), [](const WsnClaim& claim) {
-        return Claim{claim.source, claim.port, claim.demand, claim.weight};
+    // What the core goes on with after a mistake, until it returns and that is raised.
+    std::fill_n(rates, count, total / static_cast<double>(count));
+    DeferMistakes("the allocation policy", [&] {
+        std::vector<Claim> list;
+        std::transform(claims, claims + count, std::back_inserter(list), [](const WsnClaim& claim) {
+            return Claim{claim.source, claim.port, claim.demand, claim.weight};
+        });
+        std::vector<double> result = (*static_cast<Policy*>(context))(total, list);
+        if (std::string fault = FindFault(total, count, result); !fault.empty())
+        {
+            Refuse("the allocation policy " + fault);
+        }
+        std::copy(result.begin(), result.end(), rates);
     });
-    std::vector<double> result;
-    // No exception may unwind into Rust.
-    try
-    {
-        result = (*static_cast<Policy*>(context))(total, list);
-    }
-    catch (const std::exception& error)
-    {
-        Refuse(std::string("the allocation policy threw an exception: ") + error.what());
-    }
-    catch (...)
-    {
-        Refuse("the allocation policy threw an exception");
-    }
-    if (std::string fault = FindFault(total, count, result); !fault.empty())
-    {
-        Refuse("the allocation policy " + fault);
-    }
-    std::copy(result.begin(), result.end(), rates);
 }
 
 } // namespace

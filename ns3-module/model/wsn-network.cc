@@ -5,6 +5,7 @@
 #include "wsn-aodv-routes.h"
 #include "wsn-backhaul.h"
 #include "wsn-ip-carrier.h"
+#include "wsn-ip-link.h"
 #include "wsn-radio-factory.h"
 
 #include "ns3/inet-socket-address.h"
@@ -45,6 +46,15 @@ rust::Slice<const uint16_t>
 AsSlice(const std::vector<uint16_t>& ids)
 {
     return {ids.data(), ids.size()};
+}
+
+void
+PrintIfError(const std::string& error)
+{
+    if (!error.empty())
+    {
+        std::cerr << "error: " << error << std::endl;
+    }
 }
 
 } // namespace
@@ -192,6 +202,17 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
     Describe(devices, sinks);
     m_maxPayload = Checked([&] { return m_experiment->check(); });
     ffi::Needs needs = m_experiment->needs();
+    // The last refusals come before the first change to a node, so that Install can be tried again.
+    if (needs.aodv)
+    {
+        RefuseIf(AodvRoutes::Check(devices));
+    }
+    else if (needs.ip)
+    {
+        std::for_each(devices.Begin(), devices.End(), [this](auto device) {
+            RefuseIf(IpLink::Check(device->GetNode(), m_wifi));
+        });
+    }
     bool overhear = needs.overhearing || needs.overheard_senders;
     auto radios = WrapRadios(devices, {overhear, needs.link_loss, options.preparation});
     m_needs = needs;
@@ -199,7 +220,6 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
     std::vector<Ptr<AodvRoutes>> aodv(radios.size());
     if (needs.aodv)
     {
-        RefuseIf(AodvRoutes::Check(devices));
         aodv = AodvRoutes::Install(devices);
     }
     m_stations.resize(*std::max_element(ids.begin(), ids.end()) + 1);
@@ -222,6 +242,7 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
     }
     Simulator::ScheduleNow(&Network::Start, this);
     Simulator::ScheduleDestroy([self = shared_from_this()] { self->Destroy(); });
+    FinishOnFlush(weak_from_this(), [this] { PrintIfError(FinishTraces()); });
 }
 
 void
@@ -413,10 +434,7 @@ Network::FinishTraces()
 void
 Network::Destroy()
 {
-    if (std::string error = FinishTraces(); !error.empty())
-    {
-        std::cerr << "error: " << error << std::endl;
-    }
+    PrintIfError(FinishTraces());
     m_ip.reset();
     m_stations.clear();
     m_backhaul.reset();

@@ -151,8 +151,10 @@ Station::Pump()
     uint64_t now = CoreNow();
     for (ffi::Step step = host.poll(now); step.kind != ffi::StepKind::Idle; step = host.poll(now))
     {
+        RaiseDeferred();
         Execute(step);
     }
+    RaiseDeferred();
     m_pumping = false;
 
     // A later event is left pending, since ns-3 keeps a cancelled one in its queue all the same.

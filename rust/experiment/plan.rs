@@ -117,7 +117,8 @@ impl Plan {
                 "{key} cannot differ from node to node; set it for the whole network"
             ));
         }
-        self.overrides.entry(node).or_default().insert(spec.key, spec.parse(text)?);
+        let value = spec.parse(text)?;
+        self.overrides.entry(node).or_default().insert(spec.key, value);
         Ok(())
     }
 
@@ -163,6 +164,7 @@ impl Plan {
         nodes: impl IntoIterator<Item = (NodeId, Option<Name>)>,
     ) -> Result<(), BadInput> {
         let mut names = Names::default();
+        self.nodes.clear();
         for (id, name) in nodes {
             self.nodes.insert(id);
             if !names.insert(id, name.unwrap_or(Name::Number(id.0.into()))) {

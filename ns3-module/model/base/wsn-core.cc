@@ -5,9 +5,6 @@
 #include "ns3/log.h"
 #include "ns3/simulator.h"
 
-#include <cstdio>
-#include <cstdlib>
-#include <iostream>
 #include <iterator>
 #include <string_view>
 
@@ -31,25 +28,6 @@ WriteLog([[maybe_unused]] uint8_t level,
 }
 
 } // namespace
-
-void
-Refuse(const std::string& reason)
-{
-    std::cout.flush();
-    std::cerr << "error: " << reason << std::endl;
-    std::fflush(nullptr);
-    // ns-3's static objects are not safe to destroy in the middle of a run.
-    std::_Exit(2);
-}
-
-void
-RefuseIf(const std::string& reason)
-{
-    if (!reason.empty())
-    {
-        Refuse(reason);
-    }
-}
 
 uint64_t
 CoreNow()

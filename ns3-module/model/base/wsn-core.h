@@ -6,18 +6,13 @@
 // The way into the Rust core. It names a generated header, so no public header may include it.
 
 #include "rust/cxx.h"
+#include "wsn-mistake.h"
 #include "wsn-transport/rust/bridge/mod.rs.h"
 
 #include <string>
 
 namespace ns3::wsn
 {
-
-/// Reports a mistake in the user's input and ends the program with status 2, as `wsn` does.
-[[noreturn]] void Refuse(const std::string& reason);
-
-/// Refuses if there is a reason to.
-void RefuseIf(const std::string& reason);
 
 /// Makes a call into the core, and refuses if the core does. `place` goes before its message.
 template <typename Call>

@@ -100,7 +100,6 @@ IpCarrier::IpCarrier(const ffi::Experiment& experiment,
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
         Ptr<Node> node = (*device)->GetNode();
-        RefuseIf(IpLink::Check(node, m_wifi));
         auto send = [this, from = node->GetId()](NodeId to, auto& segment, auto& frame) {
             OnPacket(from, to, segment, frame);
         };

@@ -53,6 +53,15 @@ WifiRadio::Check(Ptr<WifiNetDevice> device)
 std::vector<Ptr<Radio>>
 WifiRadio::Wrap(const NetDeviceContainer& devices, const RadioOptions& options)
 {
+    auto hasErrorModel = [](Ptr<NetDevice> device) {
+        PointerValue own;
+        DynamicCast<WifiNetDevice>(device)->GetPhy()->GetAttribute("PostReceptionErrorModel", own);
+        return own.GetObject() != nullptr;
+    };
+    if (options.extraLoss > 0 && std::any_of(devices.Begin(), devices.End(), hasErrorModel))
+    {
+        Refuse("link loss would replace the PHY's PostReceptionErrorModel; use one of the two");
+    }
     auto book = std::make_shared<AddressBook>();
     std::vector<Ptr<Radio>> radios;
     for (auto device = devices.Begin(); device != devices.End(); ++device)
@@ -91,12 +100,6 @@ WifiRadio::WifiRadio(Ptr<WifiNetDevice> device,
     m_phy->GetState()->TraceConnectWithoutContext("State", MakeCallback(&WifiRadio::OnState, this));
     if (options.extraLoss > 0)
     {
-        PointerValue own;
-        m_phy->GetAttribute("PostReceptionErrorModel", own);
-        if (own.GetObject())
-        {
-            Refuse("link loss would replace the PHY's PostReceptionErrorModel; use one of the two");
-        }
         m_loss->SetUnit(RateErrorModel::ERROR_UNIT_PACKET);
         m_loss->SetRate(options.extraLoss);
         m_phy->SetPostReceptionErrorModel(m_loss);
