@@ -2,9 +2,10 @@
 
 use super::progress::Progress;
 use super::{Error, note, warn};
+use crate::base::BadInput;
 use crate::metrics::write_whole;
 use crate::report;
-use crate::study::{Entry, Outcome, Record, Store, Study, Task, run_all};
+use crate::study::{Design, Entry, Outcome, Record, Store, Study, Task, run_all};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
@@ -29,12 +30,35 @@ impl Batch {
         self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
     }
 
-    /// Runs what a second plan has `added` to the first.
-    pub fn run_second_round(&self, tasks: &[Task], added: usize) {
-        if added > 0 {
-            note(format_args!("Some claims are undecided, and get more runs."));
-            run_all(tasks, self.jobs(), &Progress::new());
+    /// The studies of these designs, and all their runs.
+    pub fn plan(
+        &self,
+        designs: &[Design],
+        store: &mut Store,
+    ) -> Result<(Vec<Study>, Vec<Task>), BadInput> {
+        let plans = designs.iter().map(|design| design.plan(self.runs, store));
+        let (studies, tasks): (Vec<_>, Vec<_>) =
+            plans.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
+        Ok((studies, tasks.concat()))
+    }
+
+    /// Runs what was planned, and then the further runs that undecided claims may have.
+    pub fn run(
+        &self,
+        designs: &[Design],
+        store: &mut Store,
+        (studies, tasks): (Vec<Study>, Vec<Task>),
+    ) -> Result<Vec<Study>, BadInput> {
+        run_all(&tasks, self.jobs(), &Progress::new());
+        if !designs.iter().any(Design::has_second_round) {
+            return Ok(studies);
         }
+        let (longer, all) = self.plan(designs, store)?;
+        if all.len() > tasks.len() {
+            note(format_args!("Some claims are undecided, and get more runs."));
+            run_all(&all, self.jobs(), &Progress::new());
+        }
+        Ok(longer)
     }
 
     /// The store in --out, or else in a folder that lasts as long as the second value.

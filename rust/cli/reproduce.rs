@@ -1,11 +1,10 @@
 //! `wsn reproduce`.
 
 use super::batch::{Batch, forewarn, publish, review};
-use super::progress::Progress;
 use super::{Error, print};
 use crate::metrics::write_whole;
 use crate::report::claims;
-use crate::study::{Store, papers, run_all, tidy_csv};
+use crate::study::{Store, papers, tidy_csv};
 
 #[derive(clap::Args)]
 #[command(mut_arg("out", |flag| flag.help("Keep the runs and the report in this folder, and resume from it [default: wsn-reproduce]")))]
@@ -28,17 +27,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let mut designs = papers::unpack(arguments.paper.as_deref(), &folder.join("experiments"))?;
     designs.retain_mut(|design| !arguments.quick || design.shorten());
     let mut store = Store::open(&folder)?;
-    let mut plan = || {
-        let plans = designs.iter().map(|design| design.plan(arguments.batch.runs, &mut store));
-        let (studies, tasks): (Vec<_>, Vec<_>) =
-            plans.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
-        Ok::<_, Error>((studies, tasks.concat()))
-    };
-    let (studies, first) = plan()?;
-    studies.iter().for_each(forewarn);
-    run_all(&first, arguments.batch.jobs(), &Progress::new());
-    let (studies, tasks) = plan()?;
-    arguments.batch.run_second_round(&tasks, tasks.len() - first.len());
+    let planned = arguments.batch.plan(&designs, &mut store)?;
+    planned.0.iter().for_each(forewarn);
+    let studies = arguments.batch.run(&designs, &mut store, planned)?;
 
     let (mut judged, mut all) = (Vec::new(), Vec::new());
     for study in &studies {

@@ -1,12 +1,11 @@
 //! `wsn sweep`.
 
 use super::batch::{Batch, RESULTS_FILE, forewarn, publish, review};
-use super::progress::Progress;
 use super::{Error, note, print};
 use crate::base::printable;
 use crate::metrics::write_whole;
 use crate::report::claims;
-use crate::study::{Design, Store, cluster, run_all, tidy_csv};
+use crate::study::{Design, Store, cluster, tidy_csv};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -51,12 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         return print(&format!("{}\n", folder.join(cluster::SLURM_FILE).display()));
     }
     if !arguments.merge {
-        run_all(&tasks, arguments.batch.jobs(), &Progress::new());
-        if design.has_second_round() {
-            let (longer, tasks) = design.plan(arguments.batch.runs, &mut store)?;
-            arguments.batch.run_second_round(&tasks, longer.entries.len() - study.entries.len());
-            study = longer;
-        }
+        study = arguments.batch.run(&[design], &mut store, (vec![study], tasks))?.remove(0);
     }
     let outcomes = study.outcomes(&folder);
     let csv = tidy_csv(&outcomes);
