@@ -230,7 +230,8 @@ local weir_connection = integer("weir.connection", "Connection", 2)
 local weir_sequence = integer("weir.sequence", "Sequence number", 2)
 local weir_end = integer("weir.end", "End sequence number", 2)
 local weir_gaps = repeated(sequence({ integer("weir.gap", "First missing", 2), integer("weir.gap_length", "Missing", 2) }))
-local weir_bodies = { [0] = payload, datagram, sequence({ port, weir_end }), sequence({ weir_end, weir_gaps }) }
+local weir_bodies = { [0] = payload, datagram,
+    sequence({ port, integer("weir.first", "First sequence number", 2), weir_end }), sequence({ weir_end, weir_gaps }) }
 
 local function weir(cursor)
     local kind = weir_type(cursor)

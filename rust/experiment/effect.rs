@@ -208,7 +208,9 @@ impl Plan {
         let undone = |spec: Spec| {
             self.nodes.iter().find(|&&node| self.value_at(node, spec.key) != spec.paper)?;
             let (key, paper) = (spec.key, spec.paper?);
-            Some(format!("--variant paper has {key}={paper}, so this {name} is not quite as published"))
+            Some(format!(
+                "--variant paper has {key}={paper}, so this {name} is not quite as published"
+            ))
         };
         match (self.asked_variant, self.variant()) {
             (Some(_), None) => vec![format!("the variant has no effect with {name}")],

@@ -345,7 +345,8 @@ impl Link {
             *tries = Tries::default();
             net.release_one_hop();
         } else {
-            let Tries { started, packets, .. } = std::mem::take(tries);
+            let Tries { started, packets, most_packets, .. } = std::mem::take(tries);
+            tries.most_packets = most_packets - packets;
             persistence.into_iter().for_each(Persistence::finish);
             let started = started.unwrap_or(now);
             let left = (0..packets)

@@ -5,8 +5,7 @@ use super::harness::{assert_near, flow, plan, tree_plan, until};
 use crate::base::{Duration, Event, FlowPlan, NodeId};
 use crate::experiment::{Failure, Plan, Route};
 use crate::metrics::Measurements;
-use crate::net::{Frame, Packed, RoutingMode};
-use crate::transport::weir::{Body, Message};
+use crate::net::{Packed, RoutingMode};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -92,6 +91,32 @@ fn rates_settle_within_15_seconds_of_flows_joining_and_leaving() {
 }
 
 #[test]
+fn a_line_is_shared_equally_whatever_the_queue_and_the_common_weight() {
+    for (queue, weight) in [("4", 1.0), ("16", 1.0), ("128", 0.1), ("128", 100.0)] {
+        let plan = tree_plan("weir", &[0, 1, 2], &[("link.queue", queue)]);
+        let flows = (1..=3).map(|source| FlowPlan { weight, ..flow(source) });
+        let rates = goodputs(&mut Harness::new(plan, flows, 1), &[1, 2, 3], 60.0, 120.0);
+        rates.iter().for_each(|&rate| assert_near(rate, rates[0], 0.1));
+        // Half of what the line carries without packing.
+        assert!(rates[0] > 100.0 / 6.0, "{queue}, {weight}: {rates:?}");
+    }
+}
+
+#[test]
+fn a_congested_relay_that_starts_a_flow_does_not_hold_all_to_its_starting_pace() {
+    let flows = [flow(2), flow(3), FlowPlan { start: 30.0, ..flow(1) }];
+    let mut net = Harness::new(tree_plan("weir", &[0, 1, 1], &[]), flows, 1);
+    assert_near(goodputs(&mut net, &[2], 31.0, 36.0)[0], 600.0 / 4.0, 0.15);
+}
+
+#[test]
+fn a_flow_of_the_least_weight_is_not_parked_on_a_silent_network() {
+    let light = FlowPlan { weight: 0.001, ..packets(1, 2, None) };
+    let mut net = Harness::new(tree_plan("weir", &[0], &[]), [light], 1);
+    assert_eq!(goodputs(&mut net, &[1], 0.0, 16.0), [2.0 / 16.0]);
+}
+
+#[test]
 fn a_lone_packet_is_not_held_back() {
     let plan = tree_plan("weir", &[0, 1, 2], &[]);
     let summary = Harness::new(plan, [packets(3, 50, Some(0.5))], 1).finish().summary;
@@ -125,7 +150,7 @@ fn a_relay_packs_the_packets_of_different_flows() {
 
 #[test]
 fn a_lossy_link_costs_only_its_airtime() {
-    let plan = tree_plan("weir", &[0, 0, 0], &[("link.wait_max", "0.002")]);
+    let plan = tree_plan("weir", &[0, 0, 0], &[("link.wait_min", "0"), ("link.wait_max", "0")]);
     let mut net = Harness::new(plan, (1..=3).map(flow), 1);
     net.links.insert((3, 0), 0.5);
     // A frame from each source takes 1 + 1 + 2 transmissions, and their 9 packets some control.
@@ -168,9 +193,8 @@ fn the_first_and_the_last_packet_may_be_lost_and_each_is_sent_again_once() {
     net.write_to_socket(1, &[b"a", b"b", b"c", b"d", b"e"]);
     let mut to_lose = vec![0, 4];
     net.meddler = Some(Box::new(move |_, frame| {
-        let message = Message::parse(Frame::parse(&frame.bytes).unwrap().body).unwrap();
-        let is_data = matches!(message.body, Body::Data { .. });
-        let lost = to_lose.extract_if(.., |at| is_data && *at == message.sequence).count() > 0;
+        let sequence = frame.stamps.first().copied().flatten().map(|stamp| stamp.sequence);
+        let lost = to_lose.extract_if(.., |at| Some(*at) == sequence).count() > 0;
         if lost { vec![] } else { vec![Duration::ZERO] }
     }));
     net.run_until(30.0);
@@ -180,9 +204,10 @@ fn the_first_and_the_last_packet_may_be_lost_and_each_is_sent_again_once() {
 }
 
 #[test]
-fn after_the_sink_restarts_nothing_is_missing() {
+fn after_the_sink_restarts_nothing_is_missing_and_only_the_unacknowledged_comes_twice() {
     let plan = failing(tree_plan("weir", &[0, 1], &[]), "0@30-50");
     let Measurements { summary, flows, .. } =
         Harness::new(plan, [packets(2, 1000, Some(10.0))], 1).finish();
     assert_eq!((summary.delivered, summary.corrupted, flows[0].status.problem()), (1000, 0, None));
+    assert!(summary.duplicates <= 128);
 }

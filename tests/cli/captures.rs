@@ -87,14 +87,13 @@ fn every_frame_of_every_transport_is_understood() {
 
 #[test]
 fn a_packed_frame_shows_each_of_its_payloads() {
-    let queries =
-        [("wsn.run.packets == 3", "wsn.origin wsn.weir.type wsn.weir.sequence wsn.payload")];
+    let queries = [("wsn.run.packets == 3", "wsn.origin wsn.weir.type wsn.payload")];
     let arguments = "--topology line:2 --packets 7 --payload 2 --transport weir";
     let Some(found) = dissect(arguments, &queries) else { return };
     // The flow's first packet has the port, and so is a run of its own.
     let fields: Vec<_> = found[0][0].split(' ').collect();
-    let lengths: Vec<_> = fields[3].split(',').map(str::len).collect();
-    assert_eq!((&fields[..3], lengths), (&["1", "0", "1"][..], vec![4; 3]));
+    let lengths: Vec<_> = fields[2].split(',').map(str::len).collect();
+    assert_eq!((&fields[..2], lengths), (&["1", "0"][..], vec![4; 3]));
 }
 
 #[test]

@@ -14,6 +14,9 @@ const RISE_GAIN: f64 = 0.3;
 /// up to this excess.
 const MOST_EXCESS: f64 = 10.0;
 
+/// A queue that is over half full is too long whatever its delay. A full one has this excess.
+const FULL_EXCESS: f64 = 5.0;
+
 /// The queue at one moment.
 #[derive(Clone, Copy)]
 pub struct Backlog {
@@ -63,8 +66,9 @@ impl Detector {
         // No flow through here can be faster than this node.
         let level = in_force.max((self.service * backlog.frameful as f64).sqrt());
         let delay = backlog.waiting as f64 * self.service / (self.target.as_secs_f64() * level);
-        let fill = 2.0 * backlog.waiting as f64 / backlog.capacity as f64;
-        let excess = (delay.max(fill) - 1.0).min(MOST_EXCESS);
+        // The frame at the front is half gone, on average.
+        let fill = (2 * backlog.waiting + backlog.frameful) as f64 / backlog.capacity as f64;
+        let excess = (delay - 1.0).max(FULL_EXCESS * (fill - 1.0)).min(MOST_EXCESS);
         let since = self.congested_at.take();
         if excess <= 0.0 || self.cut_off {
             return None;

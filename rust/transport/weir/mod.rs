@@ -14,7 +14,7 @@ use super::{Hooks, Needs, Protocol, stream};
 use crate::base::{Duration, Settings, Value, parameters};
 use node::Weir;
 #[cfg(test)]
-pub use wire::{Body, Message};
+pub use wire::Message;
 
 parameters! {
     pub struct WeirParams in "weir" {

@@ -6,8 +6,10 @@ use super::limits::Limits;
 use super::sink::Sink;
 use super::source::Source;
 use super::wire::{Body, CONNECTION_MASK, HEADER_BYTES, HopHeader, Message};
-use crate::base::{FlowKey, NodeId, Offer, Payload, Time, earliest};
-use crate::net::{Direction, Forwarding, Frame, Framing, Kind, Packet, Service, run_capacity};
+use crate::base::{Duration, FlowKey, NodeId, Offer, Payload, Time, earliest};
+use crate::net::{
+    Direction, Forwarding, Frame, Framing, Kind, Packet, Queue, Service, run_capacity,
+};
 use crate::transport::{Context, Rx, Transport, Verdict, View};
 
 /// The rounds of tries that a frame gets on a link, before its packets are left to the source.
@@ -15,12 +17,16 @@ const ROUNDS: u32 = 3;
 /// A node that only receives says what it knows after this many packets: an overhead of 2.5 %.
 const NOTICE_EVERY: u32 = 40;
 
+/// A flow that waits longer than this for its turn has its pace set again meanwhile, as limits fade.
+const PACE_EVERY: Duration = Duration::from_secs(1);
+
 pub struct Weir {
     params: WeirParams,
     framing: Framing,
     detector: Detector,
     limits: Limits,
     sources: Vec<Source>,
+    paced: Time,
     sink: Sink,
     last_connection: Option<u16>,
     /// The packets that have come since this node's last frame towards a sink, or its last notice.
@@ -35,26 +41,29 @@ impl Weir {
             detector: Detector::new(params.delay),
             limits: Limits::new(params.reach),
             sources: Vec::new(),
+            paced: Time(0),
             sink: Sink::default(),
             last_connection: None,
             unanswered: 0,
         }
     }
 
-    /// How many packets with bodies of this length go in one frame.
-    fn frameful(&self, body: usize) -> usize {
-        run_capacity(self.framing.capacity, HopHeader::BYTES, body).clamp(1, self.params.pack)
+    /// How many packets with bodies of this length go in one frame. A queue has to hold a few frames.
+    fn frameful(&self, body: usize, queue: &Queue) -> usize {
+        let most = self.params.pack.min(queue.capacity().div_ceil(8));
+        run_capacity(self.framing.capacity, HopHeader::BYTES, body).clamp(1, most)
     }
 
-    /// Sets a limit if the queue is too long.
-    fn watch_queue(&mut self, cx: &mut Context) {
+    /// Sets a limit if the queue is too long, with the packets that are about to join it.
+    fn watch_queue(&mut self, cx: &mut Context, joining: usize) {
         let View { now, id, queue, .. } = cx.view();
         let (body, sink) = (queue.iter().next())
             .map_or((0, NodeId::BROADCAST), |front| (front.body.len(), front.header.destination));
-        let frameful = self.frameful(body);
-        let waiting = queue.len().saturating_sub(frameful);
+        let frameful = self.frameful(body, queue);
+        let waiting = (queue.len() + joining).saturating_sub(frameful);
         let backlog = Backlog { waiting, capacity: queue.capacity(), frameful };
-        let starting = self.sources.iter().map(|source| source.starting_limit(now).level);
+        let pioneers = self.sources.iter().filter(|source| source.is_pioneer);
+        let starting = pioneers.map(|source| source.starting_limit(now).level);
         let in_force = starting.fold(self.limits.towards(now, sink).level, f64::max);
         if let Some(limit) = self.detector.judge(now, backlog, in_force) {
             self.limits.raise_own(now, limit);
@@ -63,6 +72,7 @@ impl Weir {
     }
 
     fn pace(&mut self, now: Time) {
+        self.paced = now;
         for source in &mut self.sources {
             source.pace(now, self.limits.towards(now, source.flow.sink));
         }
@@ -77,6 +87,12 @@ impl Weir {
             self.unanswered = 0;
             cx.send_one_hop(NodeId::BROADCAST, Vec::new());
         }
+    }
+
+    /// When a source next has something to send. It leaves the last quarter of the queue to relaying.
+    fn sending_due(&self, view: View) -> Option<Time> {
+        let has_room = 4 * view.queue.len() < 3 * view.queue.capacity();
+        earliest(self.sources.iter().map(Source::deadline)).filter(|_| has_room)
     }
 
     fn source(&mut self, flow: FlowKey) -> Option<&mut Source> {
@@ -94,7 +110,9 @@ impl Transport for Weir {
         // Numbers count up from a random start, which a node that restarts will hardly hit again.
         let last = self.last_connection.unwrap_or_else(|| cx.rng.u16());
         let connection = *self.last_connection.insert(last.wrapping_add(1) & CONNECTION_MASK);
-        self.sources.push(Source::new(cx, flow, offer, connection, self.params.probe));
+        let mut source = Source::new(cx, flow, offer, connection, self.params.probe);
+        source.is_pioneer = self.limits.towards(cx.now, flow.sink).level == 0.0;
+        self.sources.push(source);
         self.pace(cx.now);
     }
 
@@ -102,8 +120,8 @@ impl Transport for Weir {
         self.sources.iter().find(|source| source.flow == flow)?.ready_at()
     }
 
-    fn send(&mut self, _: &mut Context, flow: FlowKey, payload: Payload) {
-        let burst = self.frameful(HEADER_BYTES + payload.bytes.len());
+    fn send(&mut self, cx: &mut Context, flow: FlowKey, payload: Payload) {
+        let burst = self.frameful(HEADER_BYTES + payload.bytes.len(), cx.view().queue);
         if let Some(source) = self.source(flow) {
             source.send(payload, burst);
         }
@@ -145,7 +163,7 @@ impl Transport for Weir {
         if cx.view().queue.len() == 0 {
             self.count_arrival(cx);
         }
-        self.watch_queue(cx);
+        self.watch_queue(cx, 1);
         Verdict::Forward
     }
 
@@ -175,23 +193,24 @@ impl Transport for Weir {
 
     fn served(&mut self, cx: &mut Context, service: &Service) {
         self.detector.count_departure(cx.now, service.packet.arrived, service.acknowledged);
-        self.watch_queue(cx);
+        self.watch_queue(cx, 0);
         self.pace(cx.now);
     }
 
     fn deadline(&self, view: View) -> Option<Time> {
-        // A node's own packets leave the second half of the queue to those that it relays.
-        let has_room = 2 * view.queue.len() < view.queue.capacity();
-        earliest(self.sources.iter().map(Source::deadline)).filter(|_| has_room)
+        let pacing = self.paced + PACE_EVERY;
+        let is_far_off = self.sources.iter().any(|source| source.next_turn() > pacing);
+        earliest([self.sending_due(view), is_far_off.then_some(pacing)])
     }
 
     fn timeout(&mut self, cx: &mut Context) {
-        while self.deadline(cx.view()).is_some_and(|due| due <= cx.now) {
+        self.pace(cx.now);
+        while self.sending_due(cx.view()).is_some_and(|due| due <= cx.now) {
             let waiting = self.sources.iter_mut().filter(|source| source.deadline().is_some());
             if let Some(first) = waiting.min_by_key(|source| source.deadline()) {
                 first.timeout(cx);
             }
-            self.watch_queue(cx);
+            self.watch_queue(cx, 0);
             self.pace(cx.now);
         }
     }

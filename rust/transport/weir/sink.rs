@@ -14,7 +14,8 @@ const ASK_EVERY: u16 = 16;
 const REMEMBERED: usize = 4;
 
 struct Receiver {
-    port: Port,
+    /// With the flow's first sequence number, which tells it from an earlier one of the same number.
+    origin: (Port, u16),
     opened: Time,
     lists: Reassembly,
     unacknowledged: u16,
@@ -35,10 +36,13 @@ impl Sink {
         stamp: Option<Stamp>,
     ) {
         let Message { connection, sequence, body } = message;
-        if let Body::Data { port: Some(port), .. } | Body::Probe { port, .. } = body {
-            self.open(cx, (source, connection), port, sequence);
+        let id = (source, connection);
+        match body {
+            Body::Data { port: Some(port), .. } => self.open(cx, id, (port, sequence), sequence),
+            Body::Probe { port, first, .. } => self.open(cx, id, (port, first), sequence),
+            _ => {}
         }
-        let Some(receiver) = self.receivers.get_mut(&(source, connection)) else {
+        let Some(receiver) = self.receivers.get_mut(&id) else {
             cx.send_down(source, Message { connection, sequence, body: Body::Unknown }.encode());
             return;
         };
@@ -58,7 +62,7 @@ impl Sink {
             Body::Ack { .. } | Body::Unknown => false,
         };
         while let Some(payload) = receiver.lists.pop_in_order() {
-            cx.deliver(source, receiver.port, payload);
+            cx.deliver(source, receiver.origin.0, payload);
         }
         if wants_ack {
             receiver.unacknowledged = 0;
@@ -66,12 +70,12 @@ impl Sink {
         }
     }
 
-    fn open(&mut self, cx: &mut Context, id: (NodeId, u16), port: Port, first: u16) {
-        if self.receivers.contains_key(&id) {
+    fn open(&mut self, cx: &mut Context, id: (NodeId, u16), origin: (Port, u16), next: u16) {
+        if self.receivers.get(&id).is_some_and(|known| known.origin == origin) {
             return;
         }
         let of_source = self.receivers.range((id.0, 0)..=(id.0, u16::MAX));
-        let earlier: Vec<_> = (of_source.filter(|(_, old)| old.port == port))
+        let earlier: Vec<_> = (of_source.filter(|(_, old)| old.origin.0 == origin.0))
             .map(|(&id, old)| (old.opened, id))
             .collect();
         if let Some((_, oldest)) = earlier.iter().min().filter(|_| earlier.len() >= REMEMBERED) {
@@ -80,7 +84,7 @@ impl Sink {
         // Flows with one rate would otherwise be acknowledged all at once.
         let unacknowledged = cx.rng.u16() % (ACK_EVERY - ASK_EVERY);
         let receiver =
-            Receiver { port, opened: cx.now, lists: Reassembly::new(first), unacknowledged };
+            Receiver { origin, opened: cx.now, lists: Reassembly::new(next), unacknowledged };
         self.receivers.insert(id, receiver);
     }
 }
@@ -92,4 +96,29 @@ fn acknowledgement(connection: u16, lists: &Reassembly) -> Message<'static> {
     let known = (lists.missing_count() + lists.out_of_order()) as u16;
     let sequence = lists.next_expected();
     Message { connection, sequence, body: Body::Ack { end: sequence.wrapping_add(known), gaps } }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::{Action, Rng, Settings};
+    use crate::net::{Forwarder, Forwarding, Framing, Role, RoutingMode};
+
+    #[test]
+    fn a_source_that_restarts_and_draws_its_old_number_has_a_new_connection() {
+        let (roots, peers, parents) = Default::default();
+        let (framing, routing) = (Framing::LR_WPAN, RoutingMode::Static);
+        let role = Role { id: NodeId(0), nodes: 2, framing, routing, roots, peers, parents };
+        let settings = Settings::new(crate::node::all_groups());
+        let mut net = Forwarder::new(Time(0), &role, 13, Forwarding::PLAIN, &settings, Rng::new(1));
+        let (mut sink, mut rng) = (Sink::default(), Rng::new(1));
+        // The second is a copy of the first.
+        for sequence in [500, 500, 100] {
+            let body = Body::Data { port: Some(9), payload: b"a" };
+            let cx = &mut Context::new(Time(0), &mut rng, &mut net, Default::default());
+            sink.handle(cx, NodeId(1), Message { connection: 7, sequence, body }, None);
+        }
+        let actions = std::iter::from_fn(|| net.poll());
+        assert_eq!(actions.filter(|action| matches!(action, Action::Deliver { .. })).count(), 2);
+    }
 }

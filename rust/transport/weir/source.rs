@@ -16,6 +16,8 @@ const FIRST_LEVEL: f64 = 1.2;
 const FIRST_FADE: f64 = 0.09;
 /// Stands in for no pause at all between turns, in seconds.
 const SHORTEST_INTERVAL: f64 = 1e-4;
+/// A flow that states no demand is expected to keep to its last gap, up to this long.
+const LONGEST_GAP: Duration = Duration::from_secs(15);
 /// An unanswered probe is repeated ever more slowly, down to this many times its first wait.
 const MAX_BACKOFF: u32 = 8;
 
@@ -29,12 +31,18 @@ struct Kept {
 pub struct Source {
     pub flow: FlowKey,
     opened: Time,
+    /// No limit was known when it opened, so its starting one is the pace of the flows around it too.
+    pub is_pioneer: bool,
     pub connection: u16,
     offer: Offer,
     /// The packets that it may send at a turn.
     burst: usize,
     turns: TokenBucket,
     last_turn: Time,
+    /// The time before that turn, since the one before.
+    last_gap: Duration,
+    /// The first sequence number, which is random.
+    first: i64,
     /// Every packet from `acknowledged` on.
     buffer: VecDeque<Kept>,
     acknowledged: i64,
@@ -56,17 +64,21 @@ impl Source {
         connection: u16,
         patience: Duration,
     ) -> Source {
+        let first = cx.rng.u16().into();
         Source {
             flow,
             connection,
             offer,
             opened: cx.now,
+            is_pioneer: false,
             burst: 1,
             turns: TokenBucket::new(Rate(1.0), cx.now),
             last_turn: cx.now,
+            last_gap: Duration::ZERO,
             buffer: VecDeque::new(),
-            acknowledged: 0,
-            unsent: 0,
+            first,
+            acknowledged: first,
+            unsent: first,
             lost: BTreeSet::new(),
             closing: None,
             patience,
@@ -108,7 +120,7 @@ impl Source {
     /// `burst` packets like this one fill a frame.
     pub fn send(&mut self, payload: Payload, burst: usize) {
         // The first packet has a header of its own, and goes alone and at once.
-        self.burst = if self.end() == 0 { 1 } else { burst };
+        self.burst = if self.end() == self.first { 1 } else { burst };
         self.buffer.push_back(Kept { payload, followed_by: 0 });
     }
 
@@ -147,7 +159,12 @@ impl Source {
 
     /// A lost packet shows when a later one arrives. A probe stands in where none is to follow.
     fn probe_at(&self) -> Option<Time> {
-        let interval = self.turns.rate().interval().max(self.demand_interval());
+        let interval = self
+            .turns
+            .rate()
+            .interval()
+            .max(self.demand_interval())
+            .max(self.last_gap.min(LONGEST_GAP));
         let due = match self.last_probe.filter(|_| self.probes > 0) {
             Some(last) => {
                 last + self.patience.max(self.turns.rate().interval())
@@ -159,12 +176,12 @@ impl Source {
         (self.waiting() == 0 && !self.buffer.is_empty()).then_some(due)
     }
 
-    fn turn_at(&self) -> Option<Time> {
-        (self.waiting() > 0).then(|| self.turns.ready_at())
+    pub fn next_turn(&self) -> Time {
+        self.turns.ready_at()
     }
 
     pub fn deadline(&self) -> Option<Time> {
-        earliest([self.turn_at(), self.probe_at()])
+        earliest([(self.waiting() > 0).then(|| self.next_turn()), self.probe_at()])
     }
 
     /// Does one thing that is due.
@@ -173,12 +190,13 @@ impl Source {
             return self.probe(cx);
         }
         self.turns.take(cx.now);
-        if self.unsent == 0 {
+        if self.unsent == self.first {
             // A random phase, as flows with one pace keep the spacing that they start with.
             let rate = self.turns.rate();
             self.turns =
                 TokenBucket::new(rate, cx.now + cx.rng.between(Duration::ZERO, rate.interval()));
         }
+        self.last_gap = cx.now - self.last_turn;
         (self.last_turn, self.probes) = (cx.now, 0);
         for _ in 0..self.burst.min(self.waiting()) {
             if !cx.view().queue.has_room() {
@@ -189,7 +207,7 @@ impl Source {
             self.unsent += i64::from(repair.is_none());
             let kept = &mut self.buffer[(sequence - self.acknowledged) as usize];
             kept.followed_by = if repair.is_some() { self.unsent } else { 0 };
-            let port = (sequence == 0).then_some(self.flow.port);
+            let port = (sequence == self.first).then_some(self.flow.port);
             let body = Body::Data { port, payload: &kept.payload.bytes };
             let message = Message { connection: self.connection, sequence: sequence as u16, body };
             cx.send_up(self.flow.sink, message.encode(), kept.payload.stamp);
@@ -205,7 +223,8 @@ impl Source {
         (self.probes, self.last_probe) = (self.probes + 1, Some(cx.now));
         // It follows all that was sent, so what its answer names is lost.
         self.buffer.iter_mut().for_each(|kept| kept.followed_by = 0);
-        let body = Body::Probe { port: self.flow.port, end: self.unsent as u16 };
+        let body =
+            Body::Probe { port: self.flow.port, first: self.first as u16, end: self.unsent as u16 };
         let message =
             Message { connection: self.connection, sequence: self.acknowledged as u16, body };
         cx.send_up(self.flow.sink, message.encode(), None);

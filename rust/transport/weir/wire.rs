@@ -74,8 +74,9 @@ pub struct Message<'a> {
 pub enum Body<'a> {
     /// Only the flow's first packet has the port.
     Data { port: Option<Port>, payload: &'a [u8] },
-    /// The source holds the packets from the sequence number to just before `end`.
-    Probe { port: Port, end: u16 },
+    /// The source holds the packets from the sequence number to just before `end`. `first` is the
+    /// sequence number with which the flow began.
+    Probe { port: Port, first: u16, end: u16 },
     /// All before the sequence number has arrived, and all before `end` but for the gaps, each of
     /// which is a first sequence number and a count.
     Ack { end: u16, gaps: Vec<(u16, u16)> },
@@ -90,7 +91,7 @@ impl<'a> Message<'a> {
         let body = match first >> TYPE_SHIFT {
             DATA => Body::Data { port: None, payload: reader.rest() },
             FIRST => Body::Data { port: Some(reader.u16()?), payload: reader.rest() },
-            PROBE => Body::Probe { port: reader.u16()?, end: reader.u16()? },
+            PROBE => Body::Probe { port: reader.u16()?, first: reader.u16()?, end: reader.u16()? },
             ACK => Body::Ack {
                 end: reader.u16()?,
                 gaps: std::iter::from_fn(|| reader.u16().zip(reader.u16()))
@@ -111,8 +112,8 @@ impl<'a> Message<'a> {
                 rest.extend_from_slice(payload);
                 if port.is_some() { FIRST } else { DATA }
             }
-            Body::Probe { port, end } => {
-                rest.u16(*port).u16(*end);
+            Body::Probe { port, first, end } => {
+                rest.u16(*port).u16(*first).u16(*end);
                 PROBE
             }
             Body::Ack { end, gaps } => {
