@@ -11,8 +11,30 @@
 #include <memory>
 #include <vector>
 
+// Not needed here, but scripts rely on getting these, and LR-WPAN's namespace, from this header.
+#include "ns3/lr-wpan-csmaca.h"
+#include "ns3/lr-wpan-mac.h"
+#include "ns3/lr-wpan-net-device.h"
+#include "ns3/lr-wpan-phy.h"
+#include "ns3/lr-wpan-spectrum-signal-parameters.h"
+#include "ns3/packet-burst.h"
+#include "ns3/propagation-delay-model.h"
+#include "ns3/spectrum-value.h"
+
+#include <deque>
+#include <limits>
+#include <optional>
+#include <tuple>
+#include <unordered_map>
+
+namespace ns3::lrwpan
+{
+}
+
 namespace ns3::wsn
 {
+
+using namespace lrwpan;
 
 class CachedPropagation;
 
