@@ -97,6 +97,7 @@ struct Field
         Simulator::ScheduleWithContext(sender, MicroSeconds(microseconds), [this, sender, length] {
             auto signal = Create<LrWpanSpectrumSignalParameters>();
             signal->duration = MicroSeconds(length);
+            compat::SetPreamble(*signal, MicroSeconds(128));
             signal->txPhy = phys[sender];
             signal->psd = LrWpanSpectrumValueHelper().CreateTxPowerSpectralDensity(powerDbm, 11);
             signal->packetBurst = CreateObject<PacketBurst>();
@@ -306,36 +307,40 @@ class FarFieldOfGridTestCase : public TestCase
     }
 };
 
-class DistantStartTestCase : public TestCase
+class WeakStartTestCase : public TestCase
 {
   public:
-    DistantStartTestCase()
-        : TestCase("A distant start makes a short collision count, as on the stock channel")
+    WeakStartTestCase(const std::string& kind, double metres)
+        : TestCase("A " + kind + " start makes a short collision count, as on the stock channel"),
+          m_metres(metres)
     {
     }
 
     void DoRun() override
     {
-        // The burst lasts from 11.0 to 11.4 ms, and the distant radio starts every 5 ms.
-        for (const auto& [phase, survives] : {std::pair{1250, false}, {700, true}, {1600, true}})
+        // In microseconds from the frame's start, its preamble ends at 128, and the burst lasts
+        // from 150 to 550. Before 3.47 the PHY looks at the weak start. From then it looks 128
+        // later, and only if that start was within the preamble.
+        const int64_t fatal = compat::JUDGES_AT_ANY_START ? 300 : 100;
+        for (const int64_t phase : {-50, 10, 100, 140, 300, 700})
         {
             NS_TEST_EXPECT_MSG_EQ(Survives(CreateObject<SingleModelSpectrumChannel>(), phase),
-                                  survives,
+                                  (phase != fatal),
                                   "stock, at " << phase);
             NS_TEST_EXPECT_MSG_EQ(Survives(CreateObject<CachedSpectrumChannel>(), phase),
-                                  survives,
+                                  (phase != fatal),
                                   "cached, at " << phase);
         }
     }
 
   private:
     /// Whether a real PHY decodes a frame with a far stronger burst in the middle of it.
-    static bool Survives(Ptr<SpectrumChannel> channel, int64_t phase)
+    bool Survives(Ptr<SpectrumChannel> channel, int64_t phase) const
     {
         Field field(channel);
         field.Add(50);
         field.Add(-5);
-        field.Add(2000);
+        field.Add(m_metres);
         auto device = CreateObject<LrWpanNetDevice>();
         device->GetPhy()->SetMobility(CreateObject<ConstantPositionMobilityModel>());
         device->SetChannel(channel);
@@ -344,14 +349,16 @@ class DistantStartTestCase : public TestCase
         device->GetPhy()->SetPdDataIndicationCallback(
             PdDataIndicationCallback([&decoded](auto...) { decoded = true; }));
         field.SendAt(10'000, 0);
-        field.SendAt(11'000, 1, 400);
-        for (const int64_t start : {0, 5000, 10'000})
+        field.SendAt(10'150, 1, 400);
+        for (const int64_t start : {5000, 10'000})
         {
             field.SendAt(start + phase, 2);
         }
         field.Run();
         return decoded;
     }
+
+    double m_metres; //!< How far away the weak radio is. It starts every 5 ms.
 };
 
 void
@@ -414,13 +421,11 @@ class ChannelTestSuite : public TestSuite
             "an unknown loss model",
             [](Field& field) { field.loss->SetNext(CreateObject<DriftingLoss>()); },
             false);
-        AddTestCase(new DistantStartTestCase);
-        if (compat::JUDGES_AT_ANY_START)
-        {
-            AddTestCase(new FaintSignalTestCase);
-            AddTestCase(new FarFieldTestCase);
-            AddTestCase(new FarFieldOfGridTestCase);
-        }
+        AddTestCase(new WeakStartTestCase("faint", 200));
+        AddTestCase(new WeakStartTestCase("distant", 2000));
+        AddTestCase(new FaintSignalTestCase);
+        AddTestCase(new FarFieldTestCase);
+        AddTestCase(new FarFieldOfGridTestCase);
     }
 };
 

@@ -62,26 +62,38 @@ AssignMacStream(Mac&, int64_t, long)
 }
 
 /// A frame has carried the length of its preamble since 3.47.
-template <typename Signal>
-auto
-CopyPreamble(const Signal* from, Signal* to) -> decltype(void(to->preambleDuration))
-{
-    to->preambleDuration = from->preambleDuration;
-}
-
-inline void
-CopyPreamble(const void*, void*)
-{
-}
-
 template <typename Signal, typename = void>
 inline constexpr bool HAS_PREAMBLE = false;
 
 template <typename Signal>
 inline constexpr bool HAS_PREAMBLE<Signal, std::void_t<decltype(Signal::preambleDuration)>> = true;
 
-/// Whether the PHY judges a frame's bits when a signal of power alone starts. Since it has modelled
-/// the preamble, only frames make it do so.
+template <typename Signal>
+Time
+GetPreamble([[maybe_unused]] const Signal& frame)
+{
+    if constexpr (HAS_PREAMBLE<Signal>)
+    {
+        return frame.preambleDuration;
+    }
+    return {};
+}
+
+template <typename Signal>
+void
+SetPreamble([[maybe_unused]] Signal& frame, [[maybe_unused]] const Time& length)
+{
+    if constexpr (HAS_PREAMBLE<Signal>)
+    {
+        frame.preambleDuration = length;
+    }
+}
+
+/**
+ * Whether the PHY judges the bits of its frame so far whenever another signal starts. From 3.47 it
+ * locks on a frame at the end of the preamble. Only a frame that started before then makes it
+ * judge, at the end of that frame's own preamble.
+ */
 constexpr bool JUDGES_AT_ANY_START = !HAS_PREAMBLE<LrWpanSpectrumSignalParameters>;
 
 /// A channel can have a transmit filter from 3.39.

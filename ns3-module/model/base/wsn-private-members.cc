@@ -12,9 +12,10 @@ namespace
 
 bool IsFrameIntact(const LrWpanPhy& phy);
 bool& GetRxCancelled(LrWpanPhy& phy);
+void CheckInterference(LrWpanPhy& phy);
 
-/// Defines those two. An explicit instantiation may name private members.
-template <auto Frame, auto Cancelled>
+/// Defines those three. An explicit instantiation may name private members.
+template <auto Frame, auto Cancelled, auto Check>
 struct Expose
 {
     friend bool IsFrameIntact(const LrWpanPhy& phy)
@@ -26,9 +27,16 @@ struct Expose
     {
         return phy.*Cancelled;
     }
+
+    friend void CheckInterference(LrWpanPhy& phy)
+    {
+        (phy.*Check)();
+    }
 };
 
-template struct Expose<&LrWpanPhy::m_currentRxPacket, &LrWpanPhy::m_isRxCanceled>;
+template struct Expose<&LrWpanPhy::m_currentRxPacket,
+                       &LrWpanPhy::m_isRxCanceled,
+                       &LrWpanPhy::CheckInterference>;
 
 } // namespace
 
@@ -36,6 +44,12 @@ bool
 HasFrameToLose(const LrWpanPhy& phy)
 {
     return IsFrameIntact(phy);
+}
+
+void
+JudgeFrame(LrWpanPhy& phy)
+{
+    CheckInterference(phy);
 }
 
 void

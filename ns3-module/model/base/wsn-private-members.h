@@ -13,6 +13,9 @@ namespace ns3::wsn
 /// Whether the PHY is locked on a frame that is undamaged so far.
 bool HasFrameToLose(const LrWpanPhy& phy);
 
+/// Have the PHY judge the bits that it has received since it last did, by the interference now.
+void JudgeFrame(LrWpanPhy& phy);
+
 /**
  * Call this whenever a reception begins. The PHY can keep its flag "this reception was cancelled"
  * past the frame that it was for. The next damaged frame then leaves it receiving for good: deaf

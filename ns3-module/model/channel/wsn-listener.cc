@@ -35,6 +35,25 @@ Judge(const Ptr<LrWpanPhy>& phy, const Ptr<SpectrumSignalParameters>& blank)
     }
 }
 
+void
+EndPreamble(const Ptr<LrWpanPhy>& phy)
+{
+    if (HasFrameToLose(*phy))
+    {
+        JudgeFrame(*phy);
+    }
+}
+
+/// Stand in for a preamble that @p phy is not handed. It counts if the PHY locks on meanwhile.
+void
+StartPreamble(const Ptr<LrWpanPhy>& phy, const Time& length)
+{
+    if (!HasFrameToLose(*phy))
+    {
+        Simulator::Schedule(length, &EndPreamble, phy);
+    }
+}
+
 } // namespace
 
 Listener::Listener(Ptr<LrWpanPhy> phy, uint32_t id)
@@ -115,14 +134,18 @@ Listener::Defer(const SpectrumSignalParameters& sent, double gain, int64_t now, 
 }
 
 void
-Listener::HearFaint(const Air& air, const SpectrumSignalParameters& sent, double gain)
+Listener::HearFaint(const Air& air, const LrWpanSpectrumSignalParameters& sent, double gain)
 {
     phy->StartRx(air.pool->CopyEnergy(sent, gain, sent.duration));
     const int64_t now = Simulator::Now().GetTimeStep();
     const int64_t end = now + sent.duration.GetTimeStep();
-    if (air.field && !Sample(air, end))
+    if (AwaitsSample(air, end))
     {
         Remember({nullptr, 0, end}, now);
+    }
+    if (now < m_preambleUntil)
+    {
+        StartPreamble(phy, compat::GetPreamble(sent));
     }
 }
 
@@ -145,7 +168,7 @@ Listener::HearFrame(const Air& air, const LrWpanSpectrumSignalParameters& sent, 
             phy->StartRx(
                 air.pool->CopyEnergy(*signal.kept, signal.gain, TimeStep(signal.end - now)));
         }
-        if (air.field && !Sample(air, signal.end))
+        if (AwaitsSample(air, signal.end))
         {
             m_signals[open++] = {nullptr, 0, signal.end};
         }
@@ -155,28 +178,56 @@ Listener::HearFrame(const Air& air, const LrWpanSpectrumSignalParameters& sent, 
     if (air.field)
     {
         Cover(*air.field, sent);
-        if (!Sample(air, end))
-        {
-            Remember({nullptr, 0, end}, now);
-        }
+    }
+    if (AwaitsSample(air, end))
+    {
+        Remember({nullptr, 0, end}, now);
+    }
+    if (!compat::JUDGES_AT_ANY_START && !HasFrameToLose(*phy))
+    {
+        WatchPreamble(air, compat::GetPreamble(sent));
     }
     phy->StartRx(air.pool->Copy(sent, gain));
 }
 
 bool
-Listener::Sample(const Air& air, int64_t end)
+Listener::AwaitsSample(const Air& air, int64_t end)
 {
-    if (end >= m_attentiveUntil)
+    if (!compat::JUDGES_AT_ANY_START || !air.field)
     {
         return false;
     }
-    const auto [time, blank] =
-        air.recent->FindLast(fixed ? m_position : mobility->GetPosition(), end);
-    if (blank && std::exchange(m_lastSample, time) != time)
+    if (end >= m_attentiveUntil)
+    {
+        return true;
+    }
+    if (const auto [time, blank] = TakeReplay(air, end); blank)
     {
         Simulator::Schedule(TimeStep(time) - Simulator::Now(), &Judge, phy, blank);
     }
-    return true;
+    return false;
+}
+
+void
+Listener::WatchPreamble(const Air& air, const Time& length)
+{
+    m_preambleUntil = (Simulator::Now() + length).GetTimeStep();
+    if (!air.field)
+    {
+        return;
+    }
+    if (const auto [time, blank] = TakeReplay(air, m_preambleUntil); blank)
+    {
+        Simulator::Schedule(TimeStep(time) - Simulator::Now(), &StartPreamble, phy, length);
+    }
+}
+
+RecentFrames::Replay
+Listener::TakeReplay(const Air& air, int64_t before)
+{
+    auto replay = air.recent->FindLast(fixed ? m_position : mobility->GetPosition(), before);
+    const bool fresh = replay.blank && std::exchange(m_lastSample, replay.time) != replay.time;
+    return fresh ? replay : RecentFrames::Replay();
 }
 
 void
@@ -188,7 +239,7 @@ Listener::Cover(FarField& field, const SpectrumSignalParameters& frame)
     {
         return;
     }
-    // The PHY judges the bits so far when a signal starts, so the old mean must still be there.
+    // The PHY may judge the bits so far when a signal starts, so the old mean must still be there.
     const Time start = Max(now, m_coveredUntil - TimeStep(1));
     m_coveredUntil = start + Max(MilliSeconds(HOLD_MS), duration + TimeStep(2));
 

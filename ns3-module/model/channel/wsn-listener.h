@@ -52,7 +52,7 @@ class Listener : public SimpleRefCount<Listener>
     void Defer(const SpectrumSignalParameters& sent, double gain, int64_t now, int64_t end);
 
     /// Hand over a signal that is too faint to lock on. Call in the node's context.
-    void HearFaint(const Air& air, const SpectrumSignalParameters& sent, double gain);
+    void HearFaint(const Air& air, const LrWpanSpectrumSignalParameters& sent, double gain);
 
     /// Hand over a frame, after all that would interfere with it. Call in the node's context.
     void HearFrame(const Air& air, const LrWpanSpectrumSignalParameters& sent, double gain);
@@ -80,11 +80,16 @@ class Listener : public SimpleRefCount<Listener>
     void Cover(FarField& field, const SpectrumSignalParameters& frame);
     /**
      * If a frame will outlast a signal that the PHY has until @p end, replay the distant start
-     * that would make the PHY count the signal against it. False if no such frame has come.
+     * that would make the PHY count the signal against it. True if such a frame may yet come.
      */
-    bool Sample(const Air& air, int64_t end);
+    bool AwaitsSample(const Air& air, int64_t end);
+    /// From 3.47: see that faint and distant starts count during a preamble that begins now.
+    void WatchPreamble(const Air& air, const Time& length);
+    /// The last distant start before a time step, unless there is none or it was taken already.
+    RecentFrames::Replay TakeReplay(const Air& air, int64_t before);
 
     int64_t m_attentiveUntil{-1};                      //!< See IsAttentive.
+    int64_t m_preambleUntil{0};                        //!< See WatchPreamble.
     std::vector<Signal> m_signals;                     //!< Some may have ended.
     int64_t m_lastEnd{0};                              //!< All of them have ended by then.
     int64_t m_lastSample{0};                           //!< The time of the latest replay.

@@ -18,6 +18,7 @@ namespace ns3::wsn
  *
  * LrWpanPhy judges the bits of a frame when any other signal starts, however weak, by the
  * interference at that moment. So an interferer counts up to the last start before it ends.
+ * From 3.47 only starts during the frame's preamble have that effect.
  * Starts that are yet to come are unknown, and those of a moment ago stand in for them.
  */
 class RecentFrames : public SimpleRefCount<RecentFrames>

@@ -54,7 +54,7 @@ SignalPool::Copy(const LrWpanSpectrumSignalParameters& sent, double gain)
     auto copy = Create<Frame>(this, sent, gain);
     copy->packetBurst = CopyBurst(*sent.packetBurst);
     copy->duration = sent.duration;
-    compat::CopyPreamble(&sent, PeekPointer(copy));
+    compat::SetPreamble(*copy, compat::GetPreamble(sent));
     return copy;
 }
 

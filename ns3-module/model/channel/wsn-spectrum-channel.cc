@@ -131,13 +131,11 @@ CachedSpectrumChannel::GetExactCount() const
 void
 CachedSpectrumChannel::StartTx(Ptr<SpectrumSignalParameters> params)
 {
-    // Every shortcut hands over power alone, and counts on the PHY to judge a frame at its start.
-    const bool lifted = m_cutoffMarginDb >= NO_CUTOFF || !compat::JUDGES_AT_ANY_START;
     const CachedPropagation::Settings settings{m_propagationLoss,
                                                m_propagationDelay,
                                                m_maxLossDb,
                                                m_cutoffMarginDb,
-                                               lifted};
+                                               m_cutoffMarginDb >= NO_CUTOFF};
     if (!MayCache() || !m_cached->Send(*params, settings))
     {
         SendExact(params);
