@@ -88,3 +88,27 @@ foreach(target wsn-transport libwsn-transport)
     endif()
   endforeach()
 endforeach()
+
+if(NS3_STATIC OR NS3_MONOLIB)
+  # As a target, since ns-3 takes any path with "so" in it for that of a shared library.
+  add_library(wsn-transport-archive STATIC IMPORTED GLOBAL)
+  set_target_properties(wsn-transport-archive PROPERTIES IMPORTED_LOCATION "${wsn_archive}")
+  add_dependencies(wsn-transport-archive wsn-transport-core)
+  set(ns3-external-libs wsn-transport-archive ${CMAKE_DL_LIBS} ${ns3-external-libs} CACHE INTERNAL "")
+
+  # From 3.43, ns-3 compiles the sources again in a target that it makes later, without our options.
+  function(wsn_complete_objects)
+    if(TARGET wsn-transport-obj)
+      get_target_property(options wsn-transport COMPILE_OPTIONS)
+      target_compile_options(wsn-transport-obj PRIVATE ${options})
+      add_dependencies(wsn-transport-obj wsn-transport-core)
+    endif()
+  endfunction()
+  if(NOT TARGET wsn-transport-obj AND NOT TARGET libwsn-transport-obj)
+    if(CMAKE_VERSION VERSION_LESS 3.19)
+      message(FATAL_ERROR "A static or monolib build of wsn-transport in ns-${wsn_ns3_version} needs "
+                          "CMake 3.19 or later. Upgrade CMake, or build shared libraries.")
+    endif()
+    cmake_language(DEFER DIRECTORY "${PROJECT_SOURCE_DIR}" CALL wsn_complete_objects)
+  endif()
+endif()
