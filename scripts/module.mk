@@ -3,12 +3,11 @@
 
 FOLDERS := $(sort $(shell find ns3-module/model ns3-module/helper -type d))
 OBJECTS := $(patsubst %.cc,$(OUT)/%.o,$(wildcard $(FOLDERS:=/*.cc)))
-TESTS := $(patsubst %.cc,$(OUT)/%.o,$(wildcard ns3-module/test/*.cc tests/module/*.cc) \
-         cpp/engine/calendar.cc cpp/engine/paged-scheduler.cc)
+TESTS := $(patsubst %.cc,$(OUT)/%.o,$(wildcard ns3-module/test/*.cc tests/module/*.cc))
 EXAMPLES := $(patsubst examples/%.cc,$(OUT)/%,$(wildcard examples/*.cc))
 SCRIPTS := $(patsubst tests/module/scripts/%.cc,$(OUT)/%,$(wildcard tests/module/scripts/*.cc))
 FLAGS := -O2 -fPIC -Wall -Wextra $(NS3_CFLAGS) -DWSN_NS3_VERSION='"$(NS3_VERSION)"' \
-         $(FOLDERS:%=-I%) -Icpp -Icpp/engine -isystem $(CARGO_OUT)/cxxbridge
+         $(FOLDERS:%=-I%) -Icpp -isystem $(CARGO_OUT)/cxxbridge
 
 $(OUT)/libwsn-transport.so: $(OBJECTS) $(CARGO_OUT)/release/libwsn_transport.a
 	$(CXX) -shared -o $@ $^ -Wl,--exclude-libs,ALL -Wl,--strip-debug $(NS3_LIBS) -lpthread -ldl

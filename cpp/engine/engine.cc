@@ -4,7 +4,6 @@
 
 #include "allocator.h"
 #include "narrow-spectrum.h"
-#include "paged-scheduler.h"
 
 #include "ns3/object-factory.h"
 #include "ns3/simulator.h"
@@ -17,9 +16,7 @@ UseFastEngine()
 {
     UsePooledAllocator();
     NarrowLrWpanSpectrum();
-    ObjectFactory scheduler;
-    scheduler.SetTypeId(PagedScheduler::GetTypeId());
-    Simulator::SetScheduler(scheduler);
+    Simulator::SetScheduler(ObjectFactory("ns3::PriorityQueueScheduler"));
 }
 
 } // namespace ns3::wsn

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 
 #include "wsn-devices.h"
-#include "wsn-spatial-index.h"
+#include "wsn-place.h"
 
 #include "ns3/double.h"
 #include "ns3/mobility-model.h"
@@ -132,7 +132,7 @@ std::vector<std::vector<uint32_t>>
 FindReceivers(const ffi::Deployment& deployment)
 {
     std::vector<std::vector<uint32_t>> receivers(deployment.names.size());
-    std::vector<SpatialIndex::Point> points;
+    std::vector<Place> points;
     for (uint32_t id = 0; !deployment.listed && id < deployment.names.size(); ++id)
     {
         const ffi::Point& position = deployment.positions[id];
@@ -140,10 +140,9 @@ FindReceivers(const ffi::Deployment& deployment)
     }
     // Under two rays, the signal falls by 40 dB for ten times the distance.
     double horizon = HORIZON_METRES * std::pow(10, std::max(deployment.gain_db, 0.0) / 40);
-    SpatialIndex index(points);
     for (const auto& [position, id] : points)
     {
-        receivers[id] = index.FindWithin(position, horizon);
+        receivers[id] = FindWithin(points, position, horizon);
     }
     for (const ffi::Link& link : deployment.links)
     {

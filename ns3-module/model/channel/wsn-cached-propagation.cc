@@ -188,7 +188,7 @@ CachedPropagation::SendCached(const Listener& sender,
     }
 
     const auto signal = StaticCast<LrWpanSpectrumSignalParameters>(params.Copy());
-    const auto transmission = Create<Transmission>(signal, m_air, links.size());
+    const auto transmission = Create<Transmission>(signal, m_air);
     const bool fading = m_chain.HasFading();
     const double joules = watts * params.duration.GetSeconds();
     const bool counted = m_air.field && joules > 0;
@@ -231,7 +231,7 @@ CachedPropagation::SendCached(const Listener& sender,
     }
     // Without a far field no radio was left out, so there is none to replay the start to.
     m_air.recent->Add({signal,
-                       transmission->Start(),
+                       transmission->GetKeptUntil(),
                        sender.mobility->GetPosition(),
                        m_air.field ? m_cache->GetRange(cutoffDb) : 0,
                        m_air.field ? m_cache->GetRange(-now.maxLossDb) : 0});

@@ -5,7 +5,6 @@
 #include "ns3/simulator.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace ns3::wsn
@@ -24,7 +23,7 @@ constexpr double NEAR_CELLS = 3;    //!< The near radius, in cells.
  */
 template <typename CellOf>
 double
-FitPitch(const std::vector<SpatialIndex::Point>& points, double Vector::*axis, CellOf cellOf)
+FitPitch(const std::vector<Place>& points, double Vector::*axis, CellOf cellOf)
 {
     double mean = 0;
     for (const auto& point : points)
@@ -45,7 +44,7 @@ FitPitch(const std::vector<SpatialIndex::Point>& points, double Vector::*axis, C
 
 void
 FarField::Lay(size_t radios,
-              const std::vector<SpatialIndex::Point>& points,
+              const std::vector<Place>& points,
               const LossChain& chain,
               double maxLossDb)
 {
@@ -165,20 +164,7 @@ FarField::Spread(uint32_t from, double joules)
     for (int row = 0; row < m_rows; ++row)
     {
         const double* gains = GetGainsToRow(m_cells[from], row);
-        int column = 0;
-        // Four at a time, read before any is written, which compilers turn into vector code.
-        for (; column + 4 <= m_columns; column += 4, cell += 4)
-        {
-            const std::array sums{cell[0] + joules * gains[column],
-                                  cell[1] + joules * gains[column + 1],
-                                  cell[2] + joules * gains[column + 2],
-                                  cell[3] + joules * gains[column + 3]};
-            cell[0] = sums[0];
-            cell[1] = sums[1];
-            cell[2] = sums[2];
-            cell[3] = sums[3];
-        }
-        for (; column < m_columns; ++column)
+        for (int column = 0; column < m_columns; ++column)
         {
             *cell++ += joules * gains[column];
         }

@@ -4,7 +4,7 @@
 #define WSN_FAR_FIELD_H
 
 #include "wsn-loss-chain.h"
-#include "wsn-spatial-index.h"
+#include "wsn-place.h"
 
 #include "ns3/nstime.h"
 #include "ns3/spectrum-value.h"
@@ -30,7 +30,7 @@ class FarField : public SimpleRefCount<FarField>
      * not among the points get only what they are credited. Energy not yet collected is kept.
      */
     void Lay(size_t radios,
-             const std::vector<SpatialIndex::Point>& points,
+             const std::vector<Place>& points,
              const LossChain& chain,
              double maxLossDb);
 

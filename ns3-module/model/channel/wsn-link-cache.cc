@@ -29,6 +29,17 @@ GetAntennaGainDb(const Listener& owner, const Listener& other)
                    : 0;
 }
 
+/// Into the order of attachment.
+void
+Sort(std::vector<LinkCache::Link>& links)
+{
+    const auto before = [](const auto& a, const auto& b) { return a.to->rank < b.to->rank; };
+    if (!std::is_sorted(links.begin(), links.end(), before))
+    {
+        std::sort(links.begin(), links.end(), before);
+    }
+}
+
 } // namespace
 
 LinkCache::LinkCache(std::vector<Ptr<Listener>> listeners,
@@ -44,7 +55,6 @@ LinkCache::LinkCache(std::vector<Ptr<Listener>> listeners,
       m_lowestZ(EVERYWHERE),
       m_highestZ(-EVERYWHERE)
 {
-    std::vector<SpatialIndex::Point> points;
     for (const auto& listener : m_listeners)
     {
         const Vector position = listener->mobility->GetPosition();
@@ -55,7 +65,7 @@ LinkCache::LinkCache(std::vector<Ptr<Listener>> listeners,
             m_loose.push_back(listener->id);
             continue;
         }
-        points.push_back({position, listener->id});
+        m_places.push_back({position, listener->id});
         if (m_chain.GetTable())
         {
             m_byMobility.emplace(PeekPointer(listener->mobility), listener->id);
@@ -63,9 +73,8 @@ LinkCache::LinkCache(std::vector<Ptr<Listener>> listeners,
     }
     if (m_field)
     {
-        m_field->Lay(m_listeners.size(), points, m_chain, maxLossDb);
+        m_field->Lay(m_listeners.size(), m_places, m_chain, maxLossDb);
     }
-    m_index = SpatialIndex(std::move(points));
 }
 
 const std::vector<LinkCache::Link>&
@@ -135,7 +144,7 @@ LinkCache::FindCandidates(const Listener& sender, double leastGainDb)
     {
         const double radius = m_field ? std::max(GetRange(leastGainDb), m_field->GetNearRadius())
                                       : std::numeric_limits<double>::infinity();
-        return m_index.FindWithin(sender.mobility->GetPosition(), radius);
+        return FindWithin(m_places, sender.mobility->GetPosition(), radius);
     }
     std::vector<uint32_t> ids;
     for (const auto& mobility : m_chain.GetTable()->GetReceivers(sender.mobility))
@@ -164,20 +173,6 @@ LinkCache::Append(std::vector<Link>& links, const Listener& sender, uint32_t to)
          std::pow(10.0, gainDb / 10),
          onGrid ? m_field->GetCellGain(sender.id, to) : 0,
          m_delay ? m_delay->GetDelay(sender.mobility, receiver->mobility).GetTimeStep() : 0});
-}
-
-void
-LinkCache::Sort(std::vector<Link>& links) const
-{
-    // Without fading, the order of arrival spares each Transmission a sort.
-    const bool byDelay = !m_chain.HasFading() && m_loose.empty();
-    const auto before = [byDelay](const Link& a, const Link& b) {
-        return byDelay && a.delay != b.delay ? a.delay < b.delay : a.to->rank < b.to->rank;
-    };
-    if (!std::is_sorted(links.begin(), links.end(), before))
-    {
-        std::sort(links.begin(), links.end(), before);
-    }
 }
 
 } // namespace ns3::wsn

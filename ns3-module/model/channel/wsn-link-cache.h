@@ -5,7 +5,7 @@
 
 #include "wsn-listener.h"
 #include "wsn-loss-chain.h"
-#include "wsn-spatial-index.h"
+#include "wsn-place.h"
 
 #include "ns3/propagation-delay-model.h"
 
@@ -48,8 +48,8 @@ class LinkCache
 
     /**
      * The links from @p sender: at least those whose fixed gain is @p leastGainDb or more, and
-     * all those that the far field does not serve. With fading they are in order of attachment,
-     * which is the order in which the stock channel draws. Valid until the next call.
+     * all those that the far field does not serve. They are in order of attachment, in which
+     * the stock channel serves them and draws their fading. Valid until the next call.
      */
     const std::vector<Link>& GetLinks(const Listener& sender, double leastGainDb);
 
@@ -69,13 +69,12 @@ class LinkCache
     std::vector<uint32_t> FindCandidates(const Listener& sender, double leastGainDb);
     /// Compute a link and append it, unless both ends are on one node.
     void Append(std::vector<Link>& links, const Listener& sender, uint32_t to) const;
-    void Sort(std::vector<Link>& links) const;
 
     std::vector<Ptr<Listener>> m_listeners; //!< By id.
     LossChain m_chain;                      //!< The loss models.
     Ptr<PropagationDelayModel> m_delay;     //!< The delay model, or null.
     Ptr<FarField> m_field;                  //!< Null if no signal is left out.
-    SpatialIndex m_index;                   //!< The fixed radios, by position.
+    std::vector<Place> m_places;            //!< Of the fixed radios.
     /// The fixed radios, as a link table names them.
     std::unordered_multimap<const MobilityModel*, uint32_t> m_byMobility;
     std::vector<uint32_t> m_loose;               //!< The radios that are not fixed.

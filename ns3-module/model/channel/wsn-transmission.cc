@@ -9,14 +9,11 @@
 namespace ns3::wsn
 {
 
-Transmission::Transmission(Ptr<const LrWpanSpectrumSignalParameters> signal,
-                           Air air,
-                           size_t receivers)
+Transmission::Transmission(Ptr<const LrWpanSpectrumSignalParameters> signal, Air air)
     : m_signal(signal),
       m_air(std::move(air)),
       m_start(Simulator::Now().GetTimeStep())
 {
-    m_receptions.reserve(receivers);
 }
 
 void
@@ -30,39 +27,24 @@ Transmission::Add(const Ptr<Listener>& listener, double gain, int64_t delay, boo
     }
     else
     {
-        m_receptions.push_back({listener, gain, delay, faint});
+        Simulator::ScheduleWithContext(listener->node,
+                                       TimeStep(delay),
+                                       [self = Ptr<Transmission>(this), listener, gain, faint] {
+                                           self->Arrive(listener, gain, faint);
+                                       });
     }
-}
-
-int64_t
-Transmission::Start()
-{
-    const auto sooner = [](const Reception& a, const Reception& b) { return a.delay < b.delay; };
-    if (!std::is_sorted(m_receptions.begin(), m_receptions.end(), sooner))
-    {
-        std::stable_sort(m_receptions.begin(), m_receptions.end(), sooner);
-    }
-    for (const auto& reception : m_receptions)
-    {
-        Ref(); // The simulator drops one reference for each event.
-        Simulator::ScheduleWithContext(reception.listener->node,
-                                       TimeStep(reception.delay),
-                                       static_cast<EventImpl*>(this));
-    }
-    return m_keptUntil;
 }
 
 void
-Transmission::Notify()
+Transmission::Arrive(const Ptr<Listener>& listener, double gain, bool faint)
 {
-    const Reception& reception = m_receptions[m_served++];
-    if (reception.faint)
+    if (faint)
     {
-        reception.listener->HearFaint(m_air, *m_signal, reception.gain);
+        listener->HearFaint(m_air, *m_signal, gain);
     }
     else
     {
-        reception.listener->HearFrame(m_air, *m_signal, reception.gain);
+        listener->HearFrame(m_air, *m_signal, gain);
     }
 }
 
