@@ -67,6 +67,7 @@ build_lib(
     ${libaodv}
     ${libapplications}
     ${libcsma}
+    ${libenergy}
     ${libinternet}
     ${liblr-wpan}
     ${libmobility}

@@ -26,7 +26,7 @@ WHEEL_SHA256 = "2a98479a4a3a1bb819b95ce061871a9d068268b42351b8f0ef598160939ba7ce
 SYSTEM_PREFIXES = ("/usr/local", "/usr")
 MODULES = (
     "aodv", "applications", "internet", "sixlowpan", "csma", "virtual-net-device",
-    "wifi", "lr-wpan",
+    "wifi", "lr-wpan", "energy",
     "spectrum", "antenna", "propagation", "mobility", "network", "core",
 )  # fmt: skip
 # The visualizer needs a Python interpreter, and a second copy of our module would clash with ours.

@@ -3,6 +3,7 @@
 # Each is a command, whether to run it, and whether to run it under valgrind.
 cpp_examples = [
     ("wsn-custom-policy", "True", "False"),
+    ("wsn-energy", "True", "True"),
     ("wsn-from-file", "True", "True"),
     ("wsn-lr-wpan", "True", "False"),
     ("wsn-minimal", "True", "True"),

@@ -94,6 +94,13 @@ CommandLineOptions::AddTo(CommandLine& commandLine)
     add("wsn-budget", "Most bytes per second that a node may transmit", [this](auto& text) {
         settings.emplace_back("link.budget", text);
     });
+    addNumber("wsn-wake-interval",
+              "Radios sleep, and check the channel after so many seconds",
+              wakeInterval,
+              "s");
+    add("wsn-battery",
+        "Joules of each node but sinks and gateways, or ID=JOULES of one; may be repeated",
+        [this](auto& text) { batteries.push_back(text); });
     add("wsn-readings", "A file of sensor readings", [this](auto& path) { readings = path; });
     add("wsn-quantity", "Which quantity of that file", [this](auto& name) { quantity = name; });
     add("wsn-fail",

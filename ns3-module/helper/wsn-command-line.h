@@ -37,12 +37,14 @@ struct CommandLineOptions
     std::optional<std::string> quantity;
     std::vector<std::pair<std::string, std::string>> settings;
     std::vector<std::string> failures;
+    std::vector<std::string> batteries;
     std::optional<double> rate;
     std::optional<double> duration;
     std::optional<double> packets;
     std::optional<double> warmup;
     std::optional<double> payload;
     std::optional<double> linkLoss;
+    std::optional<double> wakeInterval;
     std::string folder;
     bool json = false;
     bool pcap = false;

@@ -83,13 +83,9 @@ BuildLrWpan(const ffi::Deployment& deployment, const NodeContainer& nodes)
         device->SetChannel(channel);
         (*node)->AddDevice(device);
         device->GetMac()->SetMacMaxFrameRetries(deployment.mac_retries);
-        if (deployment.radio == ffi::Radio::Tmote)
-        {
-            // As near as 802.15.4 comes to TinyOS 1, which waits up to 16 slots and then up to 64.
-            device->GetCsmaCa()->SetMacMaxBE(6);
-            device->GetCsmaCa()->SetMacMinBE(4);
-            device->GetCsmaCa()->SetMacMaxCSMABackoffs(5);
-        }
+        device->GetCsmaCa()->SetMacMaxBE(deployment.max_be);
+        device->GetCsmaCa()->SetMacMinBE(deployment.min_be);
+        device->GetCsmaCa()->SetMacMaxCSMABackoffs(deployment.max_backoffs);
         if (deployment.fast && built.devices.GetN() > 0)
         {
             // These never change, and one copy for all stays in the processor's cache.

@@ -12,7 +12,9 @@
 
 #include <cmath>
 #include <filesystem>
+#include <iomanip>
 #include <set>
+#include <sstream>
 #include <unistd.h>
 
 namespace ns3::wsn
@@ -40,6 +42,25 @@ ToSeconds(std::optional<Time> time)
 {
     // Through whole nanoseconds, so that the core gets the very number that the script wrote.
     return time ? static_cast<double>(time->GetNanoSeconds()) / 1e9 : NAN;
+}
+
+std::string
+ToText(double value)
+{
+    std::ostringstream text;
+    text << std::setprecision(15) << value;
+    return text.str();
+}
+
+/// As the parameter has it, where 0 is mains power.
+std::string
+ToCapacity(double joules)
+{
+    if (!(joules > 0))
+    {
+        Refuse("a battery cannot hold " + ToText(joules) + " J; give more than 0");
+    }
+    return ToText(std::isinf(joules) ? 0 : joules);
 }
 
 } // namespace
@@ -92,6 +113,10 @@ TransportHelper::Options::Configure(TransportHelper& helper) const
     if (linkLoss)
     {
         helper.SetLinkLoss(*linkLoss);
+    }
+    if (wakeInterval)
+    {
+        helper.SetWakeInterval(Seconds(*wakeInterval));
     }
     if (pcap && folder.empty())
     {
@@ -225,6 +250,27 @@ TransportHelper::SetLinkLoss(double probability)
 }
 
 void
+TransportHelper::SetWakeInterval(Time interval)
+{
+    RequireUninstalled(__func__);
+    Set("sleep.interval", ToText(ToSeconds(interval)));
+}
+
+void
+TransportHelper::SetBattery(double joules)
+{
+    RequireUninstalled(__func__);
+    Set("battery.capacity", ToCapacity(joules));
+}
+
+void
+TransportHelper::SetBattery(Ptr<Node> node, double joules)
+{
+    RequireUninstalled(__func__);
+    Set(node, "battery.capacity", ToCapacity(joules));
+}
+
+void
 TransportHelper::SetFramePreparation(Time time)
 {
     RequireUninstalled(__func__);
@@ -271,6 +317,10 @@ TransportHelper::Install(const NetDeviceContainer& devices, const NodeContainer&
     m_devices = devices;
     m_sinks = sinks;
 
+    for (const std::string& battery : m_options->batteries)
+    {
+        Checked([&] { experiment.add_battery(battery); });
+    }
     for (const std::string& failure : m_options->failures)
     {
         Checked([&] { experiment.add_failure_text(failure); });
@@ -336,6 +386,19 @@ TransportHelper::Fail(Ptr<Node> node, Time start, std::optional<Time> end)
     Checked([&] {
         m_network->GetExperiment().add_failure({IdOf(node), ToSeconds(start), ToSeconds(end)});
     });
+}
+
+void
+TransportHelper::SetEnergySource(Ptr<Node> node, Ptr<EnergySource> source)
+{
+    RequireReady(__func__);
+    Station* station = m_network->GetStation(IdOf(node));
+    if (!station || !source || source->GetNode() != node)
+    {
+        Refuse("TransportHelper::SetEnergySource needs a node that it is installed on, and a "
+               "source on that node; make one with an EnergySourceHelper");
+    }
+    station->energySource = source;
 }
 
 void

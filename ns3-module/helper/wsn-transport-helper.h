@@ -3,6 +3,7 @@
 #ifndef WSN_TRANSPORT_HELPER_H
 #define WSN_TRANSPORT_HELPER_H
 
+#include "wsn-energy-model-helper.h"
 #include "wsn-policy.h"
 #include "wsn-topology-helper.h"
 
@@ -65,7 +66,7 @@ class TransportHelper
     void SetRouting(const std::string& name);
     /// Sets a parameter, such as rcrt.policy, in place of its attribute's default.
     void Set(const std::string& key, const std::string& value);
-    /// Sets a transport's parameter on one node, such as one sink's policy.
+    /// Sets a parameter on one node, such as one sink's policy or phy.power.
     void Set(Ptr<Node> node, const std::string& key, const std::string& value);
     /// Takes the nodes' names from a topology, and plays its changes once sources start.
     void SetTopology(TopologyHelper topology);
@@ -80,6 +81,12 @@ class TransportHelper
     void SetWarmup(Time warmup);
     /// The probability that a frame which was decoded is lost all the same.
     void SetLinkLoss(double probability);
+    /// Has 802.15.4 radios sleep, and check the channel this often. Zero keeps them on.
+    void SetWakeInterval(Time interval);
+    /// The energy that each node but sinks and gateways has when sources start.
+    void SetBattery(double joules);
+    /// The same for one node, which may be a sink. Infinity stands for mains power.
+    void SetBattery(Ptr<Node> node, double joules);
     /// A mote's processing time before each frame.
     void SetFramePreparation(Time time);
     /// One entry of the table for static routing. Give a node's nearest sink first.
@@ -109,6 +116,9 @@ class TransportHelper
     void AddFlows(const Traffic& traffic = {});
     /// A node is down from `start` until `end`, or for good, and loses all that it held.
     void Fail(Ptr<Node> node, Time start, std::optional<Time> end = std::nullopt);
+    /// Has a node's radio draw on the script's own source once sources start, in place of a
+    /// battery.
+    void SetEnergySource(Ptr<Node> node, Ptr<EnergySource> source);
     /// Has a sink share its rate by the script's own policy.
     void SetPolicy(Ptr<Node> sink, Policy policy);
     /// Writes the traces there as CSV, and has PrintResults() write result.json.

@@ -214,7 +214,8 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
         });
     }
     bool overhear = needs.overhearing || needs.overheard_senders;
-    auto radios = WrapRadios(devices, {overhear, needs.link_loss, options.preparation});
+    auto radios =
+        WrapRadios(devices, {overhear, needs.link_loss, options.preparation, needs.sleep});
     m_needs = needs;
 
     std::vector<Ptr<AodvRoutes>> aodv(radios.size());

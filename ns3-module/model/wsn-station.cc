@@ -8,6 +8,7 @@
 #include "ns3/packet.h"
 #include "ns3/simulator.h"
 
+#include <cmath>
 #include <limits>
 
 namespace ns3::wsn
@@ -32,7 +33,8 @@ Station::Station(StationOwner& owner,
       m_stack(CreateObject<Stack>()),
       m_seed(CreateObject<UniformRandomVariable>()),
       m_reportsBusyTime(needs.channel_busy_time),
-      m_overhears(needs.overhearing)
+      m_overhears(needs.overhearing),
+      m_sleeps(needs.sleep)
 {
     radio->GetDevice()->GetNode()->AggregateObject(m_stack);
 }
@@ -69,7 +71,15 @@ Station::Start(const ffi::Experiment& experiment)
     uint64_t seed = m_seed->GetInteger(0, HALF);
     seed = seed << 32 | m_seed->GetInteger(0, HALF);
     m_host = Checked([&] { return experiment.host(m_id, seed); });
-    m_radio->SetHandlers([this](const Reception& frame) { Receive(frame); },
+    const ffi::Supply supply = experiment.supply(m_id);
+    if (supply.power != 0)
+    {
+        m_radio->AddPower(supply.power);
+    }
+    m_battery = Battery::Install(m_radio->GetDevice(), supply, energySource, [this](bool empty) {
+        SetEmpty(empty);
+    });
+    m_radio->SetHandlers([this](const Reception& frame) { Hear(frame); },
                          [this](TxStatus status, uint8_t transmissions) {
                              Tell([&](ffi::Host& host, uint64_t now) {
                                  host.handle_tx_done(now, ffi::TxStatus(status), transmissions);
@@ -79,6 +89,31 @@ Station::Start(const ffi::Experiment& experiment)
 
 void
 Station::SetUp(bool up)
+{
+    m_works = up;
+    if (m_battery)
+    {
+        m_battery->SetUp(up);
+    }
+    if (!m_empty)
+    {
+        Switch(up);
+    }
+}
+
+void
+Station::SetEmpty(bool empty)
+{
+    m_empty = empty;
+    Tell([empty](ffi::Host& host, uint64_t) { host.set_empty(empty); });
+    if (m_works)
+    {
+        Switch(!empty);
+    }
+}
+
+void
+Station::Switch(bool up)
 {
     m_radio->SetUp(up);
     if (!up)
@@ -103,7 +138,20 @@ Station::Settle()
 void
 Station::Begin()
 {
+    if (m_battery)
+    {
+        m_battery->Begin();
+    }
     Tell([](ffi::Host& host, uint64_t now) { host.begin(now); });
+}
+
+void
+Station::Hear(const Reception& frame)
+{
+    if (!m_sleeps || (*m_host)->admit(CoreNow(), frame.from, frame.to, frame.sequence))
+    {
+        Receive(frame);
+    }
 }
 
 void
@@ -133,9 +181,12 @@ Station::GetUsage(bool wifi) const
             nanos(usage.transmitting),
             nanos(usage.receiving),
             nanos(usage.listening),
+            nanos(usage.sleeping),
             nanos(usage.busy),
             usage.frames,
-            usage.radiated};
+            usage.radiated,
+            m_battery ? m_battery->GetDrawn() : NAN,
+            m_battery ? m_battery->GetLeft() : NAN};
 }
 
 void
@@ -189,6 +240,15 @@ Station::Execute(const ffi::Step& step)
                                  host.bytes().size(),
                                  step.stamp,
                                  {host.further_stamps().begin(), host.further_stamps().end()});
+    case Kind::Repeat:
+        return m_radio->Repeat();
+    case Kind::Wake:
+    case Kind::Sleep:
+        return m_radio->SetAsleep(step.kind == Kind::Sleep);
+    case Kind::Sense: {
+        const Sensed sensed = m_radio->Sense();
+        return host.handle_sensed(CoreNow(), sensed.activity, sensed.occupied);
+    }
     case Kind::Backhaul:
     case Kind::IpOpen:
     case Kind::IpSend:

@@ -3,6 +3,7 @@
 #ifndef WSN_STATION_H
 #define WSN_STATION_H
 
+#include "wsn-battery.h"
 #include "wsn-core.h"
 #include "wsn-radio.h"
 #include "wsn-reassembly.h"
@@ -49,6 +50,7 @@ class Station
 
     /// Builds the core's node, when the simulation starts.
     void Start(const ffi::Experiment& experiment);
+    /// The node works, or has failed. It is up if it works and its battery is not empty.
     void SetUp(bool up);
     bool IsRouted() const;
     /// Routes have formed.
@@ -73,6 +75,9 @@ class Station
         call(**m_host, CoreNow());
         Pump();
     }
+
+    /// The script's own source for the radio, if any. Read by Start().
+    Ptr<EnergySource> energySource;
 
     /// Is shown each step that concerns connections of readings and control messages.
     std::function<void(const ffi::Step&, rust::Slice<const uint8_t>)> endpoint;
@@ -105,6 +110,10 @@ class Station
     std::map<std::pair<NodeId, uint16_t>, Outflow> outflows;
 
   private:
+    void SetEmpty(bool empty);
+    /// Takes the node down, or brings it up.
+    void Switch(bool up);
+    void Hear(const Reception& frame);
     void Pump();
     void Execute(const ffi::Step& step);
     void Deliver(const ffi::Step& step);
@@ -118,8 +127,12 @@ class Station
     Ptr<Stack> m_stack;
     Ptr<UniformRandomVariable> m_seed;
     std::optional<rust::Box<ffi::Host>> m_host;
+    std::unique_ptr<Battery> m_battery; //!< Null on mains power.
     bool m_reportsBusyTime;
     bool m_overhears;
+    bool m_sleeps;
+    bool m_works = true;
+    bool m_empty = false;
     bool m_pumping = false;
     /// The times of the wake-up events that are pending, the earliest last.
     std::vector<uint64_t> m_wakeUps;

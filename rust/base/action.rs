@@ -9,6 +9,8 @@ pub enum Action {
         to: NodeId,
         frame: Framed,
     },
+    /// Work for a radio that sleeps.
+    Radio(RadioRequest),
     /// Send a frame to another gateway over the backhaul.
     Backhaul {
         to: NodeId,
@@ -55,6 +57,16 @@ pub enum Action {
         bytes: Vec<u8>,
     },
     Report(Event),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RadioRequest {
+    Wake,
+    Sleep,
+    /// Answer at once with `handle_sensed`.
+    Sense,
+    /// Put the last frame on the air again, under its sequence number, and answer as for that.
+    Repeat,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -107,6 +119,10 @@ pub enum Event {
     /// The node came up, or failed.
     Power {
         up: bool,
+    },
+    /// Its battery ran out, or was recharged. [`Event::Power`] follows, unless it has failed too.
+    Battery {
+        empty: bool,
     },
     /// The transport accepted a packet from the application.
     Generated {

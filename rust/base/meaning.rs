@@ -3,7 +3,7 @@
 use super::{BadInput, Spec, bad_input, unknown};
 
 /// A flag, or with a dot a parameter, and its other names in lower case without separators.
-const SYNONYMS: [(&str, &str); 30] = [
+const SYNONYMS: [(&str, &str); 35] = [
     ("run", "seed rngrun rngseed randomseed rng runnumber seedset"),
     ("runs", "repeat repeats repetitions replications trials seeds iterations"),
     ("jobs", "threads cores parallel workers"),
@@ -22,6 +22,8 @@ const SYNONYMS: [(&str, &str); 30] = [
     ("readings", "data dataset samples sensordata"),
     ("quantity", "column variable field sensor"),
     ("fail", "failure failures kill crash down"),
+    ("wake-interval", "sleep lpl dutycycle wakeupinterval sleepinterval checkinterval"),
+    ("battery", "energy initialenergy batterycapacity joules"),
     ("out", "output outdir outputdir dir folder results trace traces tracing csv"),
     ("topology.power", "txpower transmitpower transmissionpower txpowerdbm txgain"),
     ("topology.range", "txrange radiorange transmissionrange transmittingrange maxrange radius"),
@@ -30,6 +32,9 @@ const SYNONYMS: [(&str, &str); 30] = [
     ("link.queue", "queuesize queuelength queuelen qlen ifqlen buffersize maxsize"),
     ("link.retries", "retry maxretries retransmissions retx"),
     ("lr-wpan.mac_retries", "macmaxframeretries maxframeretries"),
+    ("csma.min_be", "macminbe"),
+    ("csma.max_be", "macmaxbe"),
+    ("csma.max_backoffs", "macmaxcsmabackoffs maxcsmabackoffs"),
     ("routing.hop_limit", "ttl maxhops"),
     ("routing.beacon_max", "beaconinterval beaconperiod hellointerval"),
     ("wifi.rate", "bitrate phyrate datamode phymode"),

@@ -18,7 +18,7 @@ mod units;
 mod variant;
 mod wire;
 
-pub use action::{Action, Cause, Event, IpRequest};
+pub use action::{Action, Cause, Event, IpRequest, RadioRequest};
 pub use bundles::Bundles;
 pub use condition::Condition;
 pub(crate) use error::bad_input;

@@ -49,6 +49,9 @@ pub fn deployment(
         cutoff_db: hardware.cutoff_db,
         mac_retries: hardware.mac_retries,
         preparation: hardware.preparation.as_secs_f64(),
+        min_be: hardware.csma.min_be as u8,
+        max_be: hardware.csma.max_be as u8,
+        max_backoffs: hardware.csma.max_backoffs as u8,
         wifi_rate: hardware.wifi_rate.into(),
         wifi_rts: hardware.wifi_rts,
     }
@@ -85,7 +88,10 @@ impl Loader {
 
     pub fn load(&self, spec: &CxxString) -> Result<ffi::Deployment, BadInput> {
         let radio = Propagation::new(self.radio == Radio::Wifi, DEFAULT_PAYLOAD);
-        let params = TopologyParams::read(&self.settings);
+        let mut settings = self.settings.clone();
+        self.radio.suit_defaults(&mut settings);
+        settings.check()?;
+        let params = TopologyParams::read(&settings);
         let mut topology = topology::load(&Request {
             spec: &spec.to_string_lossy(),
             channel: self.channel,
@@ -100,7 +106,7 @@ impl Loader {
         Ok(deployment(
             &topology,
             &Graph::new(&topology, &radio),
-            self.radio.hardware(&self.settings),
+            self.radio.hardware(&settings),
             true,
         ))
     }

@@ -6,8 +6,10 @@ use crate::base::{
     BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, Variant, bad_input,
 };
 use crate::experiment::{Failure, Plan, Platform, Route, Run};
-use crate::metrics::{Document, RadioUsage, Traces, write_whole};
-use crate::net::RoutingMode;
+use crate::metrics::{
+    Charge, Document, EnergyParams, RadioUsage, Traces, transmit_share, write_whole,
+};
+use crate::net::{RoutingMode, SleepParams};
 use crate::node::{all_groups, groups_for, max_payload};
 use crate::readings::Recording;
 use crate::transport::stock::TCP;
@@ -108,9 +110,11 @@ fn meters(radios: &[ffi::Usage]) -> Vec<RadioUsage> {
         transmitting: Duration::from_nanos(usage.transmitting),
         receiving: Duration::from_nanos(usage.receiving),
         listening: Duration::from_nanos(usage.listening),
+        sleeping: Duration::from_nanos(usage.sleeping),
         busy: Duration::from_nanos(usage.busy),
         frames: usage.frames,
         radiated: usage.radiated,
+        battery: unless_nan(usage.drawn).map(|drawn| Charge { drawn, lost: 0.0, left: usage.left }),
     };
     radios.iter().map(from_ffi).collect()
 }
@@ -225,6 +229,7 @@ impl Experiment {
             readings: needs.readings,
             tcp: self.plan.protocol.name == TCP.name,
             aodv: self.plan.routing == RoutingMode::Aodv,
+            sleep: SleepParams::read(&self.plan.settings).is_on(),
             link_loss: self.plan.link_loss,
             payload: self.plan.payload(),
         }
@@ -244,6 +249,31 @@ impl Experiment {
 
     pub fn add_failure_text(&mut self, text: &CxxString) -> Result<(), BadInput> {
         self.plan.add_failure(Failure::parse(&text.to_string_lossy(), &self.plan.names)?)
+    }
+
+    pub fn add_battery(&mut self, text: &CxxString) -> Result<(), BadInput> {
+        self.plan.add_battery(&text.to_string_lossy())
+    }
+
+    pub fn supply(&self, node: u16) -> ffi::Supply {
+        let (plan, energy) = (&self.plan, EnergyParams::read(&self.plan.settings));
+        let (battery, power) = (plan.battery_of(NodeId(node)), plan.power_of(NodeId(node)));
+        let transmit = energy.lr_wpan_transmit * transmit_share(power);
+        let [transmit, receive, listen] = match plan.wifi {
+            true => [energy.wifi_transmit, energy.wifi_receive, energy.wifi_listen],
+            false => [transmit, energy.lr_wpan_receive, energy.lr_wpan_listen],
+        };
+        ffi::Supply {
+            battery: battery.map_or(0.0, |battery| battery.capacity),
+            harvest: battery.map_or(0.0, |battery| battery.harvest / 1e3),
+            voltage: energy.voltage,
+            transmit: transmit / 1e3,
+            receive: receive / 1e3,
+            listen: listen / 1e3,
+            sleep: energy.lr_wpan_sleep / 1e3,
+            efficiency: energy.wifi_efficiency,
+            power,
+        }
     }
 
     pub fn failures(&self) -> Vec<ffi::Failure> {

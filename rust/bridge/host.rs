@@ -3,11 +3,11 @@
 use super::ffi::{self, Step, StepKind};
 use super::tag::{self, Tag};
 use crate::base::{
-    Action, Cause, Duration, Event, FlowId, FlowKey, Framed, IpRequest, NodeId, Payload, Stamp,
-    Time,
+    Action, Cause, Duration, Event, FlowId, FlowKey, Framed, IpRequest, NodeId, Payload,
+    RadioRequest, Stamp, Time,
 };
 use crate::experiment::Run;
-use crate::net::{ChannelTime, Direction, TxOutcome, TxStatus};
+use crate::net::{ChannelTime, Direction, Sensed, TxOutcome, TxStatus};
 use crate::node::Station;
 use crate::transport::{Call, Rx};
 use std::cell::RefCell;
@@ -99,6 +99,10 @@ impl Host {
         self.station.set_up(Time(now), up);
     }
 
+    pub fn set_empty(&mut self, empty: bool) {
+        self.station.report(Event::Battery { empty });
+    }
+
     pub fn is_routed(&self) -> bool {
         self.station.is_routed()
     }
@@ -114,6 +118,14 @@ impl Host {
     pub fn set_channel_time(&mut self, busy: u64, transmitting: u64) {
         let [busy, transmitting] = [busy, transmitting].map(Duration::from_nanos);
         self.station.set_channel_time(ChannelTime { busy, transmitting });
+    }
+
+    pub fn admit(&mut self, now: u64, from: u16, to: u16, sequence: u8) -> bool {
+        self.station.admit(Time(now), NodeId(from), NodeId(to), sequence)
+    }
+
+    pub fn handle_sensed(&mut self, now: u64, activity: bool, occupied: bool) {
+        self.station.handle_sensed(Time(now), Sensed { activity, occupied });
     }
 
     pub fn overhear(&mut self, now: u64, from: u16) {
@@ -144,9 +156,7 @@ impl Host {
             ffi::TxStatus::ChannelBusy => TxStatus::ChannelBusy,
             _ => TxStatus::NoAck,
         };
-        self.station.handle(Time(now), |node| {
-            node.handle_tx_done(Time(now), TxOutcome { status, transmissions })
-        });
+        self.station.handle_tx_done(Time(now), TxOutcome { status, transmissions });
     }
 
     pub fn handle_timeout(&mut self, now: u64) {
@@ -243,6 +253,15 @@ impl Host {
             }
             Action::RouteError { destination, next_hop } => {
                 return Some(route_step(StepKind::RouteError, destination, next_hop.0));
+            }
+            Action::Radio(request) => {
+                let kind = match request {
+                    RadioRequest::Wake => StepKind::Wake,
+                    RadioRequest::Sleep => StepKind::Sleep,
+                    RadioRequest::Sense => StepKind::Sense,
+                    RadioRequest::Repeat => StepKind::Repeat,
+                };
+                return Some(step(kind, NodeId::BROADCAST));
             }
             Action::Report(event) => return event_step(event),
         };

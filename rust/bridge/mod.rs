@@ -11,6 +11,7 @@ mod freshness;
 mod host;
 mod tag;
 
+use crate::metrics::transmit_share;
 use callbacks::set_logger;
 use deployment::{Loader, new_loader};
 #[cfg(feature = "cli")]
@@ -107,6 +108,9 @@ pub mod ffi {
         cutoff_db: f64,
         mac_retries: u8,
         preparation: f64,
+        min_be: u8,
+        max_be: u8,
+        max_backoffs: u8,
         wifi_rate: String,
         wifi_rts: bool,
     }
@@ -129,8 +133,25 @@ pub mod ffi {
         readings: bool,
         tcp: bool,
         aodv: bool,
+        /// Radios are switched off and on, and frames repeated.
+        sleep: bool,
         link_loss: f64,
         payload: usize,
+    }
+
+    /// What powers a node's radio, and what that draws. Units are J, W, V, A and dBm.
+    struct Supply {
+        /// 0 for mains power.
+        battery: f64,
+        harvest: f64,
+        voltage: f64,
+        /// On Wi-Fi, 0 if it follows the power by the amplifier's efficiency.
+        transmit: f64,
+        receive: f64,
+        listen: f64,
+        sleep: f64,
+        efficiency: f64,
+        power: f64,
     }
 
     /// All that a radio has done since the simulation began.
@@ -140,9 +161,13 @@ pub mod ffi {
         transmitting: u64,
         receiving: u64,
         listening: u64,
+        sleeping: u64,
         busy: u64,
         frames: u64,
         radiated: f64,
+        /// From its energy source, and what that has left. Both are NaN without one.
+        drawn: f64,
+        left: f64,
     }
 
     struct Report {
@@ -171,6 +196,12 @@ pub mod ffi {
         Idle,
         /// peer, stamp, the further stamps and the bytes.
         Transmit,
+        /// Transmit the last frame again.
+        Repeat,
+        Wake,
+        Sleep,
+        /// Call handle_sensed.
+        Sense,
         /// peer, stamp and the bytes.
         Backhaul,
         /// peer, and as count 1 if a discovery may start.
@@ -234,6 +265,8 @@ pub mod ffi {
         fn figure(json: &str, key: &CxxString) -> Result<f64>;
         /// A value such as 10min, in the unit that a bare number would have.
         fn in_unit(text: &CxxString, unit: &str) -> Result<f64>;
+        /// A CC2420's transmit current at a power in dBm, as a share of that at 0 dBm.
+        fn transmit_share(power: f64) -> f64;
         fn set_logger(logger: &WsnLogger);
 
         type Loader;
@@ -282,6 +315,8 @@ pub mod ffi {
         fn add_flow(self: &mut Experiment, flow: &Flow) -> Result<()>;
         fn add_failure(self: &mut Experiment, failure: &Failure) -> Result<()>;
         fn add_failure_text(self: &mut Experiment, text: &CxxString) -> Result<()>;
+        fn add_battery(self: &mut Experiment, text: &CxxString) -> Result<()>;
+        fn supply(self: &Experiment, node: u16) -> Supply;
         fn failures(self: &Experiment) -> Vec<Failure>;
         fn has_flows(self: &Experiment) -> bool;
         fn set_policy(self: &mut Experiment, sink: u16, policy: &WsnPolicy) -> Result<()>;
@@ -314,10 +349,15 @@ pub mod ffi {
 
         type Host;
         fn set_up(self: &mut Host, now: u64, up: bool);
+        /// Comes before the set_up that follows from it.
+        fn set_empty(self: &mut Host, empty: bool);
         fn is_routed(self: &Host) -> bool;
         fn settle(self: &mut Host);
         fn begin(self: &mut Host, now: u64);
         fn set_channel_time(self: &mut Host, busy: u64, transmitting: u64);
+        /// Comes first for each frame from a radio that may sleep. False for a further copy.
+        fn admit(self: &mut Host, now: u64, from: u16, to: u16, sequence: u8) -> bool;
+        fn handle_sensed(self: &mut Host, now: u64, activity: bool, occupied: bool);
         /// In place of handle_frame for another node's frame, if only its sender is needed.
         fn overhear(self: &mut Host, now: u64, from: u16);
         #[allow(clippy::too_many_arguments, reason = "C++ hands over plain values")]

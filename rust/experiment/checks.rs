@@ -2,7 +2,7 @@
 
 use super::{Failure, Plan, Route};
 use crate::base::{BadInput, Choice, FlowPlan, NodeId, bad_input, check_range};
-use crate::net::{LinkParams, MAX_SINKS, RoutingMode, RoutingParams};
+use crate::net::{LinkParams, MAX_SINKS, RoutingMode, RoutingParams, SleepParams};
 use crate::node::check_payload;
 use crate::readings::{READING_BYTES, USUAL_RATE};
 use std::collections::BTreeMap;
@@ -25,6 +25,11 @@ impl Plan {
 
     /// Checks all but the flows and failures.
     pub fn check_network(&self) -> Result<(), BadInput> {
+        if self.wifi && SleepParams::read(&self.settings).is_on() {
+            return Err(bad_input!(
+                "a wake interval needs 802.15.4, as a Wi-Fi radio here cannot sleep; use lr-wpan or tmote, or leave it out"
+            ));
+        }
         self.settings.check()?;
         for &node in self.overrides.keys() {
             self.check_node("node", node)?;

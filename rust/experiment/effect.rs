@@ -5,7 +5,7 @@
 
 use super::Plan;
 use crate::base::{Choice, Condition, Group, NodeId, Spec, Value, Variant};
-use crate::net::RoutingMode;
+use crate::net::{RoutingMode, SleepParams};
 use crate::readings::READING_BYTES;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -233,6 +233,10 @@ impl Plan {
             );
         }
         warnings.extend(self.variant_warnings());
+        let sleeps = SleepParams::read(&self.settings).is_on();
+        warnings.extend(self.protocol.needs.asleep.filter(|_| sleeps).map(|loss| {
+            format!("a sleeping radio overhears little, so under {} {loss}", self.protocol.name)
+        }));
         warnings.extend(self.idle_parameters(platform));
         warnings.extend(
             self.last_stop().into_iter().flat_map(|end| self.late_failures(end, "sources stop")),

@@ -7,6 +7,7 @@ mod effect;
 mod failure;
 mod plan;
 mod run;
+mod supply;
 
 pub use effect::Platform;
 pub use failure::Failure;

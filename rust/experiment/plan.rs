@@ -2,7 +2,8 @@
 
 use super::Failure;
 use crate::base::{BadInput, FlowPlan, Name, Names, NodeId, Settings, Value, Variant, bad_input};
-use crate::net::{Framing, LinkParams, Role, RoutingMode};
+use crate::metrics::PhyParams;
+use crate::net::{Framing, LinkParams, Role, RoutingMode, SleepParams};
 use crate::node::{DEFAULT_PAYLOAD, all_groups, groups_for};
 use crate::readings::{Field, READING_BYTES, Readings, ReadingsParams, Recording, Request};
 use crate::transport::{PROTOCOLS, Protocol};
@@ -10,6 +11,9 @@ use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::rc::Rc;
+
+/// The parameters that may differ from node to node, besides those of the transports.
+const PER_NODE: [&str; 4] = ["battery.capacity", "battery.harvest", "phy.power", "sleep.always_on"];
 
 /// One entry of a static routing table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,6 +99,7 @@ impl Plan {
     }
 
     fn suit_defaults(&mut self) {
+        SleepParams::read(&self.settings).suit_routing(&mut self.settings);
         (self.protocol.hooks.defaults)(&mut self.settings, self.nodes.len());
     }
 
@@ -112,7 +117,7 @@ impl Plan {
                     .flat_map(|group| &group.specs)
                     .any(|own| own.key == key)
         };
-        if !PROTOCOLS.iter().any(per_node) {
+        if !PER_NODE.contains(&key) && !PROTOCOLS.iter().any(per_node) {
             return Err(bad_input!(
                 "{key} cannot differ from node to node; set it for the whole network"
             ));
@@ -125,6 +130,13 @@ impl Plan {
     /// The settings of a node that has overrides.
     pub fn settings_of(&self, node: NodeId) -> Option<Settings> {
         self.overrides.get(&node).map(|values| self.settings.with(values))
+    }
+
+    /// A node's transmit power in dBm, if its radio is 802.15.4.
+    pub fn power_of(&self, node: NodeId) -> f64 {
+        let power =
+            PhyParams::read(self.settings_of(node).as_ref().unwrap_or(&self.settings)).power;
+        if self.wifi { 0.0 } else { power }
     }
 
     /// Every node's role, by node.

@@ -81,6 +81,8 @@ impl Run {
         };
         run.recorder.merged = plan.protocol.needs.readings && !plan.flows.is_empty();
         run.recorder.places = plan.places.clone();
+        run.recorder.roots = &plan.sinks | &plan.backhaul;
+        run.recorder.powers = plan.nodes.iter().map(|&node| (node, plan.power_of(node))).collect();
         run.recorder.routes.backhaul = plan.backhaul.clone();
         for (flow, &port) in plan.flows.iter().zip(&ports) {
             let id = run.recorder.add_flow(flow.clone(), port);

@@ -6,6 +6,7 @@ mod estimation;
 mod flow;
 mod latency;
 mod ledger;
+mod lifetime;
 mod output;
 mod recorder;
 mod results;
@@ -14,14 +15,14 @@ mod table;
 mod traces;
 mod window;
 
-pub use energy::{EnergyParams, RadioUsage};
+pub use energy::{BatteryParams, Charge, EnergyParams, PhyParams, RadioUsage, transmit_share};
 pub use output::write_whole;
 pub use recorder::{Recorder, RunParams};
 pub use results::Document;
 #[cfg(test)]
 pub use results::Measurements;
 #[cfg(feature = "cli")]
-pub use results::Summary;
+pub use results::{NodeResult, Summary};
 #[cfg(feature = "cli")]
 pub use table::{Align, columns, significant};
 pub use traces::Traces;

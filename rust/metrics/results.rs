@@ -59,6 +59,13 @@ pub struct Summary {
     pub unheard_ratio: Option<f64>,
     pub energy: f64,
     pub energy_per_delivered: Option<f64>,
+    pub duty_cycle: Option<f64>,
+    /// When the first battery ran out.
+    pub lifetime: Option<f64>,
+    /// The same, or if none did, when the first would at the pace of the window.
+    pub projected_lifetime: Option<f64>,
+    /// When a battery first cut off a source that lived on.
+    pub cut_off_time: Option<f64>,
     pub formation_time: Option<f64>,
     pub elapsed: f64,
     /// Neither is in a result from before the figures had one window.
@@ -67,6 +74,13 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// Whether a figure is the time of something that may come after the end of a run. A mean over
+    /// only the runs that saw it would be too low.
+    #[cfg(feature = "cli")]
+    pub fn is_censored(key: &str) -> bool {
+        matches!(key, "lifetime" | "projected_lifetime" | "cut_off_time" | "node.death_time")
+    }
+
     /// Every value by its name in the JSON, such as `jain` or `drops.queue`.
     pub fn figures(&self) -> Vec<(String, Option<f64>)> {
         let mut figures = Vec::new();
@@ -193,7 +207,39 @@ pub struct NodeResult {
     pub receive_time: f64,
     pub listen_time: f64,
     pub busy_time: f64,
+    #[serde(default)]
+    pub sleep_time: f64,
+    pub duty_cycle: Option<f64>,
     pub energy: f64,
+    pub battery_left: Option<f64>,
+    pub death_time: Option<f64>,
+    #[serde(default)]
+    pub outages: Vec<Outage>,
+}
+
+/// A time for which a node's battery was empty.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Outage {
+    pub start: f64,
+    /// `None` if it was not recharged.
+    pub end: Option<f64>,
+}
+
+impl Measurements {
+    pub fn has_sleep(&self) -> bool {
+        self.nodes.iter().any(|node| node.sleep_time > 0.0)
+    }
+
+    pub fn has_batteries(&self) -> bool {
+        self.nodes.iter().any(|node| node.battery_left.is_some())
+    }
+}
+
+/// Of an even number of values, the mean of the middle two.
+pub fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    let upper = values.get(values.len() / 2)?;
+    Some((values[(values.len() - 1) / 2] + upper) / 2.0)
 }
 
 /// Jain's index: 1 if all are equal, 1/n if one has everything, and none if all are zero.

@@ -83,6 +83,19 @@ impl Document {
         // Rounded down, so that only the delivery of every packet reads as 100 %.
         let delivery = summary.delivery_ratio.map(|ratio| (ratio * 1e4 + 1e-9).floor() / 100.0);
         let overhead = summary.control_overhead.filter(|&share| share > 0.0);
+        let slept = self.measurements.has_sleep();
+        let duty_cycle = summary.duty_cycle.filter(|_| slept).map(|share| share * 100.0);
+        let projected = summary.projected_lifetime.filter(|_| summary.lifetime.is_none());
+        let projected = projected.map(|seconds| {
+            row(
+                "Lifetime, projected",
+                significant(seconds / 86400.0),
+                "days, at the pace of the window",
+            )
+        });
+        let outlived = self.measurements.has_batteries().then(|| {
+            row("Lifetime", format!("over {:.0}", summary.elapsed), "s, as no battery ran out")
+        });
         let rows = [
             real("Throughput", summary.goodput_total, 3, "packets/s (total goodput)"),
             real("Goodput, mean", of_several(summary.goodput_mean), 3, "packets/s per flow"),
@@ -93,6 +106,11 @@ impl Document {
             real("Latency, 95th percentile", milli(summary.latency_p95), 1, "ms"),
             real("Control overhead", overhead.map(|share| share * 100.0), 1, "% of data packets"),
             real("Radio energy", milli(summary.energy_per_delivered), 2, "mJ per packet delivered"),
+            real("Duty cycle, median", duty_cycle, 2, "% of the time, for which a radio is on"),
+            real("Lifetime", summary.lifetime, 1, "s, until the first battery ran out")
+                .or(outlived),
+            projected,
+            real("Cut off", summary.cut_off_time, 1, "s, until a living source had no route"),
         ];
         rows.into_iter().flatten().collect()
     }

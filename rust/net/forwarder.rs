@@ -7,13 +7,17 @@ use super::routing::{Hop, Routing};
 use super::tree::Tree;
 use super::{
     ChannelTime, Direction, Forwarding, Frame, Header, Kind, LinkParams, Packet, Queue,
-    RoutingMode, RoutingParams,
+    RoutingMode, RoutingParams, SleepParams,
 };
 use crate::base::{Action, Cause, Event, Framed, NodeId, Rng, Settings, Stamp, Time};
 use std::collections::VecDeque;
 
 /// One-hop messages wait apart from the forwarding queue, up to this many.
 const ONE_HOP_CAPACITY: usize = 16;
+
+/// To the link estimate, an unanswered train of copies is what a frame and the MAC's three retries
+/// are to radios that stay on. So a dead link is left after as many packets.
+const FAILURES_PER_TRAIN: u8 = 4;
 
 /// The frames of a radio's MAC, in bytes.
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +62,7 @@ pub struct Forwarder {
     protocol: u8,
     peers: Vec<NodeId>,
     hop_limit: u32,
+    sends_trains: bool,
     routing: Routing,
     reverse: ReversePaths,
     duplicates: Duplicates,
@@ -95,6 +100,7 @@ impl Forwarder {
             protocol,
             peers: role.peers.clone(),
             hop_limit: params.hop_limit,
+            sends_trains: SleepParams::read(settings).is_on(),
             routing,
             reverse: ReversePaths::default(),
             duplicates: Duplicates::new(forwarding.pack),
@@ -406,6 +412,7 @@ impl Forwarder {
         transmissions: u8,
         acknowledged: bool,
     ) {
-        self.with_tree(|tree| tree.count(now, to, transmissions, acknowledged));
+        let weight = if self.sends_trains && !acknowledged { FAILURES_PER_TRAIN } else { 1 };
+        self.with_tree(|tree| tree.count(now, to, weight * transmissions, acknowledged));
     }
 }

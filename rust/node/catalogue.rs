@@ -1,8 +1,8 @@
 //! Every parameter that a node or the metrics read, and the limits that follow from them.
 
 use crate::base::{BadInput, Group, bad_input};
-use crate::metrics::{EnergyParams, RunParams};
-use crate::net::{LinkParams, ROUTED_HEADER_BYTES, RoutingParams};
+use crate::metrics::{BatteryParams, EnergyParams, PhyParams, RunParams};
+use crate::net::{LinkParams, ROUTED_HEADER_BYTES, RoutingParams, SleepParams};
 use crate::readings::ReadingsParams;
 use crate::transport::{PROTOCOLS, Protocol};
 
@@ -15,6 +15,9 @@ fn common_groups() -> Vec<Group> {
         RoutingParams::group(),
         RunParams::group(),
         EnergyParams::group(),
+        SleepParams::group(),
+        BatteryParams::group(),
+        PhyParams::group(),
         ReadingsParams::group(),
     ]
 }

@@ -4,7 +4,7 @@ use super::{Application, Node};
 use crate::base::{
     Action, Bundles, Cause, Event, FlowId, NodeId, Port, Rng, Settings, Time, earliest,
 };
-use crate::net::{ChannelTime, Role, RoutingMode};
+use crate::net::{ChannelTime, Lpl, Role, RoutingMode, Sensed, SleepParams, TxOutcome};
 use crate::transport::{Call, Policy, Protocol, Setup};
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
@@ -24,6 +24,8 @@ pub struct Config {
 pub struct Station {
     config: Config,
     node: Option<Node>,
+    /// Present while the node is up, in a network whose radios sleep.
+    lpl: Option<Lpl>,
     applications: Vec<Application>,
     /// When sources started.
     epoch: Option<Time>,
@@ -36,7 +38,15 @@ impl Station {
     /// A station that is down until [`Station::set_up`].
     pub fn new(config: Config, seed: u64) -> Station {
         let (applications, actions) = (Vec::new(), VecDeque::new());
-        Station { config, node: None, applications, epoch: None, actions, rng: Rng::new(seed) }
+        Station {
+            config,
+            node: None,
+            lpl: None,
+            applications,
+            epoch: None,
+            actions,
+            rng: Rng::new(seed),
+        }
     }
 
     pub fn id(&self) -> NodeId {
@@ -55,7 +65,29 @@ impl Station {
         self.handle_timeout(now);
     }
 
+    /// Takes the MAC's verdict on a frame, or on one copy of it.
+    pub fn handle_tx_done(&mut self, now: Time, outcome: TxOutcome) {
+        let whole = self.lpl.as_mut().map_or(Some(outcome), |lpl| lpl.handle_tx_done(now, outcome));
+        if let Some(outcome) = whole {
+            self.handle(now, |node| node.handle_tx_done(now, outcome));
+        }
+    }
+
+    pub fn handle_sensed(&mut self, now: Time, sensed: Sensed) {
+        if let Some(lpl) = &mut self.lpl {
+            lpl.handle_sensed(now, sensed);
+        }
+    }
+
+    /// Comes first for each frame from the radio. Says whether it is more than a further copy.
+    pub fn admit(&mut self, now: Time, from: NodeId, to: NodeId, sequence: u8) -> bool {
+        self.lpl.as_mut().is_none_or(|lpl| lpl.handle_frame(now, from, to, sequence))
+    }
+
     pub fn handle_timeout(&mut self, now: Time) {
+        if let Some(lpl) = &mut self.lpl {
+            lpl.handle_timeout(now);
+        }
         if let Some(node) = &mut self.node {
             node.handle_timeout(now);
         }
@@ -71,7 +103,12 @@ impl Station {
     }
 
     pub fn poll(&mut self) -> Option<Action> {
-        let action = self.actions.pop_front().or_else(|| self.node.as_mut()?.poll())?;
+        let action = (self.actions.pop_front())
+            .or_else(|| self.lpl.as_mut()?.poll().map(Action::Radio))
+            .or_else(|| self.node.as_mut()?.poll())?;
+        if let (Action::Transmit { to, frame }, Some(lpl)) = (&action, &mut self.lpl) {
+            lpl.handle_transmit(*to, frame.bytes.len());
+        }
         if let Action::Report(Event::Closed { flow, .. }) = action {
             let closed =
                 self.applications.iter_mut().filter(|application| application.key() == Some(flow));
@@ -89,7 +126,8 @@ impl Station {
             self.applications
                 .iter()
                 .map(of_application)
-                .chain([node.and_then(|node| node.deadline(now))]),
+                .chain([node.and_then(|node| node.deadline(now))])
+                .chain([self.lpl.as_ref().and_then(Lpl::deadline)]),
         )
     }
 
@@ -104,8 +142,11 @@ impl Station {
             if self.epoch.is_some() {
                 node.link.start_budget(now);
             }
+            let sleep = SleepParams::read(settings);
+            self.lpl = sleep.is_on().then(|| Lpl::new(now, sleep, role, self.rng.fork()));
             self.report_parents(true);
         } else if !up {
+            self.lpl = None;
             self.report_parents(false);
             if let Some(mut node) = self.node.take() {
                 while node.net.release_front(Some(Cause::NodeDown)).is_some() {}

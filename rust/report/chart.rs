@@ -1,6 +1,7 @@
 //! From a figure's description and a study's results to the points that are drawn.
 
 use crate::base::{csv_text, printable};
+use crate::metrics::Summary;
 use crate::study::{Estimate, Figure, Kind, Label, Outcome, axis_title, distinct};
 use std::collections::HashMap;
 
@@ -15,6 +16,8 @@ pub struct Chart {
     /// The protocols shown that have variants, such as "rcrt (paper), ifrc (tuned)".
     pub variants: String,
     pub kind: Kind,
+    /// Whether the points of a short curve get markers.
+    pub marked: bool,
     pub log: bool,
     pub x_title: String,
     pub y_title: String,
@@ -88,6 +91,13 @@ impl Chart {
                 values.entry(at).or_default().push(group.value);
             }
         }
+        let quantity = figure.y.first()?.quantity();
+        if quantity.is_some_and(Summary::is_censored) {
+            values.retain(|_, found| found.len() >= common);
+        }
+        if quantity == Some("duty_cycle") && !used.iter().any(|outcome| outcome.has_sleep()) {
+            return None;
+        }
         let mut order: Vec<usize> = (0..xs.len()).collect();
         let numbers = xs.iter().map(Label::number).collect::<Option<Vec<_>>>();
         numbers
@@ -109,11 +119,12 @@ impl Chart {
         } else {
             format!("Run {first}.")
         };
-        let named = figure.y[0].quantity().map_or_else(|| figure.y[0].text().into(), axis_title);
+        let named = quantity.map_or_else(|| figure.y[0].text().into(), axis_title);
         Some(Chart {
             caption: format!("{}. {method}", printable(&figure.title)),
             variants: variants.join(", "),
             kind: figure.kind,
+            marked: true,
             log: figure.log,
             x_title: printable(&axis_title(&figure.x)),
             y_title: printable(figure.y_title.as_ref().unwrap_or(&named)),

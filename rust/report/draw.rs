@@ -174,7 +174,9 @@ impl Chart {
             ))?;
             let mark =
                 |centre| EmptyElement::at(centre) + Polygon::new(marker(index), colour.filled());
-            plot.draw_series(centres().filter(|_| !is_long && !self.is_crowd()).map(mark))?;
+            plot.draw_series(
+                centres().filter(|_| self.marked && !is_long && !self.is_crowd()).map(mark),
+            )?;
         }
         let ink = if self.kind == Kind::Bar { BLACK.mix(0.8) } else { colour };
         let whisker = |&(x, estimate): &(f64, Estimate)| {

@@ -1,7 +1,7 @@
 //! Draws a network with its tree.
 
 use super::Picture;
-use super::draw::{COLOURS, FONT, TITLE_FONT, WIDTH, canvas, shortened, tick};
+use super::draw::{Area, COLOURS, Drawn, FONT, TITLE_FONT, WIDTH, canvas, shortened, tick};
 use crate::base::Name;
 use crate::metrics::Document;
 use crate::study::{Entry, Outcome};
@@ -37,7 +37,13 @@ impl Map {
         ((low + high) / 2.0, (high - low).max(1e-3) * 1.15)
     }
 
-    pub fn svg(&self) -> io::Result<String> {
+    /// Draws the axes, the tree and the names. `draw_nodes` adds the nodes at their pixels, and a
+    /// legend above.
+    pub(super) fn draw(
+        &self,
+        tree: RGBColor,
+        draw_nodes: impl FnOnce(&Area, &[(i32, i32)]) -> Drawn,
+    ) -> io::Result<String> {
         let ((x, wide), (y, tall)) = (self.span(0), self.span(1));
         let across = f64::from(WIDTH - FRAME[0]);
         let down = (across * tall / wide).clamp(160.0, 480.0);
@@ -79,11 +85,33 @@ impl Map {
                 links.map(|&(a, b)| PathElement::new([at(a), at(b)], BLACK.mix(0.1))),
             )?;
             let branch = |(index, place): (usize, &Place)| {
-                Some(PathElement::new([at(index), at(place.parent?)], COLOURS[0].stroke_width(2)))
+                Some(PathElement::new([at(index), at(place.parent?)], tree.stroke_width(2)))
             };
             plot.draw_series(self.places.iter().enumerate().filter_map(branch))?;
 
-            let size = if self.places.len() <= 3 * MOST_NAMES { 4 } else { 2 };
+            let centres: Vec<_> =
+                (0..self.places.len()).map(|index| plot.backend_coord(&at(index))).collect();
+            draw_nodes(area, &centres)?;
+            for (place, centre) in self.places.iter().zip(centres) {
+                if self.places.len() <= MOST_NAMES {
+                    area.draw_text(
+                        &shortened(&place.name.to_string()),
+                        &("sans-serif", 13).into(),
+                        (centre.0 + 6, centre.1 - 13),
+                    )?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    pub(super) fn is_crowded(&self) -> bool {
+        self.places.len() > 3 * MOST_NAMES
+    }
+
+    pub fn svg(&self) -> io::Result<String> {
+        self.draw(COLOURS[0], |area, centres| {
+            let size = if self.is_crowded() { 2 } else { 4 };
             let draw_node = |centre: (i32, i32), is_sink, is_routed| match (is_sink, is_routed) {
                 (true, _) => area.draw(&Rectangle::new(
                     [(centre.0 - 6, centre.1 - 6), (centre.0 + 6, centre.1 + 6)],
@@ -92,16 +120,8 @@ impl Map {
                 (_, true) => area.draw(&Circle::new(centre, size, COLOURS[0].filled())),
                 _ => area.draw(&Cross::new(centre, size, BLACK.stroke_width(2))),
             };
-            for (index, place) in self.places.iter().enumerate() {
-                let centre = plot.backend_coord(&at(index));
+            for (place, &centre) in self.places.iter().zip(centres) {
                 draw_node(centre, place.is_sink, place.parent.is_some())?;
-                if self.places.len() <= MOST_NAMES {
-                    area.draw_text(
-                        &shortened(&place.name.to_string()),
-                        &("sans-serif", 13).into(),
-                        (centre.0 + 6, centre.1 - 13),
-                    )?;
-                }
             }
             for (x, name, is_sink, is_routed) in [
                 (90, "sink", true, true),
@@ -132,7 +152,7 @@ impl Map {
 }
 
 /// `None` if the result lacks positions.
-pub(super) fn of_run(outcome: &Outcome, document: &Document) -> io::Result<Option<Picture>> {
+pub(super) fn of_result(document: &Document) -> Option<Map> {
     let nodes = &document.measurements.nodes;
     let index: HashMap<_, _> =
         nodes.iter().enumerate().map(|(index, node)| (&node.node, index)).collect();
@@ -147,12 +167,14 @@ pub(super) fn of_run(outcome: &Outcome, document: &Document) -> io::Result<Optio
             is_sink: sinks.contains(&node.node),
         })
     });
-    let Some(places) = places.collect::<Option<Vec<_>>>().filter(|places| !places.is_empty())
-    else {
+    let places = places.collect::<Option<Vec<_>>>().filter(|places| !places.is_empty())?;
+    Some(Map { places, links: Vec::new(), in_metres: document.scenario["positioned"] != false })
+}
+
+pub(super) fn of_run(outcome: &Outcome, document: &Document) -> io::Result<Option<Picture>> {
+    let Some(map) = of_result(document) else {
         return Ok(None);
     };
-    let map =
-        Map { places, links: Vec::new(), in_metres: document.scenario["positioned"] != false };
     let caption = format!(
         "The network, with its tree at the end of {}.",
         Entry::describe(&outcome.labels, outcome.run)

@@ -1,8 +1,10 @@
 //! A folder of results as one page, with each figure as SVG and CSV beside it.
 
+mod alive;
 mod chart;
 pub mod claims;
 mod draw;
+mod energy_map;
 mod map;
 mod page;
 
@@ -29,10 +31,16 @@ fn pictures(study: &Study, outcomes: &[Outcome]) -> io::Result<Vec<Picture>> {
     if let Some((outcome, document)) = first {
         pictures.extend(map::of_run(outcome, document)?);
     }
-    for figure in &study.figures {
-        if let Some(chart) = Chart::new(figure, outcomes) {
+    let spent = outcomes.iter().find(|outcome| outcome.has_sleep() || outcome.has_batteries());
+    if let Some((outcome, Ok(document))) = spent.map(|outcome| (outcome, &outcome.result)) {
+        pictures.extend(energy_map::of_run(outcome, document)?);
+    }
+    let charts =
+        study.figures.iter().map(|figure| (figure.name.as_str(), Chart::new(figure, outcomes)));
+    for (name, chart) in std::iter::once(("nodes-alive", alive::chart(outcomes))).chain(charts) {
+        if let Some(chart) = chart {
             pictures.push(Picture {
-                name: figure.name.clone(),
+                name: name.into(),
                 caption: chart.caption.clone(),
                 svg: draw::svg(&chart)?,
                 csv: chart.csv(),

@@ -3,6 +3,7 @@
 use super::Picture;
 use super::claims::{self, Judged};
 use crate::base::{Choice, printable};
+use crate::metrics::Summary;
 use crate::study::{Entry, Estimate, Finding, Outcome, Verdict, axis_title, distinct};
 
 const STYLE: &str = "body{font:16px/1.45 sans-serif;color:#111;background:#fff;max-width:1340px;margin:2em auto;padding:0 1em}\
@@ -56,6 +57,10 @@ fn summary_tables(outcomes: &[Outcome]) -> [String; 2] {
         return [document.headline_rows(), document.detail_rows()]
             .map(|rows| table(&["Figure", "Value", "Unit"], &rows));
     }
+    let compared: Vec<_> = (COMPARED.into_iter())
+        .chain(outcomes.iter().any(Outcome::has_sleep).then_some("duty_cycle"))
+        .chain(outcomes.iter().any(Outcome::has_batteries).then_some("projected_lifetime"))
+        .collect();
     let row = |runs: &[Outcome]| {
         let labels: Vec<_> =
             runs[0].labels.iter().map(|(name, label)| format!("{name}={label}")).collect();
@@ -65,18 +70,19 @@ fn summary_tables(outcomes: &[Outcome]) -> [String; 2] {
         };
         let cell = |key: &str| {
             Estimate::of(summaries().filter_map(|summary| summary.figure(key).ok()?))
+                .filter(|mean| !Summary::is_censored(key) || mean.runs == summaries().count())
                 .map_or("-".into(), |mean| mean.to_string())
         };
         let transport = distinct(runs, |document| Some(document.transport())).concat();
         [labels.join(", "), transport, summaries().count().to_string()]
             .into_iter()
-            .chain(COMPARED.map(cell))
+            .chain(compared.iter().copied().map(cell))
             .collect::<Vec<_>>()
     };
     let rows: Vec<_> = outcomes.chunk_by(|a, b| a.labels == b.labels).map(row).collect();
     let header: Vec<_> = ["Means, with 95 % intervals".into(), "Transport".into(), "Runs".into()]
         .into_iter()
-        .chain(COMPARED.map(axis_title))
+        .chain(compared.iter().copied().map(axis_title))
         .collect();
     match rows.len() {
         ..=FEW_POINTS => [table(&header, &rows), String::new()],

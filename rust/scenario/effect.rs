@@ -123,6 +123,16 @@ fn overruled(input: &Input, plan: &Plan) -> Vec<(&'static str, &'static str)> {
             "the budget takes its place",
         ),
         (
+            input.wake_interval.is_some() && is_set("sleep.interval"),
+            "sleep.interval",
+            "the wake interval takes its place",
+        ),
+        (
+            input.battery.iter().any(|text| !text.contains('=')) && is_set("battery.capacity"),
+            "battery.capacity",
+            "the battery takes its place",
+        ),
+        (
             input.network.topology_format.is_some() && is_set("topology.format"),
             "topology.format",
             "the topology's format takes its place",

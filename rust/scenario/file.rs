@@ -43,6 +43,14 @@ struct File {
     quantity: Option<String>,
     #[serde(default, deserialize_with = "units::budget::deserialize")]
     budget: Option<f64>,
+    #[serde(default, deserialize_with = "units::time::deserialize")]
+    wake_interval: Option<f64>,
+    #[serde(
+        default,
+        deserialize_with = "units::one_or_more",
+        skip_serializing_if = "Vec::is_empty"
+    )]
+    battery: Vec<String>,
     #[serde(default)]
     fail: Vec<String>,
     run: Option<u64>,
@@ -137,6 +145,8 @@ impl File {
             readings: self.readings,
             quantity: self.quantity,
             budget: self.budget,
+            wake_interval: self.wake_interval,
+            battery: self.battery,
             fail: self.fail,
             run: self.run,
             medium: self.medium,
@@ -186,6 +196,8 @@ impl Input {
             readings: self.readings,
             quantity: self.quantity,
             budget: self.budget,
+            wake_interval: self.wake_interval,
+            battery: self.battery,
             fail: self.fail,
             run: self.run,
             medium: self.medium,

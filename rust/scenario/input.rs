@@ -75,6 +75,12 @@ pub struct Input {
     /// The most that a node may transmit, headers and retries included
     #[arg(long, value_name = "BYTES_PER_S", value_parser = units::budget::parse)]
     pub budget: Option<f64>,
+    /// Radios sleep, and check the channel this often, such as 0.5 or 125ms [default: 0, always on]
+    #[arg(long, value_name = "S", value_parser = units::time::parse)]
+    pub wake_interval: Option<f64>,
+    /// The energy of each node but sinks and gateways, or as ID=JOULES of one; may be repeated [default: mains]
+    #[arg(long, value_name = "[ID=]JOULES", allow_negative_numbers = true)]
+    pub battery: Vec<String>,
     /// A node is down from START to END seconds, or for good; may be repeated
     #[arg(long, value_name = "ID@START[-END]")]
     pub fail: Vec<String>,
@@ -163,6 +169,8 @@ impl Input {
             quantity: self.quantity.or(file.quantity),
             readings: self.readings.or(file.readings),
             budget: self.budget.or(file.budget),
+            wake_interval: self.wake_interval.or(file.wake_interval),
+            battery: [file.battery, self.battery].concat(),
             fail: unless_empty(self.fail, file.fail),
             run: self.run.or(file.run),
             medium: self.medium.or(file.medium),

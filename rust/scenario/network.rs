@@ -86,6 +86,10 @@ fn choose_sinks(
     }))
 }
 
+fn paths_to_roots(graph: &Graph, plan: &Plan) -> Paths {
+    graph.paths(&plan.sinks.union(&plan.backhaul).map(|root| root.index()).collect::<Vec<_>>())
+}
+
 impl Network {
     /// Loads the network, and puts its nodes, sinks, payload and settings into `plan`.
     pub fn resolve(spec: &str, input: &NetworkInput, plan: &mut Plan) -> Result<Network, BadInput> {
@@ -102,6 +106,7 @@ impl Network {
             "routing.reliable_etx",
             (radio == Radio::Tmote).then_some(Value::Number(1.5)),
         );
+        radio.suit_defaults(&mut plan.settings);
         (plan.payload, plan.wifi) = (input.payload, radio == Radio::Wifi);
         check_payload(plan.protocol, plan.framing().capacity, plan.payload())?;
 
@@ -126,8 +131,7 @@ impl Network {
         )?;
         warnings.extend(choose_sinks(&topology, input, plan)?);
         let graph = Graph::new(&topology, &propagation);
-        let paths = graph
-            .paths(&plan.sinks.union(&plan.backhaul).map(|root| root.index()).collect::<Vec<_>>());
+        let paths = paths_to_roots(&graph, plan);
         Ok(Network {
             spec: spec.into(),
             radio,
@@ -139,6 +143,24 @@ impl Network {
             paths,
             warnings,
         })
+    }
+
+    /// Finds the links and paths again if any node sends at less than full power. The topology
+    /// stays as it is, since the simulation turns down the radios themselves.
+    pub fn follow_powers(&mut self, plan: &Plan) {
+        let powers: Vec<_> = plan.nodes.iter().map(|&node| plan.power_of(node)).collect();
+        if powers.iter().all(|&power| power == 0.0) {
+            return;
+        }
+        let mut quieter = self.topology.clone();
+        quieter.powers_db.resize(powers.len(), 0.0);
+        quieter.powers_db.iter_mut().zip(&powers).for_each(|(own, power)| *own += power);
+        for link in quieter.links.iter_mut().flatten().filter(|link| powers[link.from] != 0.0) {
+            link.snr_db += powers[link.from];
+            link.ratio = self.propagation.ratio_for(link.snr_db);
+        }
+        self.graph = Graph::new(&quieter, &self.propagation);
+        self.paths = paths_to_roots(&self.graph, plan);
     }
 
     /// Whether nodes move or links change, so that the paths at the start say little.

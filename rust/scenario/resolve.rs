@@ -70,7 +70,7 @@ impl Scenario {
         plan.warmup = input.warmup.unwrap_or(0.0);
         plan.link_loss = input.link_loss.unwrap_or(0.0);
 
-        let network = Network::resolve(
+        let mut network = Network::resolve(
             input.topology.as_deref().unwrap_or("office"),
             &input.network,
             &mut plan,
@@ -85,6 +85,10 @@ impl Scenario {
             check_range("the budget", budget, 0.1..=1e9, "bytes/s")?;
             plan.set("link.budget", &budget.to_string())?;
         }
+        if let Some(interval) = input.wake_interval {
+            check_range("the wake interval", interval, 0.0..=60.0, "s")?;
+            plan.set("sleep.interval", &interval.to_string())?;
+        }
         plan.quantity = input.quantity.clone();
         input.readings.as_ref().map_or(Ok(()), |path| plan.load_readings(Path::new(path)))?;
         notes.extend(plan.recording.iter().flat_map(|recording| recording.notes.clone()));
@@ -92,6 +96,8 @@ impl Scenario {
             let set = plan.names.find("node", name).and_then(|id| plan.set_for(id, key, value));
             set.map_err(|error| error.at(format!("[node.{name}]")))?;
         }
+        input.battery.iter().try_for_each(|text| plan.add_battery(text))?;
+        network.follow_powers(&plan);
 
         let parents = parents(input, &network, &plan)?;
         let implied = if parents.is_empty() { plan.routing } else { RoutingMode::Static };

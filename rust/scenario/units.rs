@@ -10,17 +10,37 @@ enum Written {
     Text(String),
 }
 
+impl Written {
+    fn text(self) -> String {
+        match self {
+            Written::Number(number) => number.to_string(),
+            Written::Text(text) => text,
+        }
+    }
+}
+
 fn key<'de, D: Deserializer<'de>, T>(
     deserializer: D,
     parse: fn(&str) -> Result<T, BadInput>,
 ) -> Result<Option<T>, D::Error> {
-    let text = match Written::deserialize(deserializer)? {
-        Written::Number(number) => number.to_string(),
-        Written::Text(text) => text,
-    };
+    let text = Written::deserialize(deserializer)?.text();
     parse(&text)
         .map(Some)
         .map_err(|error| D::Error::custom(format!("cannot read '{text}'; {error}")))
+}
+
+/// A key whose flag may be repeated, and reads its own text: one value, or a list.
+pub fn one_or_more<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    #[derive(serde::Deserialize)]
+    #[serde(untagged, expecting = "expected a number, a text in quotes, or a list of them")]
+    enum Given {
+        One(Written),
+        More(Vec<Written>),
+    }
+    Ok(match Given::deserialize(deserializer)? {
+        Given::One(one) => vec![one.text()],
+        Given::More(all) => all.into_iter().map(Written::text).collect(),
+    })
 }
 
 /// A module for each kind of value, with `parse` for a flag and `deserialize` for a key.

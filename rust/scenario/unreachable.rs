@@ -14,12 +14,16 @@ impl Network {
         (!nodes.is_empty()).then(|| {
             let verb = if nodes.len() == 1 { "is" } else { "are" };
             let when = if self.changes() { " at the start" } else { "" };
-            let remedies = [
-                self.one_way(plan),
-                self.better_channel(plan),
-                self.more_power(plan),
-                self.better_sink(plan),
-            ];
+            // The remedies are tried at full power.
+            let remedies = match plan.nodes.iter().any(|&node| plan.power_of(node) < 0.0) {
+                true => vec![self.one_way(plan), Some("A higher phy.power may help".into())],
+                false => vec![
+                    self.one_way(plan),
+                    self.better_channel(plan),
+                    self.more_power(plan),
+                    self.better_sink(plan),
+                ],
+            };
             let remedies: Vec<_> = remedies.into_iter().flatten().collect();
             let remedies = if remedies.is_empty() {
                 "Give those a --sink of their own, or add links".into()

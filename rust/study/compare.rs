@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 const SHARE: &str = "share_of_capacity";
 /// The figures of the table, each with its heading and the factor to its unit there.
-const SHOWN: [(&str, &str, f64); 11] = [
+const SHOWN: [(&str, &str, f64); 15] = [
     ("goodput_total", "Throughput (packets/s)", 1.0),
     ("goodput_mean", "Goodput, mean (packets/s)", 1.0),
     ("goodput_min", "Goodput, lowest (packets/s)", 1.0),
@@ -19,6 +19,10 @@ const SHOWN: [(&str, &str, f64); 11] = [
     ("control_overhead", "Control overhead (%)", 100.0),
     ("tx_per_delivered", "Frames per packet delivered", 1.0),
     ("energy_per_delivered", "Energy per packet (mJ)", 1e3),
+    ("duty_cycle", "Duty cycle, median (%)", 100.0),
+    ("lifetime", "Lifetime (s)", 1.0),
+    ("projected_lifetime", "Lifetime, projected (days)", 1.0 / 86400.0),
+    ("cut_off_time", "Cut off after (s)", 1.0),
     ("estimation_error", "Estimation error", 1.0),
 ];
 
@@ -86,6 +90,7 @@ impl<'a> Comparison<'a> {
             )
         };
         Estimate::of(of.runs.iter().filter_map(value))
+            .filter(|mean| !Summary::is_censored(key) || mean.runs == of.runs.len())
     }
 
     pub fn json(&self) -> Value {
@@ -127,7 +132,13 @@ impl<'a> Comparison<'a> {
                 .any(Option::is_some)
                 .then(|| std::iter::once(heading.into()).chain(cells).collect())
         };
-        std::iter::once(header).chain(SHOWN.iter().filter_map(row)).collect()
+        let runs = || self.contenders.iter().flat_map(|contender| contender.runs);
+        let shown = SHOWN.iter().filter(|figure| match figure.0 {
+            "duty_cycle" => runs().any(Outcome::has_sleep),
+            "projected_lifetime" => runs().any(|run| self.value(run, "lifetime").is_none()),
+            _ => true,
+        });
+        std::iter::once(header).chain(shown.filter_map(row)).collect()
     }
 
     fn block(&self, transports: &[Contender], paired: bool) -> String {

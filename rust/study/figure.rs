@@ -115,6 +115,8 @@ pub fn standard_figures(points: &[&Labels]) -> Vec<Figure> {
             ("delivery", "Delivery", "delivery_ratio"),
             ("median-latency", "Latency", "latency_p50"),
             ("energy", "Energy", "energy_per_delivered"),
+            ("duty-cycle", "Duty cycle", "duty_cycle"),
+            ("lifetime", "Lifetime", "projected_lifetime"),
         ];
         figures
             .extend(comparisons.map(|(name, title, y)| figure(name, title, kind, x, y, &others)));

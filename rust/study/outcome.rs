@@ -11,6 +11,16 @@ pub struct Outcome {
     pub result: Result<Document, String>,
 }
 
+impl Outcome {
+    pub fn has_sleep(&self) -> bool {
+        self.result.as_ref().is_ok_and(|document| document.measurements.has_sleep())
+    }
+
+    pub fn has_batteries(&self) -> bool {
+        self.result.as_ref().is_ok_and(|document| document.measurements.has_batteries())
+    }
+}
+
 /// What `name` says of these results, each answer once.
 pub fn distinct<'a>(
     outcomes: impl IntoIterator<Item = &'a Outcome>,

@@ -15,7 +15,7 @@ pub const ROW_LABELS: [&str; 9] =
     ["run", "flow", "node", "sink", "weight", "demand", "hops", "time", "cause"];
 
 /// Each quantity beyond the summary's, with its title.
-const DETAILS: [(&str, &str); 32] = [
+const DETAILS: [(&str, &str); 35] = [
     ("without_overflow", "Rate without overflow (packets/s)"),
     ("sustained", "Sustained rate (packets/s)"),
     ("drops", "Drops (packets)"),
@@ -37,6 +37,9 @@ const DETAILS: [(&str, &str); 32] = [
     ("node.control_addressed", "Control addressed to the node (packets)"),
     ("node.frames_sent", "Sent (frames)"),
     ("node.energy", "Radio energy (J)"),
+    ("node.duty_cycle", "Duty cycle (0 to 1)"),
+    ("node.battery_left", "Battery left (J)"),
+    ("node.death_time", "Time of death (s)"),
     ("trace.rate", "Allowed rate (packets/s)"),
     ("trace.cuts", "Cuts that end a sawtooth"),
     ("trace.received", "Received so far (packets)"),
@@ -51,7 +54,7 @@ const DETAILS: [(&str, &str); 32] = [
 ];
 
 /// The titles of figures in the summary and of labels, where the name alone lacks a unit.
-const TITLES: [(&str, &str); 29] = [
+const TITLES: [(&str, &str); 35] = [
     ("goodput_mean", "Mean goodput (packets/s per flow)"),
     ("goodput_min", "Lowest goodput (packets/s)"),
     ("goodput_max", "Highest goodput (packets/s)"),
@@ -65,6 +68,10 @@ const TITLES: [(&str, &str); 29] = [
     ("tx_per_delivered", "Frames per packet delivered"),
     ("energy", "Radio energy (J)"),
     ("energy_per_delivered", "Radio energy (J per packet delivered)"),
+    ("duty_cycle", "Median duty cycle (0 to 1)"),
+    ("lifetime", "Until the first battery ran out (s)"),
+    ("projected_lifetime", "Lifetime, reached or projected (s)"),
+    ("cut_off_time", "Until a living source was cut off (s)"),
     ("estimation_error", "Estimation error (reading's unit, squared)"),
     ("summary_error", "Error of summaries (reading's unit, squared)"),
     ("wasted_bytes", "Wasted (bytes)"),
@@ -76,6 +83,8 @@ const TITLES: [(&str, &str); 29] = [
     ("warmup", "Warm-up (s)"),
     ("payload", "Payload (bytes)"),
     ("budget", "Budget (bytes/s per node)"),
+    ("wake_interval", "Wake interval (s)"),
+    ("battery", "Battery (J)"),
     ("link_loss", "Link loss (0 to 1)"),
     ("node", "Node"),
     ("flow", "Flow"),

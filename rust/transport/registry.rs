@@ -30,6 +30,8 @@ pub static PROTOCOLS: &[&Protocol] = &[
 pub struct Needs {
     pub overhearing: bool,
     pub channel_busy_time: bool,
+    /// What it loses when radios sleep and so overhear little, in words that follow its name.
+    pub asleep: Option<&'static str>,
     /// ns-3's IP stack carries the data.
     pub ip: bool,
     /// Sensors hand it numbers, which it may summarise, in place of packets.
@@ -45,6 +47,7 @@ impl Needs {
     pub const NOTHING: Needs = Needs {
         overhearing: false,
         channel_busy_time: false,
+        asleep: None,
         ip: false,
         readings: false,
         queue: None,

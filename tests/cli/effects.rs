@@ -4,7 +4,8 @@ use super::*;
 use std::collections::BTreeSet;
 
 /// These bear on every run. Any other parameter has to be warned of in one of the runs below.
-const ALWAYS: [&str; 8] = [
+const ALWAYS: [&str; 10] = [
+    "battery.capacity",
     "energy.voltage",
     "link.budget",
     "link.busy_retries",
@@ -12,6 +13,7 @@ const ALWAYS: [&str; 8] = [
     "link.retries",
     "routing.hop_limit",
     "run.drain",
+    "sleep.interval",
     "topology.power",
 ];
 const FILES: [(&str, &str); 5] = [
@@ -30,7 +32,7 @@ const FILES: [(&str, &str); 5] = [
 /// A value of a parameter that is not its default.
 fn other_value(parameter: &Value) -> String {
     let (values, default) = (parameter["values"].as_str().unwrap(), &parameter["default"]);
-    let Some((lowest, _)) = values.split_once(" to ") else {
+    let Some((lowest, highest)) = values.split_once(" to ") else {
         return values
             .split(", ")
             .find(|name| *name != default.to_string().trim_matches('"'))
@@ -39,7 +41,9 @@ fn other_value(parameter: &Value) -> String {
     };
     let (lowest, number) = (lowest.parse().unwrap(), default.as_f64().unwrap());
     let half = if default.is_u64() { (number / 2.0).floor() } else { number / 2.0 };
-    if number == 0.0 {
+    if highest == "0" && number == 0.0 {
+        lowest
+    } else if number == 0.0 {
         1.0
     } else if number == lowest {
         2.0 * number
@@ -88,6 +92,7 @@ fn every_parameter_is_warned_of_where_it_is_idle_and_only_there() {
     let others = [
         "--transport esrt --topology edges.csv --set topology.weights=ignore",
         "--transport facc --radio tmote --topology random:3 --set busy.calibrate=false --set probing.growth=1",
+        "--transport best-effort --set sleep.interval=0.1 --set battery.capacity=1 --routing static --rate 5",
         "--transport cobra --set cobra.policy=admission --medium stock",
         "--transport cpcc --set cpcc.detector=delay --readings dated.csv",
         "--transport ifrc --set ifrc.epsilon=0.02 --routing frozen --topology gains.csv",

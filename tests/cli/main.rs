@@ -15,6 +15,7 @@ mod networks;
 mod readings;
 mod reports;
 mod scenarios;
+mod sleep;
 mod snapshot;
 mod soak;
 mod stock;

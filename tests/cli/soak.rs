@@ -1,4 +1,4 @@
-//! Seeded random networks that fail, under every transport on both radios. WSN_SOAK sets how many.
+//! Seeded random networks that fail, sleep and run out, under every transport on both radios. WSN_SOAK sets how many.
 
 use super::*;
 use rand_core::{RngCore, SeedableRng};
@@ -64,13 +64,29 @@ fn scenario(seed: u64, transport: &str, radio: &str) -> (String, String, Vec<u64
         "--transport {transport} --radio {radio} --topology {topology} --routing {routing} --run {seed}"
     );
     flags += &format!(" --link-loss {loss} --rate {rate} --duration 50 --set run.drain=1500");
-    let failing: Vec<_> = (0..nodes).filter(|_| dice.below(4) == 0).collect();
+    let mut failing: Vec<_> = (0..nodes).filter(|_| dice.below(4) == 0).collect();
     let mut heals = true;
     for node in &failing {
         let start = dice.below(50);
         let end = (dice.below(4) > 0).then(|| format!("-{}", start + 1 + dice.below(60)));
         heals &= end.is_some();
         flags += &format!(" --fail {node}@{start}{}", end.unwrap_or_default());
+    }
+    // Drawn last, so that a seed's network is the same with and without them.
+    if radio != "wifi" && dice.below(2) == 0 {
+        let (interval, sinks) = ([0.05, 0.25][dice.below(2) as usize], dice.below(4) == 0);
+        flags += &format!(" --wake-interval {interval} --set sleep.sinks={sinks}");
+    }
+    if dice.below(3) == 0 {
+        // In mW. A radio that stays on runs out within the run, and may be recharged.
+        let (node, listening) = (dice.below(nodes), if radio == "wifi" { 819 } else { 56 });
+        let joules = (listening * (1 + dice.below(40))) as f64 / 1e3;
+        flags += &format!(" --battery {node}={joules}");
+        if dice.below(2) == 0 {
+            flags += &format!(" --set battery.harvest={}", listening / 2);
+        }
+        failing.push(node);
+        heals = false;
     }
     (flags, file, failing, heals)
 }

@@ -113,6 +113,20 @@ class Examples(ProgramTest):
         for other in others:
             self.assertAlmostEqual(camera / other, 3, delta=0.3)
 
+    def test_the_energy_model_needs_no_transport(self) -> None:
+        lines = run("wsn-energy").stdout.splitlines()
+        self.assertEqual([line.split(": ")[1] for line in lines[:2]], ["empty", "recharged"])
+        # It counts as empty with a tenth of its 2 J left, and takes 56.4 mW while it gains 20.
+        self.assertAlmostEqual(float(lines[0].split()[0]), 1.8 / 0.0364, delta=1)
+
+    def test_options_make_radios_sleep_and_run_out(self) -> None:
+        options = ("--wsn-wake-interval=250ms", "--wsn-rate=0.2", "--wsn-duration=60")
+        result = self.result("wsn-minimal", *options, "--wsn-battery=100", "--wsn-battery=4=0.1")
+        self.assertLess(result["summary"]["duty_cycle"], 0.5)
+        self.assertEqual([node["node"] for node in result["nodes"] if node["outages"]], [4])
+        self.assert_refused("wsn-wifi-aodv", "--wsn-wake-interval=1", "needs 802.15.4")
+        self.assert_refused("wsn-minimal", "--wsn-battery=0", "a battery cannot be 0")
+
     def test_a_file_gives_the_nodes_their_places_and_names(self):
         with tempfile.NamedTemporaryFile("w") as file:
             file.write("name;x;y\ngate;0;0\nbarn;70,5;0\nwell;141;0\n")
@@ -233,6 +247,9 @@ class Conventions(ProgramTest):
             ("wsn-minimal", "--wsn-packets=5", "--wsn-fail=2@1-2"),
             ("wsn-wifi-aodv", "--wsn-packets=5", "--transport=udp"),
             ("wsn-sockets", "--transport=tcp"),
+            ("wsn-minimal", "--wsn-packets=2", "--wsn-wake-interval=0.05", "--wsn-battery=1"),
+            ("wsn-wifi-aodv", "--wsn-packets=5", "--wsn-battery=1", "--transport=best-effort"),
+            ("wsn-energy",),
         ):
             with self.subTest(program):
                 done = run(program, *arguments, under=valgrind)

@@ -28,6 +28,7 @@ namespace compat
 {
 
 using MacStatus = decltype(McpsDataConfirmParams::m_status);
+using MacState = decltype(MAC_IDLE);
 using PhyState = decltype(IEEE_802_15_4_PHY_RX_ON);
 
 // The statuses were renamed in 3.41, when this header came.
@@ -108,6 +109,20 @@ inline bool
 HasFilter(const void*)
 {
     return false;
+}
+
+/// In dBm. It can be changed from 3.38.
+template <typename Phy>
+auto
+GetRxSensitivity(Phy* phy) -> decltype(double(phy->GetRxSensitivity()))
+{
+    return phy->GetRxSensitivity();
+}
+
+inline double
+GetRxSensitivity(const void*)
+{
+    return -106.58;
 }
 
 /// The type of a method's argument. Those of RouteInput became references after 3.37.

@@ -13,9 +13,11 @@ namespace
 bool IsFrameIntact(const LrWpanPhy& phy);
 bool& GetRxCancelled(LrWpanPhy& phy);
 void CheckInterference(LrWpanPhy& phy);
+bool IsFrameSet(const LrWpanPhy& phy);
+const SpectrumValue& GetTxPsd(const LrWpanPhy& phy);
 
-/// Defines those three. An explicit instantiation may name private members.
-template <auto Frame, auto Cancelled, auto Check>
+/// Defines those. An explicit instantiation may name private members.
+template <auto Frame, auto Cancelled, auto Check, auto TxPsd>
 struct Expose
 {
     friend bool IsFrameIntact(const LrWpanPhy& phy)
@@ -32,11 +34,22 @@ struct Expose
     {
         (phy.*Check)();
     }
+
+    friend bool IsFrameSet(const LrWpanPhy& phy)
+    {
+        return bool((phy.*Frame).first);
+    }
+
+    friend const SpectrumValue& GetTxPsd(const LrWpanPhy& phy)
+    {
+        return *(phy.*TxPsd);
+    }
 };
 
 template struct Expose<&LrWpanPhy::m_currentRxPacket,
                        &LrWpanPhy::m_isRxCanceled,
-                       &LrWpanPhy::CheckInterference>;
+                       &LrWpanPhy::CheckInterference,
+                       &LrWpanPhy::m_txPsd>;
 
 } // namespace
 
@@ -44,6 +57,18 @@ bool
 HasFrameToLose(const LrWpanPhy& phy)
 {
     return IsFrameIntact(phy);
+}
+
+bool
+HasFrame(const LrWpanPhy& phy)
+{
+    return IsFrameSet(phy);
+}
+
+const SpectrumValue&
+GetTxDensity(const LrWpanPhy& phy)
+{
+    return GetTxPsd(phy);
 }
 
 void

@@ -7,6 +7,8 @@
 
 #include "wsn-compat.h"
 
+#include "ns3/spectrum-value.h"
+
 namespace ns3::wsn
 {
 
@@ -15,6 +17,12 @@ bool HasFrameToLose(const LrWpanPhy& phy);
 
 /// Have the PHY judge the bits that it has received since it last did, by the interference now.
 void JudgeFrame(LrWpanPhy& phy);
+
+/// Whether the PHY has taken up a frame, damaged or not, at whose end it may change its state.
+bool HasFrame(const LrWpanPhy& phy);
+
+/// The power spectral density with which the PHY sends.
+const SpectrumValue& GetTxDensity(const LrWpanPhy& phy);
 
 /**
  * Call this whenever a reception begins. The PHY can keep its flag "this reception was cancelled"

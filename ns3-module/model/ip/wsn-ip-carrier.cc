@@ -125,6 +125,12 @@ IpCarrier::MakeSocket(NodeId node, uint16_t port) const
         tcp->SetAttribute("DataRetries", UintegerValue(UINT16_MAX));
         // Twelve bytes of every segment are too dear on a frame of 127.
         tcp->SetAttribute("Timestamp", BooleanValue(m_wifi));
+        // At ns-3's own value, a default that the script has changed stands.
+        if (double rto = std::stod(std::string(m_experiment.get("tcp.min_rto"))); rto != 1)
+        {
+            tcp->SetAttribute("MinRto", TimeValue(Seconds(rto)));
+            tcp->SetAttribute("ConnTimeout", TimeValue(Seconds(3 * rto)));
+        }
         auto control = MakeCongestionControl(std::string(m_experiment.get("tcp.variant")));
         if (auto bbr = DynamicCast<TcpBbr>(control))
         {

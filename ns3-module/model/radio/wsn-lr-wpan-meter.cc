@@ -42,6 +42,7 @@ LrWpanMeter::OnState(Time now, compat::PhyState, compat::PhyState to)
     {
         ClearRxCancelled(m_phy);
     }
+    m_locked = to == IEEE_802_15_4_PHY_BUSY_RX || (m_locked && to != IEEE_802_15_4_PHY_TRX_OFF);
     m_state = to;
 }
 
@@ -69,6 +70,10 @@ LrWpanMeter::Book(const Time& now)
     {
         m_receiving += GetElapsed(now);
     }
+    else if (m_state == IEEE_802_15_4_PHY_TRX_OFF)
+    {
+        m_off += GetElapsed(now);
+    }
     m_stateSince = now;
 }
 
@@ -79,6 +84,7 @@ LrWpanMeter::Measure() const
     RadioUsage usage;
     usage.transmitting = m_transmitting + (m_state == IEEE_802_15_4_PHY_BUSY_TX ? elapsed : Time());
     usage.receiving = m_receiving + (m_state == IEEE_802_15_4_PHY_BUSY_RX ? elapsed : Time());
+    usage.sleeping = m_off + (m_state == IEEE_802_15_4_PHY_TRX_OFF ? elapsed : Time());
     usage.busy = usage.transmitting + usage.receiving;
     return usage;
 }

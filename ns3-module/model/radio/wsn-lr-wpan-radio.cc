@@ -2,12 +2,15 @@
 
 #include "wsn-lr-wpan-radio.h"
 
+#include "wsn-private-members.h"
+
 #include "ns3/mobility-model.h"
 #include "ns3/node.h"
 #include "ns3/simulator.h"
 #include "ns3/single-model-spectrum-channel.h"
 #include "ns3/trace-helper.h"
 
+#include <cmath>
 #include <utility>
 
 namespace ns3::wsn
@@ -26,6 +29,10 @@ constexpr uint16_t LAST_UNICAST = 0x7fff;
 constexpr int LINKTYPE_WITHOUT_FCS = 230;
 /// Our requests have this bit in their handle. Those of NetDevice::Send have none.
 constexpr uint8_t OUR_HANDLE = 0x80;
+/// A CCA finds the channel busy from this far above the sensitivity.
+constexpr double CCA_MARGIN_DB = 10;
+/// Every PHY is off for this long when the simulation starts, which is no sleep.
+constexpr uint64_t START_UP_US = 192;
 
 uint16_t
 ToNumber(Mac16Address address)
@@ -112,6 +119,11 @@ LrWpanRadio::LrWpanRadio(Ptr<LrWpanNetDevice> device,
     m_mac->SetMcpsDataConfirmCallback(MakeCallback(&LrWpanRadio::OnConfirm, this));
     m_phy->SetPdDataIndicationCallback(compat::BindIndication(this, PdDataIndicationCallback()));
     m_phy->TraceConnectWithoutContext("PhyTxBegin", MakeCallback(&LrWpanRadio::OnTxBegin, this));
+    if (options.sleep)
+    {
+        m_mac->SetMacMaxFrameRetries(0);
+        m_mac->TraceConnectWithoutContext("MacState", MakeCallback(&LrWpanRadio::OnMacState, this));
+    }
 }
 
 void
@@ -162,7 +174,7 @@ LrWpanRadio::AssignStreams(int64_t stream)
 }
 
 void
-LrWpanRadio::Send(NodeId to, Ptr<Packet> frame)
+LrWpanRadio::Send(NodeId to, Ptr<Packet> frame, bool repeat)
 {
     m_handle = (m_handle + 1) | OUR_HANDLE;
     m_transmissions = 0;
@@ -174,7 +186,60 @@ LrWpanRadio::Send(NodeId to, Ptr<Packet> frame)
     request.m_dstAddr = ToAddress(address == m_book->addresses.end() ? BROADCAST : address->second);
     request.m_msduHandle = m_handle;
     request.m_txOptions = to == BROADCAST ? TX_OPTION_NONE : TX_OPTION_ACK;
+    const SequenceNumber8 next = m_mac->m_macDsn;
+    m_sequence = repeat ? m_sequence : next;
+    m_mac->m_macDsn = m_sequence;
     m_mac->McpsDataRequest(request, frame);
+    if (repeat)
+    {
+        m_mac->m_macDsn = next;
+    }
+}
+
+void
+LrWpanRadio::OnMacState(compat::MacState, compat::MacState to)
+{
+    m_macIdle = to == MAC_IDLE;
+}
+
+bool
+LrWpanRadio::IsOccupied() const
+{
+    const compat::PhyState state = m_meter->GetState();
+    return !m_macIdle || HasFrame(*m_phy) ||
+           (state != IEEE_802_15_4_PHY_RX_ON && state != IEEE_802_15_4_PHY_TRX_OFF);
+}
+
+Sensed
+LrWpanRadio::Sense() const
+{
+    // Not by the PHY's own CCA, whose event and callback are the MAC's.
+    const double threshold = compat::GetRxSensitivity(PeekPointer(m_phy)) + CCA_MARGIN_DB;
+    return {m_meter->HasLocked() || m_phy->GetCurrentSignalPsd() >= threshold, IsOccupied()};
+}
+
+void
+LrWpanRadio::SetAsleep(bool asleep)
+{
+    // Not by SetRxOnWhenIdle(false): the MAC would then ask for TRX_OFF whenever it went idle,
+    // which is fatal during a damaged frame. A MAC that has work switches the receiver on by
+    // itself.
+    if (asleep && !IsOccupied())
+    {
+        m_phy->PlmeSetTRXStateRequest(IEEE_802_15_4_PHY_TRX_OFF);
+    }
+    else if (!asleep && m_macIdle && m_meter->GetState() == IEEE_802_15_4_PHY_TRX_OFF)
+    {
+        m_phy->PlmeSetTRXStateRequest(IEEE_802_15_4_PHY_RX_ON);
+    }
+}
+
+void
+LrWpanRadio::AddPower(double db)
+{
+    Ptr<SpectrumValue> density = GetTxDensity(*m_phy).Copy();
+    *density *= std::pow(10, db / 10);
+    m_phy->SetTxPowerSpectralDensity(density);
 }
 
 void
@@ -221,7 +286,8 @@ LrWpanRadio::Indicate(uint32_t length, Ptr<Packet> frame, uint8_t quality, Extra
                  bytes + HEADER_SIZE,
                  size - HEADER_SIZE - FCS_SIZE,
                  tag.stamp,
-                 std::move(tag.further)});
+                 std::move(tag.further),
+                 bytes[2]});
     }
 }
 
@@ -252,6 +318,8 @@ LrWpanRadio::Measure() const
 {
     RadioUsage usage = m_meter->Measure();
     usage.frames = m_frames;
+    usage.sleeping =
+        m_options.sleep ? Max(usage.sleeping - MicroSeconds(START_UP_US), Time()) : Time();
     return usage;
 }
 

@@ -45,6 +45,9 @@ class LrWpanRadio : public Radio
     size_t GetMaxFrameSize() const override;
     void EnablePcap(const std::string& prefix) override;
     int64_t AssignStreams(int64_t stream) override;
+    Sensed Sense() const override;
+    void SetAsleep(bool asleep) override;
+    void AddPower(double db) override;
 
     /// The PHY has decoded a frame.
     template <typename... Extra>
@@ -52,11 +55,13 @@ class LrWpanRadio : public Radio
 
   private:
     void DoDispose() override;
-    void Send(NodeId to, Ptr<Packet> frame) override;
+    void Send(NodeId to, Ptr<Packet> frame, bool repeat) override;
     void Isolate(bool isolated) override;
     RadioUsage Measure() const override;
 
     void Capture(const Packet& frame) const;
+    bool IsOccupied() const;
+    void OnMacState(compat::MacState from, compat::MacState to);
     void OnConfirm(McpsDataConfirmParams confirm);
     void OnTxBegin(Ptr<const Packet> frame);
 
@@ -69,6 +74,8 @@ class LrWpanRadio : public Radio
     Ptr<SpectrumChannel> m_realChannel; //!< Set while the PHY sends into an empty one.
     Ptr<PcapFileWrapper> m_capture;
     uint8_t m_handle = 0;
+    SequenceNumber8 m_sequence; //!< That of the last frame.
+    bool m_macIdle = true;      //!< Kept only if radios sleep.
     uint32_t m_transmissions = 0;
     uint64_t m_frames = 0;
 };

@@ -33,6 +33,7 @@ Radio::DoDispose()
     m_device = nullptr;
     m_receive = nullptr;
     m_txDone = nullptr;
+    m_last.second = nullptr;
     m_preparing = EventId();
     Object::DoDispose();
 }
@@ -63,7 +64,36 @@ Radio::Transmit(NodeId to,
     tag.further = std::move(further);
     frame->AddPacketTag(tag);
     m_pending = frame->GetUid();
-    m_preparing = Simulator::Schedule(m_options.preparation, &Radio::Send, this, to, frame);
+    if (m_options.sleep)
+    {
+        // A copy, since the MAC adds its header to the very packet that it is given.
+        m_last = {to, frame->Copy()};
+    }
+    m_preparing = Simulator::Schedule(m_options.preparation, &Radio::Send, this, to, frame, false);
+}
+
+void
+Radio::Repeat()
+{
+    const auto& [to, frame] = m_last;
+    m_pending = frame->GetUid();
+    m_preparing = Simulator::ScheduleNow(&Radio::Send, this, to, frame->Copy(), true);
+}
+
+Sensed
+Radio::Sense() const
+{
+    return {};
+}
+
+void
+Radio::SetAsleep(bool)
+{
+}
+
+void
+Radio::AddPower(double)
+{
 }
 
 bool
@@ -110,7 +140,7 @@ Radio::GetUsage() const
 {
     RadioUsage usage = Measure();
     Time upTime = (m_up ? Simulator::Now() : m_downSince) - m_downTime;
-    usage.listening = upTime - usage.transmitting - usage.receiving;
+    usage.listening = upTime - usage.transmitting - usage.receiving - usage.sleeping;
     return usage;
 }
 

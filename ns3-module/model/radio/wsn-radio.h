@@ -15,6 +15,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace ns3::wsn
@@ -44,6 +45,7 @@ struct Reception
     size_t size;             //!< Its length.
     Stamp stamp;             //!< The stamp that rode with it.
     FurtherStamps further{}; //!< Those of its other payloads.
+    uint8_t sequence = 0;    //!< On 802.15.4 the MAC's number, which the copies of a frame share.
 };
 
 /// What a radio has done since the simulation began. Time while it is down counts as none of these.
@@ -52,6 +54,7 @@ struct RadioUsage
     Time transmitting;   //!< Sending, MAC acknowledgements included.
     Time receiving;      //!< Locked on a frame.
     Time listening;      //!< On, and doing neither.
+    Time sleeping;       //!< Switched off, in a network whose radios sleep.
     Time busy;           //!< Transmitting, receiving, or sensing the channel as occupied.
     uint64_t frames = 0; //!< Transmissions other than MAC control frames (ACK, RTS, CTS).
     double radiated = 0; //!< Transmit power times the time on the air, in joules. Wi-Fi only.
@@ -63,6 +66,14 @@ struct RadioOptions
     bool overhear = false; //!< Also report frames addressed to other nodes.
     double extraLoss = 0;  //!< Probability that a decoded frame of any kind is discarded.
     Time preparation;      //!< A mote's processing time before each frame reaches the MAC.
+    bool sleep = false;    //!< Radios are switched off and on, and the MAC repeats nothing itself.
+};
+
+/// What a radio that is on can tell of the channel.
+struct Sensed
+{
+    bool activity = false; //!< It has locked on a frame since it woke, or a CCA would now be busy.
+    bool occupied = false; //!< It is in the middle of a frame, and cannot be switched off.
 };
 
 /// One node's NetDevice as the stack sees it: one frame out at a time, and what became of it.
@@ -85,6 +96,20 @@ class Radio : public Object
                   const Stamp& stamp,
                   FurtherStamps further = {});
 
+    /// Sends the last frame again under its sequence number, with no time to prepare it.
+    void Repeat();
+
+    /// @name For 802.15.4 alone. Other radios do nothing.
+    /// @{
+
+    virtual Sensed Sense() const;
+    /// Switches the receiver off or on. One that is occupied stays on.
+    virtual void SetAsleep(bool asleep);
+    /// Changes the transmit power by so many dB.
+    virtual void AddPower(double db);
+
+    /// @}
+
     /// A radio that is down neither sends, receives nor acknowledges. It forgets the frame it held.
     void SetUp(bool up);
 
@@ -102,7 +127,7 @@ class Radio : public Object
     void DoDispose() override;
 
     /// Hands the MAC a frame, whose fate the subclass reports with Finish().
-    virtual void Send(NodeId to, Ptr<Packet> frame) = 0;
+    virtual void Send(NodeId to, Ptr<Packet> frame, bool repeat) = 0;
     /// Cuts the device off from the air, or lets it back.
     virtual void Isolate(bool isolated) = 0;
     /// @return the usage so far, without the listening time, which is what is left.
@@ -123,7 +148,8 @@ class Radio : public Object
     Ptr<NetDevice> m_device;
     ReceiveHandler m_receive;
     TxDoneHandler m_txDone;
-    std::optional<uint64_t> m_pending; //!< The uid of the frame whose fate is awaited.
+    std::optional<uint64_t> m_pending;           //!< The uid of the frame whose fate is awaited.
+    std::pair<NodeId, Ptr<const Packet>> m_last; //!< For Repeat(), with its addressee.
     EventId m_preparing;
     Time m_downSince;
     Time m_downTime;

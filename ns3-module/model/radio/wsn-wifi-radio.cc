@@ -136,7 +136,7 @@ WifiRadio::AssignStreams(int64_t stream)
 }
 
 void
-WifiRadio::Send(NodeId to, Ptr<Packet> frame)
+WifiRadio::Send(NodeId to, Ptr<Packet> frame, bool)
 {
     m_broadcasting = to == BROADCAST;
     m_transmissions = 0;

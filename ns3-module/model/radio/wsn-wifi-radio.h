@@ -42,7 +42,7 @@ class WifiRadio : public Radio
 
   private:
     void DoDispose() override;
-    void Send(NodeId to, Ptr<Packet> frame) override;
+    void Send(NodeId to, Ptr<Packet> frame, bool repeat) override;
     void Isolate(bool isolated) override;
     RadioUsage Measure() const override;
 

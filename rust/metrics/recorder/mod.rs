@@ -6,6 +6,7 @@ use super::estimation::Estimation;
 use super::flow::{FlowRecord, Order};
 use super::latency::Latencies;
 use super::ledger::Ledger;
+use super::lifetime::Lifetime;
 use super::routes::Routes;
 use super::window::{Counts, Window};
 use super::{EnergyParams, RadioUsage, Traces};
@@ -14,7 +15,7 @@ use crate::base::{
     Settings, Stamp, Time, parameters,
 };
 use crate::readings::Readings;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io;
 use std::rc::Rc;
 
@@ -50,6 +51,11 @@ pub struct Recorder {
     /// Flows hand over readings, which travel merged, so that a lost frame is not a lost reading.
     pub merged: bool,
     pub routes: Routes,
+    lifetime: Lifetime,
+    /// The sinks and the gateways.
+    pub roots: BTreeSet<NodeId>,
+    /// Each node's transmit power, in dBm.
+    pub powers: BTreeMap<NodeId, f64>,
     window: Window,
     latencies: Latencies,
     generated: u64,
@@ -91,6 +97,9 @@ impl Recorder {
             estimation: Estimation::new(readings, warmup),
             merged: false,
             routes: Routes::default(),
+            lifetime: Lifetime::default(),
+            roots: BTreeSet::new(),
+            powers: BTreeMap::new(),
             window: Window::default(),
             latencies: Latencies::default(),
             generated: 0,
@@ -163,6 +172,10 @@ impl Recorder {
     }
 
     pub fn record(&mut self, now: Time, node: NodeId, action: &Action) {
+        // A script's own battery can run out while routes form.
+        if let &Action::Report(Event::Battery { empty }) = action {
+            self.record_battery(now - self.epoch.unwrap_or(now), node, empty);
+        }
         let Some(epoch) = self.epoch else {
             return;
         };
@@ -191,6 +204,16 @@ impl Recorder {
             }
             _ => {}
         }
+    }
+
+    fn record_battery(&mut self, time: Duration, node: NodeId, empty: bool) {
+        if !empty {
+            return self.lifetime.recharge(time, node);
+        }
+        // With no packet to send, a source would not notice a broken route, nor mend it.
+        let sending = self.flows.iter().filter(|flow| flow.exhausted.is_none());
+        let ends = sending.filter_map(|flow| Some((flow.plan.source, flow.sink?)));
+        self.lifetime.run_out(time, node, ends, &self.routes);
     }
 
     /// Adds to the window's counts, if it has started.
@@ -283,6 +306,10 @@ impl Recorder {
                 let demand = self.flows[flow.0 as usize].plan.offer().demand;
                 demand
                     .inspect(|demand| self.estimation.start(flow, node, first, demand.interval()));
+            }
+            Event::Parent { .. } => {
+                self.routes.record(node, event);
+                self.lifetime.reroute(&self.routes);
             }
             _ => self.routes.record(node, event),
         }

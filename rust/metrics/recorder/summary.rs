@@ -1,12 +1,12 @@
 //! From what was recorded to the figures of a result.
 
 use super::Recorder;
-use crate::base::{FlowId, Time};
+use crate::base::{Duration, FlowId, Time};
 use crate::metrics::RadioUsage;
 use crate::metrics::contention::contention_factor;
 use crate::metrics::flow::{FlowRecord, Span};
 use crate::metrics::results::{
-    Drops, FlowResult, Measurements, NodeResult, Obstacle, Summary, jain,
+    Drops, FlowResult, Measurements, NodeResult, Obstacle, Outage, Summary, jain, median,
 };
 use crate::metrics::window::{Counts, Reading};
 use std::collections::BTreeSet;
@@ -48,6 +48,12 @@ impl Recorder {
 
     fn node_result(&self, counts: &Counts, radio: &RadioUsage) -> NodeResult {
         let record = counts.nodes.get(radio.node.index()).copied().unwrap_or_default();
+        let power = self.powers.get(&radio.node).copied().unwrap_or_default();
+        let outage = |&(start, end): &(Duration, Option<Duration>)| Outage {
+            start: start.as_secs_f64(),
+            end: end.map(|end| end.as_secs_f64()),
+        };
+        let outages: Vec<_> = self.lifetime.outages(radio.node).iter().map(outage).collect();
         NodeResult {
             node: self.names.of(radio.node),
             position: self.places.get(&radio.node).copied(),
@@ -62,7 +68,12 @@ impl Recorder {
             receive_time: radio.receiving.as_secs_f64(),
             listen_time: radio.listening.as_secs_f64(),
             busy_time: radio.busy.as_secs_f64(),
-            energy: radio.energy(&self.energy),
+            sleep_time: radio.sleeping.as_secs_f64(),
+            duty_cycle: radio.duty_cycle(),
+            energy: radio.energy(&self.energy, power),
+            battery_left: radio.battery.map(|battery| battery.left),
+            death_time: outages.first().map(|outage| outage.start),
+            outages,
         }
     }
 
@@ -96,6 +107,11 @@ impl Recorder {
         // A transfer that is done early stays in the mean, or finishing out of turn would raise it.
         let flow_seconds = self.flows.iter().map(|flow| flow.seconds_until(span, span.end)).sum();
         let dropped_bytes = self.ledger.dropped_bytes(end);
+        let sensors = radios.iter().filter(|radio| !self.roots.contains(&radio.node));
+        let lifetime = self.lifetime.first_death().map(|time| time.as_secs_f64());
+        let spans_left = radios.iter().filter_map(|radio| radio.battery?.spans_left());
+        let project =
+            |spans| span.end.as_secs_f64() + spans * (span.end - span.start).as_secs_f64();
         let summary = Summary {
             nodes: nodes.len(),
             sources: sources.len(),
@@ -130,6 +146,10 @@ impl Recorder {
             unheard_ratio: self.estimation.errors.unheard(),
             energy,
             energy_per_delivered: per(energy, counts.delivered),
+            duty_cycle: median(sensors.filter_map(RadioUsage::duty_cycle).collect()),
+            lifetime,
+            projected_lifetime: lifetime.or(spans_left.reduce(f64::min).map(project)),
+            cut_off_time: self.lifetime.first_cut_off().map(|time| time.as_secs_f64()),
             formation_time: self.epoch.map(|epoch| (epoch - Time(0)).as_secs_f64()),
             elapsed: span.elapsed.as_secs_f64(),
             window_start: Some(span.start.as_secs_f64()),

@@ -5,6 +5,7 @@ mod wire;
 
 use super::{Hooks, Needs, Protocol, datagram};
 use crate::base::{Duration, parameters};
+use crate::net::SleepParams;
 
 parameters! {
     pub struct AimdParams in "aimd-bp" {
@@ -30,6 +31,9 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![AimdParams::group()],
-    hooks: Hooks::NONE,
+    hooks: Hooks {
+        defaults: |settings, _| SleepParams::suit_times(settings, &["aimd-bp.hold"]),
+        ..Hooks::NONE
+    },
     build: |setup| Box::new(node::AimdBp::new(AimdParams::read(setup.settings))),
 };

@@ -5,6 +5,7 @@ mod node;
 
 use super::{BusyParams, Hooks, Needs, ProbingParams, Protocol, datagram};
 use crate::base::{Duration, parameters};
+use crate::net::SleepParams;
 
 parameters! {
     pub struct BackpressureParams in "backpressure" {
@@ -24,9 +25,16 @@ pub static PROTOCOL: Protocol = Protocol {
     number: 8,
     summary: "Congested nodes slow their upstream neighbours by a fixed share (FACC's baseline)",
     overhead: datagram::HEADER_BYTES,
-    needs: Needs { channel_busy_time: true, ..Needs::NOTHING },
+    needs: Needs {
+        channel_busy_time: true,
+        asleep: Some("the busy ratio counts only what a node hears while awake, copies included"),
+        ..Needs::NOTHING
+    },
     takes_policy: false,
     parameters: || vec![BackpressureParams::group(), BusyParams::group(), ProbingParams::group()],
-    hooks: Hooks::NONE,
+    hooks: Hooks {
+        defaults: |settings, _| SleepParams::suit_times(settings, &["backpressure.interval"]),
+        ..Hooks::NONE
+    },
     build: |setup| Box::new(node::Backpressure::new(setup.settings)),
 };

@@ -16,6 +16,7 @@ pub mod wire;
 
 use super::{Hooks, Needs, Protocol};
 use crate::base::{BadInput, Duration, Time, bad_input, parameters};
+use crate::net::SleepParams;
 use allocation::PolicyName;
 
 /// The most entries in any one table of a node.
@@ -103,9 +104,23 @@ pub static PROTOCOL: Protocol = Protocol {
     number: 9,
     summary: "Rates by class, or admission control, from clusters' load (Karenos et al. 2005)",
     overhead: wire::MOST_HEADER_BYTES,
-    needs: Needs { overhearing: true, ..Needs::NOTHING },
+    needs: Needs {
+        overhearing: true,
+        asleep: Some(
+            "sentinels miss flows that pass through their clusters, and sources miss grants",
+        ),
+        ..Needs::NOTHING
+    },
     takes_policy: false,
     parameters: || vec![CobraParams::group()],
-    hooks: Hooks::NONE,
+    hooks: Hooks {
+        defaults: |settings, _| {
+            SleepParams::suit_times(
+                settings,
+                &["cobra.interval", "cobra.election_round", "cobra.heartbeat"],
+            )
+        },
+        ..Hooks::NONE
+    },
     build: |setup| Box::new(node::Cobra::new(CobraParams::read(setup.settings), setup.role)),
 };

@@ -16,6 +16,7 @@ mod tolerance;
 pub mod wire;
 
 use super::{Hooks, Needs, Protocol};
+use crate::net::SleepParams;
 use params::CpccParams;
 
 pub static PROTOCOL: Protocol = Protocol {
@@ -26,6 +27,9 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { readings: true, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![CpccParams::group()],
-    hooks: Hooks::NONE,
+    hooks: Hooks {
+        defaults: |settings, _| SleepParams::suit_times(settings, &["cpcc.control_timeout"]),
+        ..Hooks::NONE
+    },
     build: |setup| Box::new(node::Cpcc::new(setup)),
 };

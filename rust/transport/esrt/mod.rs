@@ -10,6 +10,7 @@ mod wire;
 
 use super::{Hooks, Needs, Protocol};
 use crate::base::{Duration, parameters};
+use crate::net::SleepParams;
 
 parameters! {
     pub struct EsrtParams in "esrt" {
@@ -36,6 +37,9 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { weights: None, ..Needs::NOTHING },
     takes_policy: false,
     parameters: || vec![EsrtParams::group()],
-    hooks: Hooks::NONE,
+    hooks: Hooks {
+        defaults: |settings, _| SleepParams::suit_times(settings, &["esrt.interval"]),
+        ..Hooks::NONE
+    },
     build: |setup| Box::new(node::Esrt::new(setup.settings)),
 };

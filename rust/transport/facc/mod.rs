@@ -13,6 +13,7 @@ pub mod wire;
 
 use super::{BusyParams, Hooks, Needs, ProbingParams, Protocol};
 use crate::base::{BadInput, Duration, bad_input, parameters};
+use crate::net::SleepParams;
 
 parameters! {
     pub struct FaccParams in "facc" {
@@ -58,9 +59,18 @@ pub static PROTOCOL: Protocol = Protocol {
     number: 7,
     summary: "Fair shares of the channel, set by relays from its busy ratio (Yin et al. 2009)",
     overhead: wire::DATA_HEADER_BYTES,
-    needs: Needs { channel_busy_time: true, ..Needs::NOTHING },
+    needs: Needs {
+        channel_busy_time: true,
+        asleep: Some("the busy ratio counts only what a node hears while awake, copies included"),
+        ..Needs::NOTHING
+    },
     takes_policy: false,
     parameters: || vec![FaccParams::group(), BusyParams::group(), ProbingParams::group()],
-    hooks: Hooks::NONE,
+    hooks: Hooks {
+        defaults: |settings, _| {
+            SleepParams::suit_times(settings, &["facc.interval", "facc.averaging"])
+        },
+        ..Hooks::NONE
+    },
     build: |setup| Box::new(node::Facc::new(setup.settings)),
 };

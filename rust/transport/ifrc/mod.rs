@@ -16,7 +16,7 @@ mod wire;
 
 use super::{Hooks, Needs, Protocol, Setup, Transport};
 use crate::base::{BadInput, Settings, bad_input};
-use crate::net::LinkParams;
+use crate::net::{LinkParams, SleepParams};
 use config::Config;
 use params::{IfrcParams, TABLE_1_QUEUE};
 
@@ -35,10 +35,18 @@ pub static PROTOCOL: Protocol = Protocol {
     number: 6,
     summary: "Fair rates that nodes find by sharing their congestion (Rangwala et al. 2006)",
     overhead: wire::OVERHEAD_BYTES,
-    needs: Needs { overhearing: true, queue: Some(TABLE_1_QUEUE), ..Needs::NOTHING },
+    needs: Needs {
+        overhearing: true,
+        asleep: Some("nodes miss the rates and the congestion of their parents and neighbours"),
+        queue: Some(TABLE_1_QUEUE),
+        ..Needs::NOTHING
+    },
     takes_policy: false,
     parameters: || vec![IfrcParams::group()],
-    hooks: Hooks { check: check_queue, ..Hooks::NONE },
+    hooks: Hooks {
+        defaults: |settings, _| SleepParams::suit_times(settings, &["ifrc.neighbour_timeout"]),
+        check: check_queue,
+    },
     build,
 };
 

@@ -2,8 +2,8 @@
 //! other transport has carries them. This end only passes them to and from the host.
 
 use super::{Context, Hooks, Needs, Protocol, Transport, View};
-use crate::base::{FlowKey, IpRequest, Offer, Payload, Time, choices, parameters};
-use crate::net::Packet;
+use crate::base::{Duration, FlowKey, IpRequest, Offer, Payload, Time, choices, parameters};
+use crate::net::{Packet, SleepParams};
 use std::collections::BTreeSet;
 
 choices! {
@@ -25,6 +25,8 @@ parameters! {
         unsent: u32 = 2, "segments", 1..=10000;
         /// Whether a segment holds as many payloads as fit a frame, or only one
         coalesce: bool = true;
+        /// Shortest retransmission timeout (RFC 6298's and ns-3's); a SYN waits three times that
+        min_rto: Duration = 1.0, "s", 0.01..=3600;
     }
 }
 
@@ -46,6 +48,10 @@ pub static TCP: Protocol = Protocol {
     number: 5,
     summary: "ns-3's TCP, over 6LoWPAN or IPv4",
     parameters: || vec![TcpParams::group()],
+    hooks: Hooks {
+        defaults: |settings, _| SleepParams::suit_times(settings, &["tcp.min_rto"]),
+        ..Hooks::NONE
+    },
     ..UDP
 };
 

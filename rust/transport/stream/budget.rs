@@ -1,7 +1,7 @@
-//! Defaults for a network whose nodes may send only a few bytes a second.
+//! Defaults for a network whose nodes may send only a few bytes a second, or sleep.
 
 use crate::base::Settings;
-use crate::net::LinkParams;
+use crate::net::{LinkParams, SleepParams};
 
 /// In bytes/s: what one node takes at the first rate, with room for feedback and retries.
 const AMPLE_PER_NODE: f64 = 100.0;
@@ -14,8 +14,8 @@ pub fn budget_scale(settings: &Settings, nodes: usize) -> f64 {
 
 /// Lengthens the waits that the user has not set.
 pub fn suit_budget(settings: &mut Settings, nodes: usize) {
-    let scale = budget_scale(settings, nodes);
+    let factor = (1.0 / budget_scale(settings, nodes)).max(SleepParams::stretch(settings));
     for key in ["recovery.handshake_timeout", "recovery.idle_probe", "recovery.expiry"] {
-        settings.scale_default(key, 1.0 / scale);
+        settings.scale_default(key, factor);
     }
 }

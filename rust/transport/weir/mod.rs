@@ -12,6 +12,7 @@ mod wire;
 
 use super::{Hooks, Needs, Protocol, stream};
 use crate::base::{Duration, Settings, Value, parameters};
+use crate::net::SleepParams;
 use node::Weir;
 #[cfg(test)]
 pub use wire::Message;
@@ -38,7 +39,10 @@ fn suit_defaults(settings: &mut Settings, nodes: usize) {
     let queue = QUEUE.max(QUEUE_FRAMES * WeirParams::read(settings).pack);
     settings.set_default("link.queue", Some(Value::Integer(queue as u32)));
     // Under a tight budget, probes at a radio's own pace would take most of it.
-    settings.scale_default("weir.probe", 1.0 / stream::budget_scale(settings, nodes));
+    let slowness = 1.0 / stream::budget_scale(settings, nodes);
+    settings.scale_default("weir.probe", slowness.max(SleepParams::stretch(settings)));
+    // The wait for a parent to wake is no congestion.
+    SleepParams::suit_times(settings, &["weir.delay"]);
 }
 
 pub static PROTOCOL: Protocol = Protocol {
@@ -49,6 +53,7 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs {
         overhearing: true,
         channel_busy_time: true,
+        asleep: Some("flows beside a congested node learn of its limit late"),
         queue: Some(QUEUE),
         ..Needs::NOTHING
     },

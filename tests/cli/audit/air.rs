@@ -36,6 +36,14 @@ impl Frame {
         Some(if address == BROADCAST { address } else { address - 1 })
     }
 
+    pub fn sender(&self) -> Option<usize> {
+        self.node_at(7)
+    }
+
+    pub fn addressee(&self) -> Option<usize> {
+        self.node_at(5)
+    }
+
     fn payload(&self) -> &[u8] {
         &self.bytes[MAC_HEADER..]
     }
@@ -139,6 +147,11 @@ impl Air {
 
     pub fn nodes(&self) -> usize {
         self.captures.len()
+    }
+
+    /// All that a node transmitted or decoded.
+    pub fn capture(&self, node: usize) -> &[Frame] {
+        &self.captures[node]
     }
 
     /// All that a node transmitted. An ACK names no sender, but follows its frame after 192 µs.

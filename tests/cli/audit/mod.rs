@@ -2,6 +2,7 @@
 //! definitions. Nothing here comes from rust/metrics, or from the result that it checks.
 
 mod air;
+mod sleep;
 
 use super::*;
 use air::{Air, Hop};
@@ -200,6 +201,11 @@ impl Audit {
         self.put("tx_per_delivered", frames / delivered);
         self.put_near("energy", energy, slack);
         self.put_near("energy_per_delivered", energy / delivered, slack / delivered);
+        // These radios stay on, and have no batteries. `sleep` works out the rest.
+        self.put("duty_cycle", 1.0);
+        for key in ["lifetime", "projected_lifetime", "cut_off_time"] {
+            self.put(key, f64::NAN);
+        }
     }
 
     /// Follows each routed packet from node to node. Queues are first in, first out, so a node's

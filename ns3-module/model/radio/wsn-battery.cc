@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: MIT
+
+#include "wsn-battery.h"
+
+#include "wsn-wifi-energy.h"
+
+#include "ns3/basic-energy-harvester.h"
+#include "ns3/basic-energy-source.h"
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/pointer.h"
+#include "ns3/simulator.h"
+
+#include <utility>
+
+namespace ns3::wsn
+{
+
+std::unique_ptr<Battery>
+Battery::Install(Ptr<NetDevice> device,
+                 const ffi::Supply& supply,
+                 Ptr<EnergySource> source,
+                 Handler handler)
+{
+    auto scripts = device->GetObject<LrWpanEnergyModel>();
+    if (!scripts && !source && supply.battery == 0)
+    {
+        return nullptr;
+    }
+    const std::string node = "node " + std::to_string(device->GetNode()->GetId());
+    if (scripts && (source || !scripts->GetEnergySource()))
+    {
+        Refuse(node + " has an LrWpanEnergyModel, which has no source or would have two; install "
+                      "it with its helper, or else call SetEnergySource, but not both");
+    }
+    if (source && source->FindDeviceEnergyModels(WifiRadioEnergyModel::GetTypeId()).GetN() > 0)
+    {
+        Refuse("the source of " + node +
+               " feeds a WifiRadioEnergyModel already, so the radio would draw twice; leave "
+               "that model out");
+    }
+    std::unique_ptr<Battery> battery(new Battery(device, std::move(handler)));
+    battery->m_model = scripts;
+    if (!scripts)
+    {
+        if (!source)
+        {
+            battery->MakeSource(supply);
+        }
+        battery->MakeModel(supply, source ? source : battery->m_ownSource);
+    }
+    battery->m_model->SetDepletionCallback(MakeCallback(&Battery::OnDepletion, battery.get()));
+    return battery;
+}
+
+Battery::Battery(Ptr<NetDevice> device, Handler handler)
+    : m_device(device),
+      m_handler(std::move(handler))
+{
+}
+
+Battery::~Battery()
+{
+    m_model->SetDepletionCallback({});
+    // One for LR-WPAN is disposed of with its device.
+    if (DynamicCast<WifiEnergy>(m_model))
+    {
+        m_model->Dispose();
+    }
+    if (m_ownSource)
+    {
+        m_ownSource->Dispose();
+    }
+}
+
+void
+Battery::MakeSource(const ffi::Supply& supply)
+{
+    auto source = CreateObject<BasicEnergySource>();
+    source->SetNode(m_device->GetNode());
+    source->SetInitialEnergy(supply.battery);
+    source->SetSupplyVoltage(supply.voltage);
+    // By default it would count as empty with a tenth left. The model watches it, so it needs no
+    // updates of its own.
+    source->SetAttribute("BasicEnergyLowBatteryThreshold", DoubleValue(0));
+    source->SetEnergyUpdateInterval(Hours(1));
+    m_ownSource = source;
+    if (supply.harvest > 0)
+    {
+        auto power = CreateObject<ConstantRandomVariable>();
+        power->SetAttribute("Constant", DoubleValue(supply.harvest));
+        m_harvester = CreateObjectWithAttributes<BasicEnergyHarvester>("HarvestablePower",
+                                                                       PointerValue(power));
+        m_harvester->SetNode(m_device->GetNode());
+        m_harvester->SetEnergySource(source);
+    }
+}
+
+void
+Battery::MakeModel(const ffi::Supply& supply, Ptr<EnergySource> source)
+{
+    if (auto wifi = DynamicCast<WifiNetDevice>(m_device))
+    {
+        m_model = CreateObject<WifiEnergy>(wifi, supply);
+    }
+    else
+    {
+        auto model = CreateObject<LrWpanEnergyModel>();
+        // The current is for phy.power already.
+        model->SetAttribute("FollowTxPower", BooleanValue(false));
+        model->SetAttribute("TxCurrentA", DoubleValue(supply.transmit));
+        model->SetAttribute("RxCurrentA", DoubleValue(supply.receive));
+        model->SetAttribute("ListenCurrentA", DoubleValue(supply.listen));
+        model->SetAttribute("SleepCurrentA", DoubleValue(supply.sleep));
+        model->SetDevice(m_device);
+        m_model = model;
+    }
+    m_inUse = false;
+    m_model->SetPowered(false);
+    m_model->SetEnergySource(source);
+    source->AppendDeviceEnergyModel(m_model);
+}
+
+void
+Battery::Begin()
+{
+    m_inUse = true;
+    SetUp(m_up);
+    if (m_harvester)
+    {
+        m_ownSource->ConnectEnergyHarvester(m_harvester);
+        m_harvester->Initialize();
+    }
+}
+
+void
+Battery::SetUp(bool up)
+{
+    m_up = up;
+    m_model->SetPowered(m_up && m_inUse);
+}
+
+void
+Battery::OnDepletion(bool depleted)
+{
+    Simulator::ScheduleWithContext(m_device->GetNode()->GetId(), Time(0), [this, depleted] {
+        m_handler(depleted);
+    });
+}
+
+double
+Battery::GetDrawn() const
+{
+    return m_model->GetTotalEnergyConsumption();
+}
+
+double
+Battery::GetLeft() const
+{
+    return m_model->GetEnergySource()->GetRemainingEnergy();
+}
+
+} // namespace ns3::wsn

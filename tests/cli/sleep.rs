@@ -1,0 +1,187 @@
+//! Radios that sleep, and batteries that run out.
+
+use super::*;
+
+const LINE: &str = "--transport best-effort --topology line:3 --routing static";
+/// Of a CC2420 that listens, and of ns-3's Wi-Fi radio.
+const WATTS: [(&str, f64); 2] = [("lr-wpan", 0.0564), ("wifi", 0.819)];
+
+fn of_node(result: &Value, node: usize, key: &str) -> f64 {
+    result["nodes"][node][key].as_f64().unwrap_or_else(|| panic!("node {node} has no {key}"))
+}
+
+#[test]
+fn an_idle_radio_is_on_for_its_checks_and_a_sink_stays_on_unless_told() {
+    for (interval, medium) in [(0.1, "fast"), (0.5, "stock"), (2.0, "fast")] {
+        let flags = format!("{LINE} --sources 1 --rate 1/600 --duration 600 --medium {medium}");
+        let result = run(&format!("{flags} --wake-interval {interval}"));
+        assert_near(of_node(&result, 2, "duty_cycle") * interval / 0.011, 1.0, 0.05);
+        assert_eq!(of_node(&result, 0, "duty_cycle"), 1.0);
+    }
+    let scenario = "wake_interval = '500ms'\nset.sleep.sinks = true\nnode.2.sleep.always_on = true";
+    let files = folder(&[("s.toml", scenario)]);
+    let result = parse(&wsn_in(files.path(), &format!("run s.toml --json {LINE} --rate 1/100")));
+    assert!(of_node(&result, 0, "duty_cycle") < 0.05 && of_node(&result, 2, "duty_cycle") == 1.0);
+}
+
+#[test]
+fn a_node_that_stays_on_lasts_for_its_battery_over_its_power() {
+    for (radio, watts) in WATTS {
+        let joules = 100.0 * watts;
+        let result = run(&format!(
+            "--transport best-effort --topology line:3 --radio {radio} --rate 0.1 --duration 120 \
+             --battery {joules} --battery 2=mains"
+        ));
+        assert_near(figure(&result, "lifetime"), 100.0, 0.5);
+        assert_near(of_node(&result, 1, "energy"), joules, 1e-4 * joules);
+        assert!([0, 2].iter().all(|&node| result["nodes"][node]["death_time"].is_null()));
+        assert_eq!(figure(&result, "cut_off_time"), figure(&result, "lifetime"));
+    }
+}
+
+#[test]
+fn a_harvester_brings_a_node_back_but_not_while_it_has_failed() {
+    let flags =
+        format!("{LINE} --rate 1 --duration 40 --battery 2=0.282 --set battery.harvest=28.2");
+    // It loses 28.2 mW while up, and gains as much while down: 15 % of its battery in 1.5 s.
+    let outage = run(&flags)["nodes"][2]["outages"][0].clone();
+    assert_near(outage["start"].as_f64().unwrap(), 10.0, 0.05);
+    assert_near(outage["end"].as_f64().unwrap(), 12.0, 0.5);
+    let failed = run(&format!("{flags} --fail 2@11"));
+    assert_near(failed["flows"][1]["generated"].as_f64().unwrap(), 10.0, 1.0);
+    assert_near(of_node(&failed, 2, "battery_left"), 30.0 * 0.0282, 0.002);
+}
+
+#[test]
+fn a_death_that_routing_mends_cuts_no_one_off() {
+    let links = "src,dst,pdr\n0,1,1\n1,0,1\n0,2,1\n2,0,1\n1,3,1\n3,1,1\n2,3,1\n3,2,1\n";
+    let files = folder(&[("net", links)]);
+    let flags = "run --json --topology net --transport best-effort --sources 3 --rate 1 \
+                 --duration 200 --wake-interval 0.125";
+    let run = |batteries: &str| parse(&wsn_in(files.path(), &format!("{flags} {batteries}")));
+    let parent = run("")["nodes"][3]["parent"].as_u64().unwrap();
+    let one = run(&format!("--battery {parent}=0.3"));
+    assert!(one["summary"]["cut_off_time"].is_null() && figure(&one, "delivery_ratio") > 0.97);
+    let both = run(&format!("--battery {parent}=0.3 --battery {}=1", 3 - parent));
+    assert_eq!(figure(&both, "cut_off_time"), of_node(&both, 3 - parent as usize, "death_time"));
+}
+
+/// Each second, two radios check for 2c/T, and the source repeats r packets for T/2 each. So the
+/// least energy is at T = 2 sqrt(c/r).
+#[test]
+fn energy_is_least_at_the_interval_that_the_load_calls_for() {
+    for period in [6.0, 90.0] {
+        let best = 2.0 * f64::sqrt(0.011 * period);
+        let energy = |interval: f64| {
+            let flags = format!("--sources 2 --rate 1/{period} --packets 100");
+            let result = run(&format!("{LINE} {flags} --wake-interval {interval}"));
+            of_node(&result, 1, "energy") + of_node(&result, 2, "energy")
+        };
+        let [shorter, at_best, longer] = [0.5, 1.0, 2.0].map(|factor| energy(factor * best));
+        assert!(at_best < shorter && at_best < longer, "{period}: {shorter} {at_best} {longer}");
+    }
+}
+
+#[test]
+fn the_reliable_transports_deliver_everything_asleep() {
+    let flags = "--topology line:5 --wake-interval 0.5 --packets 15 --link-loss 0.2 --fail 0@3-9";
+    for transport in ["rcrt", "reliable", "weir"] {
+        assert_eq!(figure(&run(&format!("--transport {transport} {flags}")), "delivered"), 60.0);
+    }
+    for (transport, radio) in
+        [("rcrt", "tmote"), ("reliable", "lr-wpan"), ("tcp", "lr-wpan"), ("weir", "lr-wpan")]
+    {
+        let result = run(&format!(
+            "--transport {transport} --radio {radio} --topology line:5 --wake-interval 1 \
+             --rate 1/20 --packets 8 --link-loss 0.2 --routing static"
+        ));
+        assert_perfect(&result);
+        // No timeout is so short that packets are sent again for nothing.
+        assert!(of_node(&result, 4, "originated") <= 10.0, "{transport}: {}", result["nodes"][4]);
+    }
+}
+
+#[test]
+fn tutornet_does_as_well_as_ctp() {
+    let Some(tutornet) = measured("links/tutornet_phd_01.dat") else { return };
+    for interval in [0.5, 1.0] {
+        let result = run(&format!(
+            "--topology {tutornet} --transport best-effort --rate 1/300 --duration 20min \
+             --wake-interval {interval}"
+        ));
+        assert!(figure(&result, "delivery_ratio") >= 0.95 && figure(&result, "duty_cycle") <= 0.05);
+    }
+}
+
+#[test]
+fn defaults_follow_the_interval_unless_they_are_set() {
+    let flags = "--topology line:2 --packets 1 --wake-interval 1 --set routing.formation=20";
+    let parameters = &run(flags)["scenario"]["parameters"];
+    let keys = ["routing.beacon_min", "routing.formation", "recovery.handshake_timeout"];
+    assert_eq!(keys.map(|key| parameters[key].as_f64().unwrap()), [16.0, 20.0, 16.0]);
+    let said = wsn("run --transport ifrc --topology line:2 --packets 1 --wake-interval 0.1");
+    assert!(text(&said.stderr).contains("overhears little, so under ifrc"));
+}
+
+#[test]
+fn a_lower_power_takes_the_datasheets_current_and_reaches_less_far() {
+    let files = folder(&[("s.toml", "node.1.phy.power = -10")]);
+    let run = |flags: &str| {
+        let all = "--transport best-effort --packets 50 --set energy.lr_wpan_listen=0 \
+                   --set energy.lr_wpan_receive=0";
+        wsn_in(files.path(), &format!("run s.toml --json {all} {flags}"))
+    };
+    for battery in ["", "--battery 1"] {
+        let result = parse(&run(&format!("--topology star:3 {battery}")));
+        let current =
+            |node| of_node(&result, node, "energy") / of_node(&result, node, "transmit_time");
+        assert_near(current(1) / 3.0, 0.0112, 1e-7);
+        assert_near(current(2) / 3.0, 0.0174, 1e-7);
+    }
+    // The sink is 70 m away, and -10 dBm reaches 46 m.
+    assert_refused(&run("--topology line:2"), "phy.power");
+    let places = "id,x,y\n0,0,0\n1,70,0\n2,-70,0\n";
+    std::fs::write(files.path().join("places.csv"), places).unwrap();
+    let flows = &parse(&run("--topology places.csv"))["flows"];
+    assert_eq!([0, 1].map(|flow| flows[flow]["delivered"].as_u64().unwrap()), [0, 50]);
+}
+
+#[test]
+fn the_first_backoff_is_as_long_as_its_exponent_says() {
+    let latency = |exponent: u32| {
+        let flags = format!("--sources 1 --rate 5 --duration 60 --set csma.min_be={exponent}");
+        figure(&run(&format!("{LINE} {flags}")), "hop_delay")
+    };
+    // From 0 to 31 slots of 320 us, against none.
+    assert_near(latency(5) - latency(0), 15.5 * 320e-6, 5e-4);
+}
+
+#[test]
+fn the_report_maps_the_energy_and_plots_the_nodes_alive() {
+    let out = folder(&[]);
+    let flags = format!("{LINE} --rate 1 --duration 20 --battery 1=0.282 --battery 2=0.564");
+    parse(&wsn_in(out.path(), &format!("run --json --out . {flags}")));
+    assert!(wsn_in(out.path(), "report .").status.success());
+    let steps = rows(out.path().join("figures/nodes-alive.csv"));
+    let steps: Vec<_> = steps.iter().take(5).map(|row| [row[1].round(), row[2]]).collect();
+    assert_eq!(steps, [[0.0, 2.0], [5.0, 2.0], [5.0, 1.0], [10.0, 1.0], [10.0, 0.0]]);
+    assert_near(rows(out.path().join("figures/energy-map.csv"))[2][3], 0.564, 1e-4);
+}
+
+#[test]
+fn mistakes_are_refused() {
+    for (flags, words) in [
+        ("--wake-interval 1 --radio wifi", "needs 802.15.4"),
+        ("--wake-interval 10ms", "at least twice sleep.check"),
+        ("--wake-interval 2min", "the wake interval cannot be 120"),
+        ("--battery 0", "a battery cannot be 0"),
+        ("--battery -1", "a battery cannot be -1"),
+        ("--battery nan", "a battery cannot be NaN"),
+        ("--battery 2500mAh", "such as 100, 27kJ"),
+        ("--battery 7=1", "7"),
+        ("--set csma.min_be=6", "above csma.max_be"),
+        ("--set phy.power=3", "phy.power cannot be 3"),
+    ] {
+        assert_refused(&wsn(&format!("run --topology line:2 {flags}")), words);
+    }
+}
