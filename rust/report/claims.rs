@@ -84,7 +84,7 @@ pub fn tally(judged: &[Judged]) -> Vec<[String; 5]> {
     let mut rows = Vec::new();
     for paper in papers {
         rows.extend(variants.iter().filter_map(|&variant| {
-            row(paper, variant.unwrap_or("baselines alone"), &|of, one| {
+            row(paper, variant.unwrap_or("has no variants"), &|of, one| {
                 of == paper && one.variant.as_deref() == variant && !one.claim.check
             })
         }));
