@@ -159,6 +159,8 @@ fn every_run_of_the_papers_experiments_is_accepted() {
     {
         let files =
             std::fs::read_dir(paper.unwrap().path()).unwrap().map(|file| file.unwrap().path());
+        // Its networks are files that the user has to add.
+        let files = files.filter(|path| !path.ends_with("weir/testbeds.toml"));
         for study in files.filter(|path| read(path.clone()).contains("[[claims]]")) {
             let output =
                 wsn_in(out.path(), &format!("sweep {} --commands --runs 1", study.display()));
