@@ -30,8 +30,10 @@ fn a_budget_binds_every_transport() {
                 "{transport}: {node}"
             );
         }
+        // All 2,400 packets need the last hop, where 60 s pay for 600 frames of 20 bytes.
+        let packed = result["scenario"]["parameters"]["weir.pack"].as_f64().unwrap_or(1.0);
         assert!(
-            (10.0..600.0).contains(&figure(&result, "delivered")),
+            (10.0..600.0 * packed).contains(&figure(&result, "delivered")),
             "{transport}: {:#}",
             result["summary"]
         );
