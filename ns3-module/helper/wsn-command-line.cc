@@ -16,7 +16,8 @@ namespace
 /// More than any valid count or time, and few enough that ns-3 can hold them as seconds.
 constexpr double LARGEST = 4e9;
 /// What --PrintHelp shows as each option's default. SEM passes that back as its value.
-constexpr const char* UNSET = "as the script sets it";
+/// It is one word, as ns-3.37 prints no more.
+constexpr const char* UNSET = "as-in-script";
 
 double
 ParseNumber(const std::string& option, const std::string& text, const std::string& unit)
