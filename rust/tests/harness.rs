@@ -85,6 +85,13 @@ pub fn until(stop: f64, source: u16) -> FlowPlan {
     FlowPlan { stop: Some(stop), ..flow(source) }
 }
 
+#[track_caller]
+pub fn assert_perfect(Measurements { summary, flows, .. }: &Measurements, count: u64) {
+    assert_eq!((summary.generated, summary.delivered), (count, count));
+    assert_eq!((summary.duplicates, summary.out_of_order, summary.corrupted), (0, 0, 0));
+    assert!(flows.iter().all(|flow| flow.status.problem().is_none()), "{flows:?}");
+}
+
 /// `tolerance` is a share of `expected`.
 #[track_caller]
 pub fn assert_near(measured: f64, expected: f64, tolerance: f64) {

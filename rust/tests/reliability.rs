@@ -1,6 +1,6 @@
 //! End-to-end recovery: whatever the network does, every packet arrives once, in order and intact.
 
-use super::harness::{flow, tree_plan};
+use super::harness::{assert_perfect, flow, tree_plan};
 use super::{Harness, seeded};
 use crate::base::{Duration, Event, FlowPlan, Rng, Time, seconds};
 use crate::experiment::Failure;
@@ -11,12 +11,6 @@ use proptest::prelude::*;
 
 fn packets(source: u16, count: u64, demand: f64) -> FlowPlan {
     FlowPlan { packets: Some(count), demand: Some(demand), ..flow(source) }
-}
-
-fn assert_perfect(Measurements { summary, flows, .. }: &Measurements, count: u64) {
-    assert_eq!((summary.generated, summary.delivered), (count, count));
-    assert_eq!((summary.duplicates, summary.out_of_order, summary.corrupted), (0, 0, 0));
-    assert!(flows.iter().all(|flow| flow.status.problem().is_none()), "{flows:?}");
 }
 
 /// Loses the messages that `lose` picks, with no help from link retries.

@@ -1,7 +1,7 @@
 //! Weir on the ideal medium, which carries 200 frames a second, so that fair rates can be worked out.
 
 use super::Harness;
-use super::harness::{assert_near, flow, plan, tree_plan, until};
+use super::harness::{assert_near, assert_perfect, flow, plan, tree_plan, until};
 use crate::base::{Duration, Event, FlowPlan, NodeId};
 use crate::experiment::{Failure, Plan, Route};
 use crate::metrics::Measurements;
@@ -19,13 +19,6 @@ fn goodputs(net: &mut Harness, sources: &[u16], start: f64, end: f64) -> Vec<f64
 
 fn packets(source: u16, count: u64, demand: Option<f64>) -> FlowPlan {
     FlowPlan { packets: Some(count), demand, ..flow(source) }
-}
-
-#[track_caller]
-fn assert_perfect(Measurements { summary, flows, .. }: &Measurements, count: u64) {
-    assert_eq!((summary.generated, summary.delivered), (count, count));
-    assert_eq!((summary.duplicates, summary.out_of_order, summary.corrupted), (0, 0, 0));
-    assert!(flows.iter().all(|flow| flow.status.problem().is_none()), "{flows:?}");
 }
 
 fn failing(mut plan: Plan, failure: &str) -> Plan {

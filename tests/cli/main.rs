@@ -54,6 +54,15 @@ fn run(arguments: &str) -> Value {
 }
 
 /// A value of the summary; `drops/queue` for one of the drops.
+fn goodputs(result: &Value) -> Vec<f64> {
+    result["flows"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|flow| flow["goodput"].as_f64().unwrap())
+        .collect()
+}
+
 fn figure(result: &Value, key: &str) -> f64 {
     result["summary"]
         .pointer(&format!("/{key}"))

@@ -2,15 +2,6 @@
 
 use super::*;
 
-fn goodputs(result: &Value) -> Vec<f64> {
-    result["flows"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|flow| flow["goodput"].as_f64().unwrap())
-        .collect()
-}
-
 #[test]
 fn groups_have_their_own_start_stop_demand_and_packets() {
     let scenario = "transport = 'best-effort'\ntopology = 'star:4'\nrate = 2\n\
