@@ -78,6 +78,8 @@ pub struct Service {
     /// When it was first handed to the MAC.
     pub started: Time,
     pub acknowledged: bool,
+    /// Others had much of the channel's time. Known only where frames get several rounds.
+    pub contended: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +99,28 @@ struct Tries {
     /// The packets in the latest try, and the most in any. More can join while it waits.
     packets: usize,
     most_packets: usize,
+}
+
+impl Tries {
+    /// Counts a try, and says whether its failure ends a round.
+    fn count(&mut self, status: TxStatus, params: &LinkParams) -> bool {
+        self.unacknowledged += u32::from(status == TxStatus::NoAck);
+        self.busy += u32::from(status == TxStatus::ChannelBusy);
+        let round_is_over = self.unacknowledged > params.retries || self.busy > params.busy_retries;
+        if round_is_over {
+            (self.unacknowledged, self.busy) = (0, 0);
+            self.failed_rounds += 1;
+        }
+        round_is_over
+    }
+}
+
+/// A frame of just the packet at the front of the queue.
+fn front_alone(net: &Forwarder, cost: f32, hop_header: &[u8]) -> Option<Framed> {
+    let packet = net.queue().front()?;
+    let kind = Kind::Routed(Header { cost: encode_cost(cost), ..packet.header });
+    let frame = Frame { kind, protocol: net.protocol(), hop_header, body: &packet.body };
+    Some(Framed { bytes: frame.encode(), stamps: vec![packet.stamp] })
 }
 
 #[derive(Clone, Debug)]
@@ -203,10 +227,10 @@ impl Link {
             && let Some(packet) = net.queue().front()
         {
             write_hop_header(net, Some(packet), &mut hop_header);
-            let kind = Kind::Routed(Header { cost: encode_cost(cost), ..packet.header });
-            let alone = Frame { kind, protocol, hop_header: &hop_header, body: &packet.body };
-            let alone = Framed { bytes: alone.encode(), stamps: vec![packet.stamp] };
-            let frame = self.pack(now, net, to, &hop_header).unwrap_or(alone);
+            let packed = self.pack(now, net, to, &hop_header);
+            let Some(frame) = packed.or_else(|| front_alone(net, cost, &hop_header)) else {
+                return;
+            };
             self.begin_try(now, net, frame.stamps.len(), hop_header.len());
             (Origin::Queue, to, frame)
         } else {
@@ -318,24 +342,18 @@ impl Link {
             Origin::OneHop => &mut self.one_hop,
             Origin::Queue => &mut self.routed,
         };
-        tries.unacknowledged += u32::from(outcome.status == TxStatus::NoAck);
-        tries.busy += u32::from(outcome.status == TxStatus::ChannelBusy);
-        let round_is_over =
-            tries.unacknowledged > self.params.retries || tries.busy > self.params.busy_retries;
+        let round_is_over = tries.count(outcome.status, &self.params);
         let front =
             net.queue().front().filter(|_| origin == Origin::Queue).map(|front| front.header);
         let lost = front.filter(|_| round_is_over && outcome.status == TxStatus::NoAck);
         let goes_up = front.is_some_and(|header| header.direction == Direction::Up);
-        if round_is_over {
-            (tries.unacknowledged, tries.busy) = (0, 0);
-            tries.failed_rounds += 1;
-        }
         let mut persistence = self.persistence.as_mut().filter(|_| goes_up);
         if let Some(persistence) = &mut persistence {
             persistence.count_try(now, outcome.transmissions);
         }
+        let rounds = if goes_up { self.forwarding.rounds } else { 1 };
         let mut served = Vec::new();
-        if !acknowledged && tries.failed_rounds < if goes_up { self.forwarding.rounds } else { 1 } {
+        if !acknowledged && tries.failed_rounds < rounds {
             let factor = persistence.map(Persistence::back_off);
             let longest =
                 factor.map_or(self.params.wait_max, |factor| self.params.wait_max.mul_f64(factor));
@@ -345,22 +363,30 @@ impl Link {
             *tries = Tries::default();
             net.release_one_hop();
         } else {
-            let Tries { started, packets, most_packets, .. } = std::mem::take(tries);
-            tries.most_packets = most_packets - packets;
             persistence.into_iter().for_each(Persistence::finish);
-            let started = started.unwrap_or(now);
-            let left = (0..packets)
-                .map_while(|_| net.release_front((!acknowledged).then_some(Cause::Link)));
-            served.extend(left.map(|packet| Service {
-                packet,
-                next_hop: to,
-                started,
-                acknowledged,
-            }));
+            served = self.release_frame(now, net, to, acknowledged);
         }
         if let Some(header) = lost {
             net.handle_loss(now, &header, to);
         }
         served
+    }
+
+    /// Takes the packets of the latest try out of the forwarding queue.
+    fn release_frame(
+        &mut self,
+        now: Time,
+        net: &mut Forwarder,
+        next_hop: NodeId,
+        acknowledged: bool,
+    ) -> Vec<Service> {
+        let Tries { started, packets, most_packets, .. } = std::mem::take(&mut self.routed);
+        self.routed.most_packets = most_packets - packets;
+        let started = started.unwrap_or(now);
+        let contended = self.persistence.as_ref().is_some_and(Persistence::is_busy);
+        (0..packets)
+            .map_while(|_| net.release_front((!acknowledged).then_some(Cause::Link)))
+            .map(|packet| Service { packet, next_hop, started, acknowledged, contended })
+            .collect()
     }
 }

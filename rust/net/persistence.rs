@@ -35,7 +35,7 @@ impl Persistence {
         self.transmissions += u32::from(transmissions);
     }
 
-    fn is_busy(&self) -> bool {
+    pub fn is_busy(&self) -> bool {
         self.load.clear_lately() < BUSY_UNDER
     }
 

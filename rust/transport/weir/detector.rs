@@ -2,6 +2,7 @@
 
 use super::limit::{FADE, Limit};
 use crate::base::{Duration, Time};
+use crate::net::Service;
 
 /// The service time is the mean over about this many packets. A short memory would follow every
 /// burst of collisions, and cut far too deep.
@@ -35,6 +36,8 @@ pub struct Detector {
     last_departure: Time,
     /// The last frame was given up. Slower flows would not mend that, and the routing may.
     cut_off: bool,
+    /// It had to share the channel with much other traffic.
+    pub contended: bool,
     congested_at: Option<Time>,
 }
 
@@ -48,24 +51,35 @@ impl Detector {
             timed,
             last_departure: Time(0),
             cut_off: false,
+            contended: false,
             congested_at: None,
         }
     }
 
-    pub fn count_departure(&mut self, now: Time, arrived: Time, acknowledged: bool) {
-        if acknowledged {
-            let sample = (now - arrived.max(self.last_departure)).as_secs_f64();
+    pub fn count_departure(&mut self, now: Time, service: &Service) {
+        if service.acknowledged {
+            let sample = (now - service.packet.arrived.max(self.last_departure)).as_secs_f64();
             self.timed = (self.timed + 1.0).min(SERVICE_MEMORY);
             self.service += (sample - self.service) / self.timed;
         }
-        (self.last_departure, self.cut_off) = (now, !acknowledged);
+        self.last_departure = now;
+        (self.cut_off, self.contended) = (!service.acknowledged, service.contended);
     }
 
-    /// The limit to set, if the queue is too long. `in_force` is the level that flows keep to now.
-    pub fn judge(&mut self, now: Time, backlog: Backlog, in_force: f64) -> Option<Limit> {
+    /// The limit to set, if the queue is too long. The flows through here keep to the level
+    /// `in_force`. The new limit rises from the `nearby` one, so that faster flows around are slowed
+    /// step by step, and not at once to the pace of a far bottleneck.
+    pub fn judge(
+        &mut self,
+        now: Time,
+        backlog: Backlog,
+        in_force: f64,
+        nearby: f64,
+    ) -> Option<Limit> {
         // No flow through here can be faster than this node.
-        let level = in_force.max((self.service * backlog.frameful as f64).sqrt());
-        let delay = backlog.waiting as f64 * self.service / (self.target.as_secs_f64() * level);
+        let lowest = (self.service * backlog.frameful as f64).sqrt();
+        let target = self.target.as_secs_f64() * in_force.max(lowest);
+        let delay = backlog.waiting as f64 * self.service / target;
         // The frame at the front is half gone, on average.
         let fill = (2 * backlog.waiting + backlog.frameful) as f64 / backlog.capacity as f64;
         let excess = (delay - 1.0).max(FULL_EXCESS * (fill - 1.0)).min(MOST_EXCESS);
@@ -75,6 +89,7 @@ impl Detector {
         }
         self.congested_at = Some(now);
         let elapsed = since.map_or(0.0, |since| (now - since).as_secs_f64());
-        Some(Limit { level: level + FADE * (1.0 + RISE_GAIN * excess) * elapsed, excess })
+        let rise = FADE * (1.0 + RISE_GAIN * excess) * elapsed;
+        Some(Limit { level: nearby.max(lowest) + rise, excess })
     }
 }

@@ -20,8 +20,11 @@ impl Limits {
         Limits { around: vec![Fading::default(); reach + 1], paths: BTreeMap::new() }
     }
 
-    pub fn raise_own(&mut self, now: Time, limit: Limit) {
-        self.around[0].raise(now, limit);
+    /// On a quiet channel the cause is a weak link, which only the neighbours of its two ends disturb
+    /// much. So that limit reaches one hop less.
+    pub fn raise_own(&mut self, now: Time, limit: Limit, contended: bool) {
+        let distance = usize::from(!contended).min(self.around.len() - 1);
+        self.around[distance].raise(now, limit);
     }
 
     pub fn hear_neighbour(&mut self, now: Time, header: HopHeader) {
@@ -32,6 +35,11 @@ impl Limits {
 
     pub fn hear_parent(&mut self, now: Time, sink: NodeId, header: HopHeader) {
         self.paths.entry(sink).or_default().raise(now, header.limit);
+    }
+
+    /// The highest level that this node or a neighbour has set.
+    pub fn nearby_level(&self, now: Time) -> f64 {
+        self.around.iter().take(2).map(|limit| limit.at(now).level).fold(0.0, f64::max)
     }
 
     /// The highest on or beside the way to a sink.
@@ -59,9 +67,9 @@ mod tests {
     const SINK: NodeId = NodeId(0);
 
     /// The levels along a line of 7 nodes whose first is congested, if each is the next one's parent or not.
-    fn levels(descend: bool) -> Vec<f64> {
+    fn levels(descend: bool, contended: bool) -> Vec<f64> {
         let (now, mut last) = (Time(0), Limits::new(3));
-        last.raise_own(now, Limit { level: 1.0, excess: 0.0 });
+        last.raise_own(now, Limit { level: 1.0, excess: 0.0 }, contended);
         let pass_on = |_| {
             let (header, level) = (last.header(now, SINK), last.towards(now, SINK).level);
             last = Limits::new(3);
@@ -76,7 +84,13 @@ mod tests {
 
     #[test]
     fn a_limit_reaches_all_that_send_through_the_node_and_others_within_three_hops() {
-        assert_eq!(levels(true), [1.0; 7]);
-        assert_eq!(levels(false), [1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
+        assert_eq!(levels(true, true), [1.0; 7]);
+        assert_eq!(levels(false, true), [1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
+    }
+
+    #[test]
+    fn on_a_quiet_channel_it_reaches_others_within_two() {
+        assert_eq!(levels(true, false), [1.0; 7]);
+        assert_eq!(levels(false, false), [1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
     }
 }

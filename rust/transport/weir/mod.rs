@@ -23,7 +23,7 @@ parameters! {
         pack: usize = 3, "packets", 1..=63;
         /// Queueing delay above which a node is congested, when each flow sends a frame a second
         delay: Duration = 0.2, "s", 0.001..=1000;
-        /// Distance from a congested node up to which flows that do not pass it slow down too
+        /// Distance from a congested node up to which flows that do not pass it slow down too; one less if its channel is quiet
         reach: usize = 3, "hops", 0..=15;
         /// Shortest silence after which a source asks what has arrived
         probe: Duration = 2.0, "s", 0.01..=3600;

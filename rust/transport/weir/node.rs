@@ -62,11 +62,14 @@ impl Weir {
         let frameful = self.frameful(body, queue);
         let waiting = (queue.len() + joining).saturating_sub(frameful);
         let backlog = Backlog { waiting, capacity: queue.capacity(), frameful };
-        let pioneers = self.sources.iter().filter(|source| source.is_pioneer);
-        let starting = pioneers.map(|source| source.starting_limit(now).level);
-        let in_force = starting.fold(self.limits.towards(now, sink).level, f64::max);
-        if let Some(limit) = self.detector.judge(now, backlog, in_force) {
-            self.limits.raise_own(now, limit);
+        let pioneers = || self.sources.iter().filter(|source| source.is_pioneer);
+        let starting = |source: &Source| source.starting_limit(now).level;
+        let in_force =
+            pioneers().map(starting).fold(self.limits.towards(now, sink).level, f64::max);
+        let nearby = (pioneers().filter(|source| source.is_under_way(now)).map(starting))
+            .fold(self.limits.nearby_level(now), f64::max);
+        if let Some(limit) = self.detector.judge(now, backlog, in_force, nearby) {
+            self.limits.raise_own(now, limit, self.detector.contended);
             cx.report_congestion(id, limit.excess);
         }
     }
@@ -192,7 +195,7 @@ impl Transport for Weir {
     }
 
     fn served(&mut self, cx: &mut Context, service: &Service) {
-        self.detector.count_departure(cx.now, service.packet.arrived, service.acknowledged);
+        self.detector.count_departure(cx.now, service);
         self.watch_queue(cx, 0);
         self.pace(cx.now);
     }

@@ -93,6 +93,12 @@ impl Source {
         Limit { level: level.max(0.0), excess: 0.0 }
     }
 
+    /// Flows that start together send their first packets together. A queue says nothing of their pace
+    /// until a turn later.
+    pub fn is_under_way(&self, now: Time) -> bool {
+        (now - self.opened).as_secs_f64() > FIRST_LEVEL.powi(2)
+    }
+
     pub fn pace(&mut self, now: Time, limit: Limit) {
         let interval = limit.max(self.starting_limit(now)).interval();
         self.turns.set_rate(now, Rate(1.0 / (interval / self.offer.weight).max(SHORTEST_INTERVAL)));
