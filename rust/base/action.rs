@@ -161,6 +161,11 @@ pub enum Event {
         sink: NodeId,
         parent: Option<NodeId>,
     },
+    /// The tree has learnt that its link to a neighbour works both ways, or has ceased to think so.
+    Link {
+        neighbour: NodeId,
+        usable: bool,
+    },
     /// The node took a copy of a data packet into its care.
     Held(PacketId),
     /// It began to send a transport's frame over one link; retries are not reported.

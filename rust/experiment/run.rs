@@ -2,8 +2,8 @@
 
 use super::Plan;
 use crate::base::{Bundles, Duration, FlowId, FlowPlan, NodeId, Port, Time, seconds};
-use crate::metrics::Recorder;
-use crate::net::RoutingParams;
+use crate::metrics::{Recorder, Repair};
+use crate::net::{RoutingMode, RoutingParams};
 use crate::node::{Application, Config, Station, Supply};
 use crate::transport::Policy;
 use std::collections::{BTreeMap, BTreeSet};
@@ -84,6 +84,11 @@ impl Run {
         run.recorder.roots = &plan.sinks | &plan.backhaul;
         run.recorder.powers = plan.nodes.iter().map(|&node| (node, plan.power_of(node))).collect();
         run.recorder.routes.backhaul = plan.backhaul.clone();
+        run.recorder.routes.repair = match plan.routing {
+            RoutingMode::Static | RoutingMode::Frozen => Repair::None,
+            RoutingMode::Tree => Repair::Links,
+            RoutingMode::Aodv => Repair::Search,
+        };
         for (flow, &port) in plan.flows.iter().zip(&ports) {
             let id = run.recorder.add_flow(flow.clone(), port);
             let supply = Supply::Synthetic { bytes: plan.payload(), readings: readings.clone() };

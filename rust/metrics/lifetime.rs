@@ -1,14 +1,23 @@
 //! When batteries ran out, and when that first cut a living source off from its sink.
 
-use super::routes::Routes;
+use super::routes::{Repair, Routes};
 use crate::base::{Duration, NodeId};
 use std::collections::BTreeMap;
 
-/// A source whose route led through a node that ran out, and that has had no whole route since.
+/// How sure it is that a death has left a source with no way to its sink.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Evidence {
+    /// Its route broke, and it has yet to search for another.
+    Untried,
+    /// It has searched in vain, but may still succeed.
+    Searched,
+    Certain,
+}
+
 #[derive(Clone, Copy)]
 struct Break {
     since: Duration,
-    relay: NodeId,
+    evidence: Evidence,
 }
 
 /// Times count from the moment that sources started.
@@ -18,8 +27,6 @@ pub struct Lifetime {
     outages: BTreeMap<NodeId, Vec<(Duration, Option<Duration>)>>,
     /// By source and sink.
     breaks: BTreeMap<(NodeId, NodeId), Break>,
-    /// The start of the first break that ended otherwise than by a new route.
-    unmended: Option<Duration>,
 }
 
 impl Lifetime {
@@ -33,14 +40,25 @@ impl Lifetime {
     ) {
         self.outages.entry(node).or_default().push((time, None));
         // A source that runs out in the same instant as its relay was never cut off.
-        self.breaks.retain(|&(source, _), known| source != node || known.since < time);
-        self.give_up(|source, _| source == node);
-        if self.unmended.is_some() {
+        self.breaks.retain(|&(source, _), known| {
+            source != node || (known.since < time && known.evidence != Evidence::Untried)
+        });
+        if self
+            .breaks
+            .values()
+            .any(|known| known.evidence == Evidence::Certain && known.since < time)
+        {
             return;
         }
+        let evidence =
+            if routes.repair == Repair::Search { Evidence::Untried } else { Evidence::Certain };
+        let mut cut_off = BTreeMap::new();
         for (source, sink) in sending.filter(|&(source, _)| source != node) {
-            if routes.path(source, sink).is_some_and(|path| sink == node || path.contains(&node)) {
-                self.breaks.entry((source, sink)).or_insert(Break { since: time, relay: node });
+            let nodes = cut_off.entry(sink).or_insert_with(|| {
+                &routes.connected(sink, None) - &routes.connected(sink, Some(node))
+            });
+            if nodes.contains(&source) {
+                self.breaks.entry((source, sink)).or_insert(Break { since: time, evidence });
             }
         }
     }
@@ -49,18 +67,24 @@ impl Lifetime {
         if let Some(outage) = self.outages.get_mut(&node).and_then(|all| all.last_mut()) {
             outage.1 = Some(time);
         }
-        self.give_up(|_, known| known.relay == node);
+        // A route that is found from now on does not show that there was one.
+        self.breaks.retain(|_, known| known.evidence != Evidence::Untried);
+        self.breaks.values_mut().for_each(|known| known.evidence = Evidence::Certain);
+    }
+
+    /// A source has dropped a packet of its own for want of a route.
+    pub fn find_no_route(&mut self, source: NodeId) {
+        let own = self.breaks.range_mut((source, NodeId(0))..=(source, NodeId::BROADCAST));
+        for (_, known) in own.filter(|(_, known)| known.evidence == Evidence::Untried) {
+            known.evidence = Evidence::Searched;
+        }
     }
 
     /// Some node has another parent.
     pub fn reroute(&mut self, routes: &Routes) {
-        self.breaks.retain(|&(source, sink), _| routes.obstacle(source, Some(sink)).is_some());
-    }
-
-    fn give_up(&mut self, is_over: impl Fn(NodeId, &Break) -> bool) {
-        let over = self.breaks.iter().filter(|&(&(source, _), known)| is_over(source, known));
-        self.unmended = over.map(|(_, known)| known.since).chain(self.unmended).min();
-        self.breaks.retain(|&(source, _), known| !is_over(source, known));
+        self.breaks.retain(|&(source, sink), known| {
+            known.evidence == Evidence::Certain || routes.obstacle(source, Some(sink)).is_some()
+        });
     }
 
     pub fn outages(&self, node: NodeId) -> &[(Duration, Option<Duration>)] {
@@ -72,7 +96,8 @@ impl Lifetime {
     }
 
     pub fn first_cut_off(&self) -> Option<Duration> {
-        self.breaks.values().map(|known| known.since).chain(self.unmended).min()
+        let shown = self.breaks.values().filter(|known| known.evidence != Evidence::Untried);
+        shown.map(|known| known.since).min()
     }
 }
 
@@ -88,8 +113,12 @@ mod tests {
     struct Diamond(Lifetime, Routes);
 
     impl Diamond {
-        fn new() -> Diamond {
+        fn new(repair: Repair) -> Diamond {
             let mut diamond = Diamond(Lifetime::default(), Routes::default());
+            diamond.1.repair = repair;
+            for (node, to) in [(1, 0), (2, 0), (3, 1), (3, 2)] {
+                diamond.1.record(NodeId(node), Event::Link { neighbour: NodeId(to), usable: true });
+            }
             [(1, 0), (2, 0), (3, 1)].into_iter().for_each(|(node, to)| diamond.route(node, to));
             diamond
         }
@@ -113,30 +142,56 @@ mod tests {
     }
 
     #[test]
-    fn a_source_is_cut_off_only_by_a_death_that_routing_does_not_mend() {
-        let mut diamond = Diamond::new();
+    fn a_tree_is_cut_by_the_death_of_the_last_way_whether_or_not_the_source_has_noticed() {
+        for [first, second] in [[1, 2], [2, 1]] {
+            let mut diamond = Diamond::new(Repair::Links);
+            diamond.run_out(first, 10);
+            assert_eq!(diamond.seconds(), [Some(10), None]);
+            diamond.run_out(second, 20);
+            diamond.run_out(3, 30);
+            assert_eq!(diamond.seconds(), [Some(10), Some(20)]);
+        }
+    }
+
+    #[test]
+    fn a_link_that_has_faded_is_no_way() {
+        let mut diamond = Diamond::new(Repair::Links);
+        diamond.1.record(SOURCE, Event::Link { neighbour: NodeId(2), usable: false });
         diamond.run_out(1, 10);
+        assert_eq!(diamond.seconds(), [Some(10), Some(10)]);
+    }
+
+    #[test]
+    fn a_source_that_searches_is_cut_off_only_if_it_does_so_in_vain() {
+        let mut diamond = Diamond::new(Repair::Search);
+        diamond.run_out(1, 10);
+        assert_eq!(diamond.seconds(), [Some(10), None]);
+        diamond.0.find_no_route(SOURCE);
         diamond.route(3, 2);
         assert_eq!(diamond.seconds(), [Some(10), None]);
         diamond.run_out(2, 20);
+        diamond.0.find_no_route(SOURCE);
         diamond.run_out(3, 30);
         assert_eq!(diamond.seconds(), [Some(10), Some(20)]);
     }
 
     #[test]
     fn a_source_that_waited_for_its_relay_to_recharge_was_cut_off() {
-        let mut diamond = Diamond::new();
-        diamond.run_out(1, 10);
-        diamond.0.recharge(Duration::from_secs(40), NodeId(1));
-        diamond.1.record(NodeId(1), Event::Power { up: true });
-        diamond.route(1, 0);
-        assert_eq!(diamond.seconds(), [Some(10), Some(10)]);
+        for repair in [Repair::None, Repair::Search] {
+            let mut diamond = Diamond::new(repair);
+            diamond.run_out(1, 10);
+            diamond.0.find_no_route(SOURCE);
+            diamond.0.recharge(Duration::from_secs(40), NodeId(1));
+            diamond.1.record(NodeId(1), Event::Power { up: true });
+            diamond.route(1, 0);
+            assert_eq!(diamond.seconds(), [Some(10), Some(10)]);
+        }
     }
 
     #[test]
     fn a_dead_source_is_not_cut_off() {
         for order in [[3, 1], [1, 3]] {
-            let mut diamond = Diamond::new();
+            let mut diamond = Diamond::new(Repair::None);
             order.into_iter().for_each(|node| diamond.run_out(node, 10));
             assert_eq!(diamond.seconds(), [Some(10), None]);
         }

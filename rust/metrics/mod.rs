@@ -23,6 +23,7 @@ pub use results::Document;
 pub use results::Measurements;
 #[cfg(feature = "cli")]
 pub use results::{NodeResult, Summary};
+pub use routes::Repair;
 #[cfg(feature = "cli")]
 pub use table::{Align, columns, significant};
 pub use traces::Traces;

@@ -4,8 +4,23 @@ use super::results::Obstacle;
 use crate::base::{Event, NodeId};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// What routing can do about a relay that is down.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Repair {
+    /// Nothing: the parents are fixed.
+    #[default]
+    None,
+    /// Take any of the links that the nodes report.
+    Links,
+    /// Search for a route when a packet needs one, over links of which nothing is known before.
+    Search,
+}
+
 #[derive(Default)]
 pub struct Routes {
+    pub repair: Repair,
+    /// Each node with the neighbours that it could take as its parent.
+    links: BTreeMap<NodeId, BTreeSet<NodeId>>,
     /// By node and sink.
     parents: BTreeMap<(NodeId, NodeId), NodeId>,
     down: BTreeSet<NodeId>,
@@ -21,7 +36,14 @@ impl Routes {
             }
             Event::Parent { sink, parent: None } => _ = self.parents.remove(&(node, sink)),
             Event::Power { up: true } => _ = self.down.remove(&node),
-            Event::Power { up: false } => _ = self.down.insert(node),
+            Event::Power { up: false } => {
+                self.down.insert(node);
+                self.links.remove(&node);
+            }
+            Event::Link { neighbour, usable } => {
+                let links = self.links.entry(node).or_default();
+                _ = if usable { links.insert(neighbour) } else { links.remove(&neighbour) };
+            }
             _ => {}
         }
     }
@@ -32,6 +54,29 @@ impl Routes {
             .range((node, NodeId(0))..=(node, NodeId::BROADCAST))
             .next()
             .map(|(_, &parent)| parent)
+    }
+
+    /// The nodes that have a way to a sink, over nodes that are up, if `without` is down too.
+    pub fn connected(&self, sink: NodeId, without: Option<NodeId>) -> BTreeSet<NodeId> {
+        let is_up = |node: &NodeId| !self.down.contains(node) && Some(*node) != without;
+        let mut children = BTreeMap::<NodeId, Vec<NodeId>>::new();
+        let mut join = |child, parent| children.entry(parent).or_default().push(child);
+        self.backhaul.iter().for_each(|&gateway| join(gateway, sink));
+        if self.repair == Repair::Links {
+            for (&node, neighbours) in &self.links {
+                neighbours.iter().for_each(|&neighbour| join(node, neighbour));
+            }
+        } else {
+            let towards = self.parents.iter().filter(|&(&(_, to), _)| to == sink);
+            towards.for_each(|(&(node, _), &parent)| join(node, parent));
+        }
+        let (mut reached, mut frontier) = (BTreeSet::new(), vec![sink]);
+        while let Some(node) = frontier.pop() {
+            if is_up(&node) && reached.insert(node) {
+                frontier.extend(children.remove(&node).unwrap_or_default());
+            }
+        }
+        reached
     }
 
     /// The nodes from a source to its sink or a gateway, if the parents lead that far.

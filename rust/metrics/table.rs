@@ -110,7 +110,12 @@ impl Document {
             real("Lifetime", summary.lifetime, 1, "s, until the first battery ran out")
                 .or(outlived),
             projected,
-            real("Cut off", summary.cut_off_time, 1, "s, until a living source had no route"),
+            real(
+                "Cut off",
+                summary.cut_off_time,
+                1,
+                "s, until a living source had no path to its sink",
+            ),
         ];
         rows.into_iter().flatten().collect()
     }

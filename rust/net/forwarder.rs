@@ -183,12 +183,11 @@ impl Forwarder {
         }
     }
 
-    /// Runs `update` on the tree if there is one, and reports the parents that it changed.
+    /// Runs `update` on the tree if there is one, and reports what it changed.
     fn with_tree<T>(&mut self, update: impl FnOnce(&mut Tree) -> T) -> Option<T> {
         let tree = self.routing.tree()?;
         let result = update(tree);
-        let changes = tree.take_changes().map(|(sink, parent)| Event::Parent { sink, parent });
-        self.actions.extend(changes.map(Action::Report));
+        self.actions.extend(tree.take_changes().map(Action::Report));
         Some(result)
     }
 

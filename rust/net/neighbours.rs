@@ -31,6 +31,8 @@ pub struct Neighbour {
     outbound: Option<f32>,
     table_full: bool,
     traffic: TrafficCounts,
+    /// Whether its link was usable when that was last reported.
+    usable: bool,
 }
 
 impl Neighbour {
@@ -47,6 +49,7 @@ impl Neighbour {
             outbound: None,
             table_full: false,
             traffic: TrafficCounts::default(),
+            usable: false,
         }
     }
 
@@ -83,6 +86,12 @@ impl Neighbour {
         Some((etx + 2.0 * (etx - reliable).max(0.0)).min(etx.max(BROKEN_ETX)))
     }
 
+    /// Says whether the link is usable, if that has changed. Only beacons count, as they try every link alike.
+    fn review(&mut self) -> Option<(NodeId, bool)> {
+        let usable = !self.silent && self.etx_by_beacons().is_some_and(|etx| etx < BROKEN_ETX);
+        (std::mem::replace(&mut self.usable, usable) != usable).then_some((self.id, usable))
+    }
+
     /// Expected transmissions for an acknowledged frame. `None` if it may not hear us at all.
     fn etx_by_beacons(&self) -> Option<f32> {
         let inbound = self.inbound.delivery();
@@ -100,6 +109,8 @@ pub struct Neighbours {
     next_report: usize,
     pub channel: ChannelTime,
     load: Load,
+    /// The links that have become usable or ceased to be, until someone takes them.
+    pub changes: Vec<(NodeId, bool)>,
 }
 
 impl Neighbours {
@@ -112,6 +123,7 @@ impl Neighbours {
             next_report: 0,
             channel: ChannelTime::default(),
             load: Load::default(),
+            changes: Vec::new(),
         }
     }
 
@@ -140,7 +152,8 @@ impl Neighbours {
         let busy = self.sample(now);
         self.load.update(busy);
         if let Some(known) = self.table.iter_mut().find(|known| known.id == from) {
-            return known.hear(busy, self.me, beacon, self.formed_at);
+            known.hear(busy, self.me, beacon, self.formed_at);
+            return self.changes.extend(known.review());
         }
         if self.table.len() >= self.capacity {
             let worth =
@@ -150,7 +163,8 @@ impl Neighbours {
                 .min_by(|(_, a), (_, b)| worth(a).total_cmp(&worth(b)));
             match weakest {
                 Some((index, known)) if worth(known) < 0.4 || promising() => {
-                    self.table.swap_remove(index);
+                    let displaced = self.table.swap_remove(index);
+                    self.changes.extend(displaced.usable.then_some((displaced.id, false)));
                 }
                 _ => return,
             }
@@ -158,6 +172,7 @@ impl Neighbours {
         let misses = if now < self.formed_at { MISSES_AT_FIRST } else { MISSES_LATER };
         let mut newcomer = Neighbour::new(busy, from, beacon.sequence, misses);
         newcomer.hear(busy, self.me, beacon, self.formed_at);
+        self.changes.extend(newcomer.review());
         self.table.push(newcomer);
     }
 
@@ -202,6 +217,7 @@ impl Neighbours {
             neighbour.overdue = surely_sent(neighbour.last_beacon.at) as f32;
             let clear = neighbour.clear_since_beacon(busy, self.formed_at);
             neighbour.inbound.set_overdue(neighbour.overdue, clear);
+            self.changes.extend(neighbour.review());
         }
     }
 

@@ -4,7 +4,7 @@ use super::beacon::{Advert, Beacon, MAX_SINKS};
 use super::estimator::BROKEN_ETX;
 use super::load::ChannelTime;
 use super::neighbours::Neighbours;
-use crate::base::{BadInput, Duration, NodeId, Rng, Time, bad_input, parameters};
+use crate::base::{BadInput, Duration, Event, NodeId, Rng, Time, bad_input, parameters};
 use std::iter::successors;
 
 parameters! {
@@ -123,9 +123,11 @@ impl Tree {
         Some((route.parent, route.cost))
     }
 
-    /// The parents that have changed since the last call, by sink.
-    pub fn take_changes(&mut self) -> impl Iterator<Item = (NodeId, Option<NodeId>)> {
-        self.changes.drain(..)
+    /// The links and the parents that have changed since the last call.
+    pub fn take_changes(&mut self) -> impl Iterator<Item = Event> {
+        let link = |(neighbour, usable)| Event::Link { neighbour, usable };
+        let parents = self.changes.drain(..).map(|(sink, parent)| Event::Parent { sink, parent });
+        self.neighbours.changes.drain(..).map(link).chain(parents)
     }
 
     pub fn next_beacon(&self) -> Time {

@@ -3,6 +3,7 @@
 use super::*;
 
 const LINE: &str = "--transport best-effort --topology line:3 --routing static";
+const DIAMOND: &str = "src,dst,pdr\n0,1,1\n1,0,1\n0,2,1\n2,0,1\n1,3,1\n3,1,1\n2,3,1\n3,2,1\n";
 /// Of a CC2420 that listens, and of ns-3's Wi-Fi radio.
 const WATTS: [(&str, f64); 2] = [("lr-wpan", 0.0564), ("wifi", 0.819)];
 
@@ -54,8 +55,7 @@ fn a_harvester_brings_a_node_back_but_not_while_it_has_failed() {
 
 #[test]
 fn a_death_that_routing_mends_cuts_no_one_off() {
-    let links = "src,dst,pdr\n0,1,1\n1,0,1\n0,2,1\n2,0,1\n1,3,1\n3,1,1\n2,3,1\n3,2,1\n";
-    let files = folder(&[("net", links)]);
+    let files = folder(&[("net", DIAMOND)]);
     let flags = "run --json --topology net --transport best-effort --sources 3 --rate 1 \
                  --duration 200 --wake-interval 0.125";
     let run = |batteries: &str| parse(&wsn_in(files.path(), &format!("{flags} {batteries}")));
@@ -64,6 +64,31 @@ fn a_death_that_routing_mends_cuts_no_one_off() {
     assert!(one["summary"]["cut_off_time"].is_null() && figure(&one, "delivery_ratio") > 0.97);
     let both = run(&format!("--battery {parent}=0.3 --battery {}=1", 3 - parent));
     assert_eq!(figure(&both, "cut_off_time"), of_node(&both, 3 - parent as usize, "death_time"));
+}
+
+/// Node 3 can send through node 1 or node 2. It sends too seldom to notice that either has died.
+#[test]
+fn a_cut_is_the_death_of_the_last_way_that_the_routing_could_take() {
+    let files = folder(&[("net", DIAMOND)]);
+    let run = |flags: &str| {
+        let all = "--topology net --transport best-effort --sources 3 --duration 200";
+        parse(&wsn_in(files.path(), &format!("run --json {all} {flags}")))
+    };
+    for [first, second] in [[1, 2], [2, 1]] {
+        let one = run(&format!("--rate 1/300 --battery {first}=5"));
+        assert!(figure(&one, "lifetime") < 200.0 && one["summary"]["cut_off_time"].is_null());
+        let both = run(&format!("--rate 1/300 --battery {first}=5 --battery {second}=8"));
+        assert_eq!(figure(&both, "cut_off_time"), of_node(&both, second, "death_time"));
+        let aodv = "--radio wifi --routing aodv --rate 1/10";
+        let both = run(&format!("{aodv} --battery {first}=50 --battery {second}=120"));
+        assert_eq!(figure(&both, "cut_off_time"), of_node(&both, second, "death_time"));
+    }
+    for routing in ["static", "frozen"] {
+        let flags = format!("--rate 1/300 --routing {routing}");
+        let parent = &run(&flags)["nodes"][3]["parent"];
+        let result = run(&format!("{flags} --battery {parent}=5"));
+        assert_eq!(figure(&result, "cut_off_time"), figure(&result, "lifetime"));
+    }
 }
 
 /// Each second, two radios check for 2c/T, and the source repeats r packets for T/2 each. So the

@@ -11,7 +11,7 @@ use super::routes::Routes;
 use super::window::{Counts, Window};
 use super::{EnergyParams, RadioUsage, Traces};
 use crate::base::{
-    Action, Duration, Event, FlowId, FlowKey, FlowPlan, Names, NodeId, Payload, Port, Rate,
+    Action, Cause, Duration, Event, FlowId, FlowKey, FlowPlan, Names, NodeId, Payload, Port, Rate,
     Settings, Stamp, Time, parameters,
 };
 use crate::readings::Readings;
@@ -172,9 +172,14 @@ impl Recorder {
     }
 
     pub fn record(&mut self, now: Time, node: NodeId, action: &Action) {
-        // A script's own battery can run out while routes form.
-        if let &Action::Report(Event::Battery { empty }) = action {
-            self.record_battery(now - self.epoch.unwrap_or(now), node, empty);
+        // Links are learnt while routes form, and a script's own battery can run out then.
+        match *action {
+            Action::Report(Event::Battery { empty }) => {
+                self.record_battery(now - self.epoch.unwrap_or(now), node, empty)
+            }
+            Action::Report(event @ Event::Power { .. }) => self.routes.record(node, event),
+            Action::Report(event @ Event::Link { .. }) => return self.routes.record(node, event),
+            _ => {}
         }
         let Some(epoch) = self.epoch else {
             return;
@@ -210,7 +215,7 @@ impl Recorder {
         if !empty {
             return self.lifetime.recharge(time, node);
         }
-        // With no packet to send, a source would not notice a broken route, nor mend it.
+        // A source that has nothing more to send needs no route.
         let sending = self.flows.iter().filter(|flow| flow.exhausted.is_none());
         let ends = sending.filter_map(|flow| Some((flow.plan.source, flow.sink?)));
         self.lifetime.run_out(time, node, ends, &self.routes);
@@ -291,6 +296,9 @@ impl Recorder {
                 });
             }
             Event::Released(packet, cause) => {
+                if cause == Some(Cause::NoRoute) && packet.origin == node {
+                    self.lifetime.find_no_route(node);
+                }
                 self.ledger.released(now, packet, cause);
                 self.last_movement = now;
             }
@@ -311,7 +319,7 @@ impl Recorder {
                 self.routes.record(node, event);
                 self.lifetime.reroute(&self.routes);
             }
-            _ => self.routes.record(node, event),
+            _ => {}
         }
         if let Some(traces) = &mut self.traces {
             traces.event(time, node, event, |flow| self.by_key.get(&(node, flow)).copied());
