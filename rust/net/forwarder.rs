@@ -83,6 +83,7 @@ impl Forwarder {
         mut rng: Rng,
     ) -> Forwarder {
         let params = RoutingParams::read(settings);
+        let sleeps = SleepParams::read(settings).is_on();
         let next_sequence = rng.u16();
         let routing = match role.routing {
             RoutingMode::Tree | RoutingMode::Frozen => Routing::Learning(Box::new(Tree::new(
@@ -90,6 +91,7 @@ impl Forwarder {
                 role.id,
                 role.roots.clone(),
                 params,
+                sleeps,
                 rng,
             ))),
             RoutingMode::Static => Routing::Fixed(role.parents.clone()),
@@ -100,7 +102,7 @@ impl Forwarder {
             protocol,
             peers: role.peers.clone(),
             hop_limit: params.hop_limit,
-            sends_trains: SleepParams::read(settings).is_on(),
+            sends_trains: sleeps,
             routing,
             reverse: ReversePaths::default(),
             duplicates: Duplicates::new(forwarding.pack),

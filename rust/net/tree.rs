@@ -41,6 +41,9 @@ fn check(params: &RoutingParams) -> Result<(), BadInput> {
 const SILENT_INTERVALS: u32 = 8;
 /// After a route is given up, it stays so for this many short intervals, while the news spreads.
 const HOLD_DOWN_INTERVALS: u32 = 5;
+/// A route that leads back through a node costs at least 2 more than that node advertised, unless it is
+/// a child's, which says so. This leaves room for rounding.
+const LOOP_FREE_MARGIN: f32 = 1.5;
 /// Silence counts as at most this many missed beacons.
 const MOST_OVERDUE: usize = 16;
 /// The most that the cost field can say.
@@ -64,6 +67,15 @@ impl Route {
     }
 }
 
+/// A route that was given up, and that neighbours may still be offering back.
+#[derive(Clone, Copy, Debug)]
+struct HoldDown {
+    sink: NodeId,
+    until: Time,
+    /// The lowest cost that it had.
+    lowest: f32,
+}
+
 #[derive(Clone, Debug)]
 pub struct Tree {
     me: NodeId,
@@ -72,7 +84,9 @@ pub struct Tree {
     roots: Vec<NodeId>,
     neighbours: Neighbours,
     routes: Vec<Route>,
-    held_down: Vec<(NodeId, Time)>,
+    held_down: Vec<HoldDown>,
+    /// Beacons are then so slow that a hold-down lasts for minutes, so a safe route may end it.
+    sleeps: bool,
     changes: Vec<(NodeId, Option<NodeId>)>,
     formed_at: Time,
     interval: Duration,
@@ -87,6 +101,7 @@ impl Tree {
         me: NodeId,
         roots: Vec<NodeId>,
         params: RoutingParams,
+        sleeps: bool,
         mut rng: Rng,
     ) -> Tree {
         Tree {
@@ -96,6 +111,7 @@ impl Tree {
             neighbours: Neighbours::new(me, params.neighbours, now + params.formation),
             routes: Vec::new(),
             held_down: Vec::new(),
+            sleeps,
             changes: Vec::new(),
             formed_at: now + params.formation,
             interval: params.beacon_min,
@@ -233,11 +249,28 @@ impl Tree {
             Some(route) => {
                 route.parent != from && advert.cost + 1.0 + self.hysteresis(now) < route.cost
             }
-            None => !self.roots.contains(&advert.sink) && self.has_room_for(advert.cost + 1.0),
+            None => {
+                !self.roots.contains(&advert.sink)
+                    && self.has_room_for(advert.cost + 1.0)
+                    && !self.is_held_down(now, from, advert)
+            }
         };
         if worth_it {
             self.choose(now, advert.sink);
         }
+    }
+
+    /// Whether a sink has to stay without a route despite this advert. One that is too cheap to stem
+    /// from the route that was given up cannot close a loop: the feasibility condition of DUAL and Babel.
+    fn is_held_down(&self, now: Time, from: NodeId, advert: Advert) -> bool {
+        let is_safe = |held: &HoldDown| {
+            self.sleeps
+                && advert.cost < held.lowest + LOOP_FREE_MARGIN
+                && self.best_parent(now, held.sink, None).is_some_and(|(best, _)| best == from)
+        };
+        self.held_down
+            .iter()
+            .any(|held| held.sink == advert.sink && now < held.until && !is_safe(held))
     }
 
     /// While the tree forms no traffic is disturbed by a change, so a small gain is enough.
@@ -307,8 +340,7 @@ impl Tree {
     }
 
     fn add_route(&mut self, now: Time, sink: NodeId, parent: NodeId, cost: f32) {
-        self.held_down.retain(|&(_, until)| now < until);
-        if self.held_down.iter().any(|&(held, _)| held == sink) || !self.has_room_for(cost) {
+        if !self.has_room_for(cost) {
             return;
         }
         if self.routes.len() + self.roots.len() >= MAX_SINKS
@@ -346,10 +378,46 @@ impl Tree {
         log::debug!("no route to {}", route.sink);
         self.changes.push((route.sink, None));
         if now >= self.formed_at {
-            self.held_down.push((route.sink, now + self.params.beacon_min * HOLD_DOWN_INTERVALS));
+            let until = now + self.params.beacon_min * HOLD_DOWN_INTERVALS;
+            self.held_down.retain(|held| now < held.until);
+            self.held_down.push(HoldDown { sink: route.sink, until, lowest: route.lowest });
         }
         if route.used || self.routes.is_empty() {
             self.hurry(now);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Settings;
+    use crate::net::beacon::Report;
+
+    /// Node 2 loses its route through node 1, and a second later node 4 offers one at `cost`.
+    fn takes_up(sleeps: bool, cost: impl Fn(f32) -> f32) -> bool {
+        let (sink, me) = (NodeId(0), NodeId(2));
+        let params = RoutingParams::read(&Settings::new(vec![RoutingParams::group()]));
+        let mut tree = Tree::new(Time(0), me, Vec::new(), params, sleeps, Rng::new(1));
+        let hear = |tree: &mut Tree, second: u8, from: u16, route: Option<(f32, u16)>| {
+            let advert = |(cost, parent)| Advert { sink, cost, parent: Some(NodeId(parent)) };
+            let reports = [Report { neighbour: me, delivery: 1.0 }];
+            let body = Beacon::encode(second, false, route.map(advert).as_slice(), &reports);
+            let now = Time(0) + Duration::from_secs(second.into());
+            tree.hear_beacon(now, NodeId(from), &Beacon::parse(&body).unwrap());
+        };
+        (0..40).for_each(|second| hear(&mut tree, second, 1, Some((1.0, 0))));
+        let (_, own) = tree.use_route(sink).unwrap();
+        hear(&mut tree, 40, 1, None);
+        hear(&mut tree, 41, 4, Some((cost(own), 3)));
+        tree.parent(sink).is_some()
+    }
+
+    #[test]
+    fn a_hold_down_ends_early_only_asleep_and_for_a_route_that_cannot_lead_back() {
+        // A grandchild's route costs two links more, and a sibling's as much as the node's own.
+        assert!(!takes_up(true, |own| own + 2.0));
+        assert!(takes_up(true, |own| own));
+        assert!(!takes_up(false, |own| own));
     }
 }

@@ -107,6 +107,26 @@ fn energy_is_least_at_the_interval_that_the_load_calls_for() {
     }
 }
 
+/// The relay comes back with no route and says so, upon which the nodes behind it give theirs up.
+#[test]
+fn routes_return_after_an_outage_without_waiting_out_the_hold_down() {
+    let out = folder(&[]);
+    let flags = "--topology line:4 --rate 1/5 --duration 400 --fail 1@50-60 --wake-interval 2";
+    let result =
+        parse(&wsn_in(out.path(), &format!("run --json --out . --transport best-effort {flags}")));
+    let beacon = result["scenario"]["parameters"]["routing.beacon_min"].as_f64().unwrap();
+    let changes = read(out.path().join("parent.csv"));
+    let routed = |node: &str| {
+        let last = changes.lines().rfind(|line| line.split(',').nth(1) == Some(node)).unwrap();
+        assert!(!last.ends_with(','), "{changes}");
+        last.split(',').next().unwrap().parse::<f64>().unwrap()
+    };
+    // A node that has gained a route beacons within one and a half of the shortest intervals.
+    for (parent, child) in [("1", "2"), ("2", "3")] {
+        assert!(routed(child) < routed(parent) + 1.5 * beacon + 2.0, "{changes}");
+    }
+}
+
 #[test]
 fn the_reliable_transports_deliver_everything_asleep() {
     let flags = "--topology line:5 --wake-interval 0.5 --packets 15 --link-loss 0.2 --fail 0@3-9";
