@@ -304,7 +304,32 @@ impl Document {
                 flows.len()
             )
         });
-        problems.chain(warm_up).collect()
+        problems.chain(warm_up).chain(self.early_projection()).collect()
+    }
+
+    /// Warns of a lifetime that is projected from beacons which were still slowing down. Asleep, they
+    /// can take more energy than all else.
+    fn early_projection(&self) -> Option<String> {
+        /// In a window of this many of the longest intervals, the few beacons too many do not matter.
+        const AMPLE: f64 = 50.0;
+        let summary = &self.measurements.summary;
+        summary.projected_lifetime.filter(|_| summary.lifetime.is_none())?;
+        let routing = |key: &str| self.scenario["parameters"][format!("routing.{key}")].as_f64();
+        let (shortest, longest) = (routing("beacon_min")?, routing("beacon_max")?);
+        // A script's sockets start while the tree still forms. The intervals that then double add
+        // up to about the longest.
+        let settled = (routing("formation")? - summary.formation_time?).max(0.0) + longest;
+        let (start, end) = (summary.window_start?, summary.window_end?);
+        let slows = self.scenario["routing"] == "tree" && shortest < longest;
+        (slows && self.measurements.has_sleep() && start < settled && end - start < AMPLE * longest)
+            .then(|| {
+                format!(
+                    "the projected lifetime is too short, as beacons were still slowing down in the window; \
+                     give a warm-up of {} s and a duration of at least {} s",
+                    settled.ceil(),
+                    (settled + 2.0 * longest).ceil()
+                )
+            })
     }
 
     /// What is wrong with a result that an earlier release stored.

@@ -128,6 +128,22 @@ fn routes_return_after_an_outage_without_waiting_out_the_hold_down() {
 }
 
 #[test]
+fn a_projection_from_beacons_that_still_slow_down_is_warned_of_with_its_mend() {
+    let project = |times: &str| {
+        let flags = "--topology line:4 --rate 1/60 --wake-interval 2 --battery 27kJ";
+        let output = wsn(&format!("run --json --transport best-effort {flags} {times}"));
+        (figure(&parse(&output), "projected_lifetime"), text(&output.stderr))
+    };
+    let (steady, _) = project("--warmup 5000 --duration 15000");
+    let (early, said) = project("--duration 300");
+    assert!(said.contains("a warm-up of 1024 s and a duration of at least 3072 s"), "{said}");
+    let (mended, said) = project("--warmup 1024 --duration 3072");
+    assert!(!said.contains("warning"), "{said}");
+    assert!(early < 0.7 * steady);
+    assert_near(mended / steady, 1.0, 0.1);
+}
+
+#[test]
 fn the_reliable_transports_deliver_everything_asleep() {
     let flags = "--topology line:5 --wake-interval 0.5 --packets 15 --link-loss 0.2 --fail 0@3-9";
     for transport in ["rcrt", "reliable", "weir"] {
