@@ -3,7 +3,7 @@
 use crate::base::{BadInput, Cause, Name, unknown};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Document {
@@ -184,7 +184,7 @@ impl Status {
     pub fn problem(self) -> Option<&'static str> {
         match self {
             Status::Finished => None,
-            Status::Interrupted => Some("lost its connection when a node failed"),
+            Status::Interrupted => Some("was interrupted when a node went down"),
             Status::Unfinished => Some("was still sending or recovering when the run ended"),
             Status::NeverConnected => Some("sent nothing, as it was never answered or admitted"),
             Status::NeverStarted => Some("never started"),
@@ -249,6 +249,15 @@ pub fn jain(values: &[f64]) -> Option<f64> {
         .then(|| (values.iter().sum::<f64>().powi(2) / (values.len() as f64 * squares)).min(1.0))
 }
 
+/// The end of a warning about these flows.
+fn undelivered(flows: &[&FlowResult]) -> String {
+    match flows.iter().map(|flow| flow.generated - flow.delivered).sum::<u64>() {
+        0 => String::new(),
+        1 => "; 1 packet was not delivered".into(),
+        missing => format!("; {missing} packets were not delivered"),
+    }
+}
+
 impl Document {
     pub const FORMAT: u32 = 1;
     /// Its name in an output folder.
@@ -270,7 +279,7 @@ impl Document {
 
     /// What a reader has to know before trusting the figures.
     pub fn warnings(&self) -> Vec<String> {
-        let Measurements { summary, flows, .. } = &self.measurements;
+        let Measurements { summary, flows, nodes } = &self.measurements;
         if summary.formation_time.is_none() {
             return vec![
                 "the simulation ended before routes had formed, so no source started; \
@@ -278,23 +287,28 @@ impl Document {
                     .into(),
             ];
         }
-        let mut alike = BTreeMap::<_, Vec<&FlowResult>>::new();
-        flows
+        let emptied = nodes.iter().filter(|node| node.death_time.is_some());
+        let emptied: BTreeSet<_> = emptied.map(|node| &node.node).collect();
+        let (ran_out, others): (Vec<_>, Vec<_>) = flows
             .iter()
-            .for_each(|flow| alike.entry((flow.status, flow.obstacle)).or_default().push(flow));
+            .partition(|flow| flow.status == Status::Interrupted && emptied.contains(&flow.source));
+        let sources: BTreeSet<_> = ran_out.iter().map(|flow| &flow.source).collect();
+        let deaths = sources.first().map(|first| match sources.len() {
+            1 => format!("source {first} ran out of battery{}", undelivered(&ran_out)),
+            count => format!("{count} sources ran out of battery{}", undelivered(&ran_out)),
+        });
+        let mut alike = BTreeMap::<_, Vec<&FlowResult>>::new();
+        for flow in others {
+            alike.entry((flow.status, flow.obstacle)).or_default().push(flow);
+        }
         let problems = alike.into_iter().filter_map(|((status, obstacle), flows)| {
-            let missing: u64 = flows.iter().map(|flow| flow.generated - flow.delivered).sum();
             Some(format!(
                 "{} from {} {}{}{}",
                 if flows.len() == 1 { "the flow" } else { "each flow" },
                 Name::list(flows.iter().map(|flow| flow.source.clone())),
                 status.problem()?,
                 obstacle.map(|obstacle| format!(": {}", obstacle.words())).unwrap_or_default(),
-                if missing > 0 {
-                    format!("; {missing} packets were not delivered")
-                } else {
-                    String::new()
-                },
+                undelivered(&flows),
             ))
         });
         let unmeasured = flows.iter().filter(|flow| flow.goodput.is_none()).count();
@@ -304,7 +318,7 @@ impl Document {
                 flows.len()
             )
         });
-        problems.chain(warm_up).chain(self.early_projection()).collect()
+        deaths.into_iter().chain(problems).chain(warm_up).chain(self.early_projection()).collect()
     }
 
     /// Warns of a lifetime that is projected from beacons which were still slowing down. Asleep, they

@@ -144,6 +144,15 @@ fn a_projection_from_beacons_that_still_slow_down_is_warned_of_with_its_mend() {
 }
 
 #[test]
+fn a_warning_tells_an_empty_battery_from_a_failure() {
+    let said = |flags| text(&wsn(&format!("run {LINE} --rate 1 --duration 20 {flags}")).stderr);
+    assert!(said("--battery 0.282").contains("warning: 2 sources ran out of battery"));
+    let mixed = said("--battery 2=0.282 --fail 1@10");
+    assert!(mixed.contains("source 2 ran out of battery"), "{mixed}");
+    assert!(mixed.contains("the flow from node 1 was interrupted"), "{mixed}");
+}
+
+#[test]
 fn the_reliable_transports_deliver_everything_asleep() {
     let flags = "--topology line:5 --wake-interval 0.5 --packets 15 --link-loss 0.2 --fail 0@3-9";
     for transport in ["rcrt", "reliable", "weir"] {
