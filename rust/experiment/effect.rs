@@ -5,7 +5,7 @@
 
 use super::Plan;
 use crate::base::{Choice, Condition, Group, NodeId, Spec, Value, Variant};
-use crate::net::{RoutingMode, SleepParams};
+use crate::net::{RoutingMode, RoutingParams, SleepParams};
 use crate::readings::READING_BYTES;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -221,6 +221,24 @@ impl Plan {
         }
     }
 
+    /// Warns if the transport is still starting up when the window opens.
+    fn late_start(&self) -> Option<String> {
+        let mut silence = (self.protocol.hooks.start_up)(&self.settings);
+        // It starts up while the tree forms, for which a script's sockets do not wait.
+        if self.routing.is_learnt() && !self.flows.is_empty() {
+            silence = silence.saturating_sub(RoutingParams::read(&self.settings).formation);
+        }
+        let first = self.flows.iter().map(|flow| flow.start).reduce(f64::min).unwrap_or(0.0);
+        (silence.as_secs_f64() > self.warmup.max(first)).then(|| {
+            format!(
+                "asleep, {} takes about {} s to start, in which sources may generate nothing; \
+                 give a warm-up of that long, and a longer duration",
+                self.protocol.name,
+                silence.as_secs_f64().ceil()
+            )
+        })
+    }
+
     /// All that `wsn` and a script's helper both warn of, once the flows are known.
     pub fn warnings(&self, platform: &Platform) -> Vec<String> {
         let mut warnings: Vec<_> =
@@ -237,6 +255,7 @@ impl Plan {
         warnings.extend(self.protocol.needs.asleep.filter(|_| sleeps).map(|loss| {
             format!("a sleeping radio overhears little, so under {} {loss}", self.protocol.name)
         }));
+        warnings.extend(self.late_start().filter(|_| sleeps));
         warnings.extend(self.idle_parameters(platform));
         warnings.extend(
             self.last_stop().into_iter().flat_map(|end| self.late_failures(end, "sources stop")),

@@ -4,7 +4,7 @@ use super::{
     Policy, Transport, aimd_bp, backpressure, cobra, cpcc, esrt, facc, fixed, ifrc, rcrt, stock,
     weir,
 };
-use crate::base::{BadInput, Bundles, Condition, Group, Settings, Spec, unknown};
+use crate::base::{BadInput, Bundles, Condition, Duration, Group, Settings, Spec, unknown};
 use crate::net::Role;
 use std::rc::Rc;
 
@@ -62,10 +62,13 @@ pub struct Hooks {
     pub defaults: fn(&mut Settings, usize),
     /// Checks its parameters against those of the layers below.
     pub check: fn(&Settings) -> Result<(), BadInput>,
+    /// About the longest for which it holds its sources back after the nodes have started.
+    pub start_up: fn(&Settings) -> Duration,
 }
 
 impl Hooks {
-    pub const NONE: Hooks = Hooks { defaults: |_, _| {}, check: |_| Ok(()) };
+    pub const NONE: Hooks =
+        Hooks { defaults: |_, _| {}, check: |_| Ok(()), start_up: |_| Duration::ZERO };
 }
 
 /// All that a node's transport knows when it starts.

@@ -194,6 +194,19 @@ fn defaults_follow_the_interval_unless_they_are_set() {
 }
 
 #[test]
+fn cobra_warns_of_its_slow_start_and_carries_the_load_after_it() {
+    let flags = "run --json --transport cobra --topology line:5 --rate 1/10 --wake-interval 4";
+    // Five rounds and an interval, each of 8 wake intervals.
+    let said = text(&wsn(&format!("{flags} --routing static --duration 100")).stderr);
+    assert!(said.contains("takes about 192 s to start"), "{said}");
+    for mend in ["--routing static --warmup 192 --duration 600", "--duration 400"] {
+        let output = wsn(&format!("{flags} {mend}"));
+        assert!(!text(&output.stderr).contains("to start"));
+        assert_near(figure(&parse(&output), "goodput_mean"), 0.1, 0.015);
+    }
+}
+
+#[test]
 fn a_lower_power_takes_the_datasheets_current_and_reaches_less_far() {
     let files = folder(&[("s.toml", "node.1.phy.power = -10")]);
     let run = |flags: &str| {

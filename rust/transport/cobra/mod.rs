@@ -78,6 +78,13 @@ impl CobraParams {
         self.interval * 3
     }
 
+    /// A node stands at the latest in the round in which its probability has doubled to 1. Its
+    /// sources then ask for a rate within an interval.
+    fn start_up(&self) -> Duration {
+        let rounds = 1.0 + (1.0 / self.election_probability).log2().ceil();
+        self.election_round.mul_f64(rounds) + self.interval
+    }
+
     /// Whether each flow discovers its own path, as no sentinel does.
     fn flows_probe(&self) -> bool {
         self.sentinel_probes == 0
@@ -120,6 +127,7 @@ pub static PROTOCOL: Protocol = Protocol {
                 &["cobra.interval", "cobra.election_round", "cobra.heartbeat"],
             )
         },
+        start_up: |settings| CobraParams::read(settings).start_up(),
         ..Hooks::NONE
     },
     build: |setup| Box::new(node::Cobra::new(CobraParams::read(setup.settings), setup.role)),

@@ -46,6 +46,7 @@ pub static PROTOCOL: Protocol = Protocol {
     hooks: Hooks {
         defaults: |settings, _| SleepParams::suit_times(settings, &["ifrc.neighbour_timeout"]),
         check: check_queue,
+        ..Hooks::NONE
     },
     build,
 };
