@@ -25,6 +25,8 @@ struct Break {
 pub struct Lifetime {
     /// By node, each time that it ran out, and when it came back.
     outages: BTreeMap<NodeId, Vec<(Duration, Option<Duration>)>>,
+    /// Each node's parent when the first ran out.
+    pub first_parents: BTreeMap<NodeId, NodeId>,
     /// By source and sink.
     breaks: BTreeMap<(NodeId, NodeId), Break>,
 }
@@ -38,6 +40,9 @@ impl Lifetime {
         sending: impl Iterator<Item = (NodeId, NodeId)>,
         routes: &Routes,
     ) {
+        if self.outages.is_empty() {
+            self.first_parents = routes.tree();
+        }
         self.outages.entry(node).or_default().push((time, None));
         // A source that runs out in the same instant as its relay was never cut off.
         self.breaks.retain(|&(source, _), known| {

@@ -19,7 +19,7 @@ pub use energy::{BatteryParams, Charge, EnergyParams, PhyParams, RadioUsage, tra
 pub use output::write_whole;
 pub use recorder::{Recorder, RunParams};
 pub use results::Document;
-#[cfg(test)]
+#[cfg(any(test, feature = "cli"))]
 pub use results::Measurements;
 #[cfg(feature = "cli")]
 pub use results::{NodeResult, Summary};

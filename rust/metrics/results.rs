@@ -197,6 +197,9 @@ pub struct NodeResult {
     pub node: Name,
     pub position: Option<[f64; 2]>,
     pub parent: Option<Name>,
+    /// Its parent when the first battery ran out, if one did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parent_at_first_death: Option<Name>,
     pub queue_max: usize,
     pub originated: u64,
     pub data_packets: u64,

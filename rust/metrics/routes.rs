@@ -56,6 +56,11 @@ impl Routes {
             .map(|(_, &parent)| parent)
     }
 
+    /// Each node that has a [`Routes::parent`], with it.
+    pub fn tree(&self) -> BTreeMap<NodeId, NodeId> {
+        self.parents.keys().filter_map(|&(node, _)| Some((node, self.parent(node)?))).collect()
+    }
+
     /// The nodes that have a way to a sink, over nodes that are up, if `without` is down too.
     pub fn connected(&self, sink: NodeId, without: Option<NodeId>) -> BTreeSet<NodeId> {
         let is_up = |node: &NodeId| !self.down.contains(node) && Some(*node) != without;

@@ -3,7 +3,7 @@
 use super::Picture;
 use super::draw::{Area, COLOURS, Drawn, FONT, TITLE_FONT, WIDTH, canvas, shortened, tick};
 use crate::base::Name;
-use crate::metrics::Document;
+use crate::metrics::{Document, NodeResult};
 use crate::study::{Entry, Outcome};
 use plotters::prelude::*;
 use std::collections::HashMap;
@@ -152,14 +152,17 @@ impl Map {
 }
 
 /// `None` if the result lacks positions.
-pub(super) fn of_result(document: &Document) -> Option<Map> {
+pub(super) fn of_result(
+    document: &Document,
+    parent: impl Fn(&NodeResult) -> Option<&Name>,
+) -> Option<Map> {
     let nodes = &document.measurements.nodes;
     let index: HashMap<_, _> =
         nodes.iter().enumerate().map(|(index, node)| (&node.node, index)).collect();
     let sinks: Vec<Name> =
         serde_json::from_value(document.scenario["sinks"].clone()).unwrap_or_default();
     let places = nodes.iter().map(|node| {
-        let parent = node.parent.as_ref().and_then(|parent| index.get(parent).copied());
+        let parent = parent(node).and_then(|parent| index.get(parent).copied());
         Some(Place {
             name: node.node.clone(),
             position: node.position?,
@@ -172,7 +175,7 @@ pub(super) fn of_result(document: &Document) -> Option<Map> {
 }
 
 pub(super) fn of_run(outcome: &Outcome, document: &Document) -> io::Result<Option<Picture>> {
-    let Some(map) = of_result(document) else {
+    let Some(map) = of_result(document, |node| node.parent.as_ref()) else {
         return Ok(None);
     };
     let caption = format!(

@@ -252,6 +252,23 @@ fn the_report_maps_the_energy_and_plots_the_nodes_alive() {
 }
 
 #[test]
+fn the_map_shades_by_power_while_up_and_keeps_the_tree_of_the_dead() {
+    let out = folder(&[]);
+    let flags = "--rate 1 --warmup 8 --duration 20 --battery 1=0.282 --battery 2=0.564";
+    let result = parse(&wsn_in(out.path(), &format!("run --json --out . {LINE} {flags}")));
+    for node in [1, 2] {
+        assert!(result["nodes"][node]["parent"].is_null());
+        assert_eq!(result["nodes"][node]["parent_at_first_death"], node - 1);
+    }
+    assert!(wsn_in(out.path(), "report .").status.success());
+    let map = read(out.path().join("figures/energy-map.csv"));
+    let powers: Vec<_> = map.lines().filter_map(|line| line.rsplit(',').next()).collect();
+    // Node 1 died in the warm-up, and node 2 was up for a sixth of the window.
+    assert_eq!(powers[2], "");
+    assert_near(powers[3].parse().unwrap(), 56.4, 0.5);
+}
+
+#[test]
 fn mistakes_are_refused() {
     for (flags, words) in [
         ("--wake-interval 1 --radio wifi", "needs 802.15.4"),

@@ -58,6 +58,8 @@ impl Recorder {
             node: self.names.of(radio.node),
             position: self.places.get(&radio.node).copied(),
             parent: self.routes.parent(radio.node).map(|parent| self.names.of(parent)),
+            parent_at_first_death: (self.lifetime.first_parents.get(&radio.node))
+                .map(|&parent| self.names.of(parent)),
             queue_max: self.queues.get(radio.node.index()).map_or(0, |queue| queue.longest),
             originated: record.originated,
             data_packets: record.data_packets,
