@@ -38,13 +38,14 @@ pub(super) fn chart(outcomes: &[Outcome]) -> Option<Chart> {
     };
     let variants = distinct(shown(), |document| document.variant().map(|_| document.transport()));
     shown().next().map(|_| Chart {
-        caption: format!("Nodes whose battery is not empty. Run {first}."),
+        caption: format!("Nodes whose battery is not empty, even if they have failed. Those on mains are left out. Run {first}."),
         variants: variants.join(", "),
         kind: Kind::Line,
         marked: false,
         log: false,
+        whole: true,
         x_title: axis_title("time"),
-        y_title: "Nodes alive".into(),
+        y_title: "Batteries not empty (nodes)".into(),
         categories: Vec::new(),
         series: shown().filter_map(series).collect(),
     })

@@ -19,6 +19,8 @@ pub struct Chart {
     /// Whether the points of a short curve get markers.
     pub marked: bool,
     pub log: bool,
+    /// Whether the values are counts, between which there are no ticks.
+    pub whole: bool,
     pub x_title: String,
     pub y_title: String,
     pub categories: Vec<Label>,
@@ -126,6 +128,7 @@ impl Chart {
             kind: figure.kind,
             marked: true,
             log: figure.log,
+            whole: false,
             x_title: printable(&axis_title(&figure.x)),
             y_title: printable(figure.y_title.as_ref().unwrap_or(&named)),
             categories: if numbers.is_some() {

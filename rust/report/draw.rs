@@ -212,7 +212,12 @@ pub fn svg(chart: &Chart) -> io::Result<String> {
         if foot > 0 {
             area.draw_text(&chart.variants, &anchored(HPos::Right, VPos::Top), corner)?;
         }
-        let ticks = if chart.log { (y.end - y.start) as usize + 1 } else { 8 };
+        let whole = (y.end - y.start) as usize + 1;
+        let ticks = match chart {
+            Chart { log: true, .. } => whole,
+            Chart { whole: true, .. } => whole.min(8),
+            _ => 8,
+        };
         let mut plot = ChartBuilder::on(area)
             .margin_top(above)
             .margin_right(20)

@@ -248,6 +248,9 @@ fn the_report_maps_the_energy_and_plots_the_nodes_alive() {
     let steps = rows(out.path().join("figures/nodes-alive.csv"));
     let steps: Vec<_> = steps.iter().take(5).map(|row| [row[1].round(), row[2]]).collect();
     assert_eq!(steps, [[0.0, 2.0], [5.0, 2.0], [5.0, 1.0], [10.0, 1.0], [10.0, 0.0]]);
+    let chart = read(out.path().join("figures/nodes-alive.svg"));
+    let ticks: Vec<f64> = chart.lines().filter_map(|line| line.parse().ok()).collect();
+    assert!(ticks.contains(&1.0) && ticks.iter().all(|tick| tick.fract() == 0.0), "{ticks:?}");
     assert_near(rows(out.path().join("figures/energy-map.csv"))[2][3], 0.564, 1e-4);
 }
 
