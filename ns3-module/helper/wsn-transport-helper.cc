@@ -116,7 +116,8 @@ TransportHelper::Options::Configure(TransportHelper& helper) const
     }
     if (wakeInterval)
     {
-        helper.SetWakeInterval(Seconds(*wakeInterval));
+        // Not as a Time, which would round a tiny one to zero.
+        helper.Set("sleep.interval", ToText(*wakeInterval));
     }
     if (pcap && folder.empty())
     {

@@ -25,6 +25,12 @@ impl Plan {
 
     /// Checks all but the flows and failures.
     pub fn check_network(&self) -> Result<(), BadInput> {
+        let interval = self.settings.get::<f64>("sleep.interval");
+        if interval > 0.0 && !SleepParams::read(&self.settings).is_on() {
+            return Err(bad_input!(
+                "a wake interval of {interval:e} s is under the clock's step; give at least twice sleep.check, or 0 for radios that stay on"
+            ));
+        }
         if self.wifi && SleepParams::read(&self.settings).is_on() {
             return Err(bad_input!(
                 "a wake interval needs 802.15.4, as a Wi-Fi radio here cannot sleep; use lr-wpan or tmote, or leave it out"

@@ -30,7 +30,10 @@ impl Plan {
         match parse_battery(text)? {
             (None, joules) => self.set(CAPACITY, &joules.to_string()),
             (Some(name), joules) => {
-                let node = self.names.find("node with a battery", &name)?;
+                let node = self
+                    .names
+                    .find("node", &name)
+                    .map_err(|error| error.at(format!("the battery '{}'", text.escape_debug())))?;
                 self.set_for(node, CAPACITY, &joules.to_string())
             }
         }

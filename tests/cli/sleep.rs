@@ -276,12 +276,14 @@ fn mistakes_are_refused() {
     for (flags, words) in [
         ("--wake-interval 1 --radio wifi", "needs 802.15.4"),
         ("--wake-interval 10ms", "at least twice sleep.check"),
+        ("--wake-interval 1e-12", "at least twice sleep.check"),
+        ("--set sleep.interval=1e-12", "at least twice sleep.check"),
         ("--wake-interval 2min", "the wake interval cannot be 120"),
         ("--battery 0", "a battery cannot be 0"),
         ("--battery -1", "a battery cannot be -1"),
         ("--battery nan", "a battery cannot be NaN"),
         ("--battery 2500mAh", "such as 100, 27kJ"),
-        ("--battery 7=1", "7"),
+        ("--battery 7=1", "the battery '7=1': node 7 is not in the network"),
         ("--set csma.min_be=6", "above csma.max_be"),
         ("--set phy.power=3", "phy.power cannot be 3"),
     ] {

@@ -125,6 +125,7 @@ class Examples(ProgramTest):
         self.assertLess(result["summary"]["duty_cycle"], 0.5)
         self.assertEqual([node["node"] for node in result["nodes"] if node["outages"]], [4])
         self.assert_refused("wsn-wifi-aodv", "--wsn-wake-interval=1", "needs 802.15.4")
+        self.assert_refused("wsn-minimal", "--wsn-wake-interval=1e-12", "twice sleep.check")
         self.assert_refused("wsn-minimal", "--wsn-battery=0", "a battery cannot be 0")
 
     def test_a_file_gives_the_nodes_their_places_and_names(self):
