@@ -138,6 +138,14 @@ impl<'a> Comparison<'a> {
             "projected_lifetime" => runs().any(|run| self.value(run, "lifetime").is_none()),
             _ => true,
         });
+        // Beside lifetimes that were reached, it takes their unit.
+        let any_died = runs().any(|run| self.value(run, "lifetime").is_some());
+        let shown = shown.map(|figure| match figure.0 {
+            "projected_lifetime" if any_died => {
+                &("projected_lifetime", "Lifetime, reached or projected (s)", 1.0)
+            }
+            _ => figure,
+        });
         std::iter::once(header).chain(shown.filter_map(row)).collect()
     }
 
