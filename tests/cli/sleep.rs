@@ -134,7 +134,7 @@ fn a_projection_from_beacons_that_still_slow_down_is_warned_of_with_its_mend() {
         let output = wsn(&format!("run --json --transport best-effort {flags} {times}"));
         (figure(&parse(&output), "projected_lifetime"), text(&output.stderr))
     };
-    let (steady, _) = project("--warmup 5000 --duration 15000");
+    let (steady, _) = project("--warmup 3000 --duration 7000");
     let (early, said) = project("--duration 300");
     assert!(said.contains("a warm-up of 1024 s and a duration of at least 3072 s"), "{said}");
     let (mended, said) = project("--warmup 1024 --duration 3072");
@@ -269,6 +269,22 @@ fn the_map_shades_by_power_while_up_and_keeps_the_tree_of_the_dead() {
     // Node 1 died in the warm-up, and node 2 was up for a sixth of the window.
     assert_eq!(powers[2], "");
     assert_near(powers[3].parse().unwrap(), 56.4, 0.5);
+}
+
+#[test]
+fn a_comparison_gives_reached_and_projected_lifetimes_in_one_unit() {
+    // Listening is free, and the battery is enough for a transfer under `udp` but not under `tcp`.
+    let flags = "compare --transport udp,tcp --topology line:2 --packets 200 --runs 1 --markdown \
+                 --set energy.lr_wpan_listen=0 --battery 0.027";
+    let table = text(&wsn(flags).stdout);
+    let cells = |start: &str| -> Vec<_> {
+        table.lines().find(|line| line.starts_with(start)).unwrap().split(" | ").collect()
+    };
+    let at = |heading| cells("| Transport").iter().position(|cell| cell.starts_with(heading));
+    let [reached, either] =
+        ["Lifetime (s)", "Lifetime, reached or projected (s)"].map(|name| at(name).expect(&table));
+    assert_eq!(cells("| `udp`")[reached], "-");
+    assert_eq!(cells("| `tcp`")[reached], cells("| `tcp`")[either].trim_end_matches(" |"));
 }
 
 #[test]
