@@ -206,6 +206,8 @@ bool
 LrWpanRadio::IsOccupied() const
 {
     const compat::PhyState state = m_meter->GetState();
+    // The PHY can be in RX_ON with an undecodable frame. From ns-3.47 that frame's end would turn
+    // it on again, had it been switched off, so it counts as occupied until then.
     return !m_macIdle || HasFrame(*m_phy) ||
            (state != IEEE_802_15_4_PHY_RX_ON && state != IEEE_802_15_4_PHY_TRX_OFF);
 }
