@@ -2,17 +2,22 @@
 
 // A mistake ends the program, so each simulation here is a child process.
 
+#include "wsn-compat.h"
+#include "wsn-energy-model-helper.h"
 #include "wsn-transport-helper.h"
 
+#include "ns3/basic-energy-source-helper.h"
 #include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/fatal-impl.h"
 #include "ns3/lr-wpan-helper.h"
 #include "ns3/mobility-helper.h"
+#include "ns3/node-list.h"
 #include "ns3/simulator.h"
 #include "ns3/test.h"
 #include "ns3/trace-helper.h"
 
+#include <cmath>
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
@@ -43,8 +48,9 @@ NoteDelivery(Ptr<OutputStreamWrapper> trace, uint32_t source, uint32_t, Time)
 }
 
 /// Runs a line of three nodes until `stop`, with every kind of output in the current folder.
+/// `prepare`, if there is one, comes before Install.
 void
-Simulate(const Script& script, double stop)
+Simulate(const Script& script, double stop, const Script& prepare)
 {
     NodeContainer nodes(3);
     MobilityHelper mobility;
@@ -53,6 +59,10 @@ Simulate(const Script& script, double stop)
     LrWpanHelper lrWpan;
     NetDeviceContainer devices = lrWpan.Install(nodes);
     TransportHelper helper;
+    if (prepare)
+    {
+        prepare(helper, nodes.Get(0));
+    }
     helper.Install(devices, nodes.Get(0));
     helper.AddFlows();
     helper.EnableOutput(".");
@@ -72,7 +82,7 @@ Simulate(const Script& script, double stop)
 
 /// @return the exit status of a child that simulates in `folder`, or -1 if a signal ended it.
 int
-SimulateApart(const fs::path& folder, const Script& script, double stop)
+SimulateApart(const fs::path& folder, const Script& script, double stop, const Script& prepare = {})
 {
     fs::create_directories(folder);
     std::fflush(nullptr);
@@ -84,7 +94,7 @@ SimulateApart(const fs::path& folder, const Script& script, double stop)
         {
             std::_Exit(1);
         }
-        Simulate(script, stop);
+        Simulate(script, stop, prepare);
         std::_Exit(0);
     }
     int status = 0;
@@ -159,6 +169,35 @@ class MistakeTestCase : public TestCase
     std::string m_message;
 };
 
+class TwoSuppliesTestCase : public TestCase
+{
+  public:
+    TwoSuppliesTestCase()
+        : TestCase("A battery is refused beside the script's own model, and mains power is not")
+    {
+    }
+
+  private:
+    void DoRun() override
+    {
+        const fs::path folder = CreateTempDirFilename("supplies");
+        Script ownModel = [](TransportHelper&, Ptr<Node>) {
+            Ptr<Node> node = NodeList::GetNode(1);
+            LrWpanEnergyModelHelper().Install(node->GetDevice(0),
+                                              BasicEnergySourceHelper().Install(node).Get(0));
+        };
+        Script all = [](TransportHelper& helper, Ptr<Node>) { helper.SetBattery(100); };
+        Script others = [](TransportHelper& helper, Ptr<Node>) {
+            helper.SetBattery(100);
+            helper.SetBattery(NodeList::GetNode(1), INFINITY);
+        };
+        NS_TEST_EXPECT_MSG_EQ(SimulateApart(folder / "all", ownModel, 1, all), 2, "");
+        const std::string said = Read(folder / "all/stderr");
+        NS_TEST_EXPECT_MSG_EQ(said.find("error: node 1 has both a battery and"), 0, said);
+        NS_TEST_EXPECT_MSG_EQ(SimulateApart(folder / "others", ownModel, 1, others), 0, "");
+    }
+};
+
 class MistakeTestSuite : public TestSuite
 {
   public:
@@ -185,6 +224,7 @@ class MistakeTestSuite : public TestSuite
         Add("A policy that throws",
             WithPolicy([](auto&, auto&) { throw std::runtime_error("no luck"); }),
             "the allocation policy threw an exception: no luck");
+        AddTestCase(new TwoSuppliesTestCase);
     }
 
   private:

@@ -33,6 +33,12 @@ Battery::Install(Ptr<NetDevice> device,
         Refuse(node + " has an LrWpanEnergyModel, which has no source or would have two; install "
                       "it with its helper, or else call SetEnergySource, but not both");
     }
+    if (scripts && supply.battery > 0)
+    {
+        Refuse(node + " has both a battery and the script's own LrWpanEnergyModel, which would "
+                      "not draw on it; leave one out, or put that node on mains with SetBattery "
+                      "and infinity, or with --wsn-battery=ID=mains");
+    }
     if (source && source->FindDeviceEnergyModels(WifiRadioEnergyModel::GetTypeId()).GetN() > 0)
     {
         Refuse("the source of " + node +

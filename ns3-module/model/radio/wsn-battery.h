@@ -21,7 +21,7 @@ class Battery
 
     /**
      * The radio draws on the script's @p source if there is one, or else on one made as @p supply
-     * says. A model that the script has put on the device is taken as it is.
+     * says. A model that the script has put on the device is taken as it is, and rules out both.
      *
      * @return null for a radio on mains power.
      */
