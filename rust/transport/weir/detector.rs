@@ -9,8 +9,7 @@ use crate::net::Service;
 const SERVICE_MEMORY: f64 = 200.0;
 /// It starts from a guess in seconds, which counts as this many packets.
 const FIRST_SERVICE: (f64, f64) = (0.003, 10.0);
-/// A congested node stops the fading, and raises the level by this many times FADE for each unit of
-/// excess,
+/// A congested node holds its level, and raises it by this many times FADE for each unit of excess,
 const RISE_GAIN: f64 = 0.3;
 /// up to this excess.
 const MOST_EXCESS: f64 = 10.0;
@@ -38,7 +37,8 @@ pub struct Detector {
     cut_off: bool,
     /// It had to share the channel with much other traffic.
     pub contended: bool,
-    congested_at: Option<Time>,
+    /// When it last looked, and the level that it set, if it was congested then.
+    last_set: Option<(Time, f64)>,
 }
 
 impl Detector {
@@ -52,7 +52,7 @@ impl Detector {
             last_departure: Time(0),
             cut_off: false,
             contended: false,
-            congested_at: None,
+            last_set: None,
         }
     }
 
@@ -67,7 +67,7 @@ impl Detector {
     }
 
     /// The limit to set, if the queue is too long. The flows through here keep to the level
-    /// `in_force`. The new limit rises from the `nearby` one, so that faster flows around are slowed
+    /// `in_force`. The new limit starts from the `nearby` one, so that faster flows around are slowed
     /// step by step, and not at once to the pace of a far bottleneck.
     pub fn judge(
         &mut self,
@@ -83,13 +83,40 @@ impl Detector {
         // The frame at the front is half gone, on average.
         let fill = (2 * backlog.waiting + backlog.frameful) as f64 / backlog.capacity as f64;
         let excess = (delay - 1.0).max(FULL_EXCESS * (fill - 1.0)).min(MOST_EXCESS);
-        let since = self.congested_at.take();
+        let last_set = self.last_set.take();
         if excess <= 0.0 || self.cut_off {
             return None;
         }
-        self.congested_at = Some(now);
-        let elapsed = since.map_or(0.0, |since| (now - since).as_secs_f64());
-        let rise = FADE * (1.0 + RISE_GAIN * excess) * elapsed;
-        Some(Limit { level: nearby.max(lowest) + rise, excess })
+        // It raises its own level, or the steps of congested neighbours would add up and cut too deep.
+        let raised = last_set.map_or(0.0, |(then, level)| {
+            level + FADE * RISE_GAIN * excess * (now - then).as_secs_f64()
+        });
+        let level = raised.max(nearby).max(lowest);
+        self.last_set = Some((now, level));
+        Some(Limit { level, excess })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The level after full queues have taken turns for 10 s, each hearing the last one's limit.
+    fn level_of(neighbours: usize) -> f64 {
+        let full = Backlog { waiting: 128, capacity: 128, frameful: 0 };
+        let mut nodes: Vec<_> =
+            (0..neighbours).map(|_| Detector::new(Duration::from_secs(1))).collect();
+        (0..=1000).fold(1.0, |level, turn| {
+            let now = Time(0) + Duration::from_millis(10 * turn as u64);
+            nodes[turn % neighbours].judge(now, full, level, level).unwrap().level
+        })
+    }
+
+    #[test]
+    fn ten_congested_neighbours_raise_the_level_as_fast_as_one() {
+        // 0.009 a second for each of 5 units of excess.
+        for neighbours in [1, 10] {
+            assert!((level_of(neighbours) - 1.45).abs() < 0.01, "{}", level_of(neighbours));
+        }
     }
 }
