@@ -351,7 +351,7 @@ impl Link {
         if let Some(persistence) = &mut persistence {
             persistence.count_try(now, outcome.transmissions);
         }
-        let rounds = if goes_up { self.forwarding.rounds } else { 1 };
+        let rounds = persistence.as_ref().map_or(1, |link| link.rounds(self.forwarding.rounds));
         let mut served = Vec::new();
         if !acknowledged && tries.failed_rounds < rounds {
             let factor = persistence.map(Persistence::back_off);
@@ -363,7 +363,7 @@ impl Link {
             *tries = Tries::default();
             net.release_one_hop();
         } else {
-            persistence.into_iter().for_each(Persistence::finish);
+            persistence.into_iter().for_each(|link| link.finish(acknowledged));
             served = self.release_frame(now, net, to, acknowledged);
         }
         if let Some(header) = lost {

@@ -26,6 +26,7 @@ pub struct Persistence {
     transmissions: u32,
     /// The mean number of repeats that a frame has needed for the link's own sake.
     repeats: f64,
+    gave_up: bool,
 }
 
 impl Persistence {
@@ -46,10 +47,17 @@ impl Persistence {
     }
 
     /// The frame has left the queue.
-    pub fn finish(&mut self) {
+    pub fn finish(&mut self, acknowledged: bool) {
+        self.gave_up = !acknowledged;
         let repeats = if self.is_busy() { 0 } else { self.transmissions.saturating_sub(1) };
         self.repeats += ETX_GAIN * (f64::from(repeats) - self.repeats);
         (self.doublings, self.transmissions) = (0.0, 0);
+    }
+
+    /// How many of `most` rounds of tries a frame gets. Where all of them failed for the last one, the
+    /// link may be dead or carry no acknowledgements, and more rounds would only hold up the queue.
+    pub fn rounds(&self, most: u32) -> u32 {
+        if self.gave_up { 1 } else { most }
     }
 
     pub fn favours_packing(&self) -> bool {
@@ -68,7 +76,7 @@ mod tests {
         for second in 1..=100 {
             persistence.channel.busy = Duration::from_secs(second).mul_f64(busy_share);
             persistence.count_try(Time(0) + Duration::from_secs(second), 12);
-            persistence.finish();
+            persistence.finish(true);
         }
         persistence
     }
@@ -79,5 +87,15 @@ mod tests {
         assert_eq!((quiet.favours_packing(), busy.favours_packing()), (false, true));
         assert!(quiet.back_off() < 1.2 && busy.back_off() > 1.9);
         assert_eq!((0..20).map(|_| busy.back_off()).last(), Some(8.0));
+    }
+
+    #[test]
+    fn after_a_frame_is_given_up_each_gets_one_round_until_one_is_acknowledged() {
+        let mut persistence = Persistence::default();
+        let rounds = [true, false, false, true].map(|acknowledged| {
+            persistence.finish(acknowledged);
+            persistence.rounds(3)
+        });
+        assert_eq!(rounds, [3, 1, 1, 3]);
     }
 }
