@@ -2,7 +2,7 @@
 
 use super::beacon::encode_cost;
 use super::budget::Budget;
-use super::persistence::Persistence;
+use super::persistence::{LinkState, Persistence};
 use super::routing::Hop;
 use super::{ChannelTime, Direction, Forwarder, Frame, Framing, Header, Kind, Packet, packing};
 use crate::base::{
@@ -78,8 +78,8 @@ pub struct Service {
     /// When it was first handed to the MAC.
     pub started: Time,
     pub acknowledged: bool,
-    /// Others had much of the channel's time. Known only where frames get several rounds.
-    pub contended: bool,
+    /// Known only where frames get several rounds.
+    pub link: LinkState,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -383,10 +383,10 @@ impl Link {
         let Tries { started, packets, most_packets, .. } = std::mem::take(&mut self.routed);
         self.routed.most_packets = most_packets - packets;
         let started = started.unwrap_or(now);
-        let contended = self.persistence.as_ref().is_some_and(Persistence::is_busy);
+        let link = self.persistence.as_ref().map(Persistence::state).unwrap_or_default();
         (0..packets)
             .map_while(|_| net.release_front((!acknowledged).then_some(Cause::Link)))
-            .map(|packet| Service { packet, next_hop, started, acknowledged, contended })
+            .map(|packet| Service { packet, next_hop, started, acknowledged, link })
             .collect()
     }
 }

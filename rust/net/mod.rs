@@ -27,6 +27,7 @@ pub use link::{Forwarding, Link, LinkParams, Service, TxOutcome, TxStatus};
 pub use load::ChannelTime;
 pub use lpl::{Lpl, Sensed};
 pub use packing::{Packed, run_capacity};
+pub use persistence::LinkState;
 pub use queue::Queue;
 pub use routing::RoutingMode;
 pub use sleep::SleepParams;

@@ -16,6 +16,18 @@ const QUIET_DOUBLING: f64 = 0.2;
 const WORST_ETX_TO_PACK: f64 = 5.0;
 /// The weight of the latest frame in that mean.
 const ETX_GAIN: f64 = 1.0 / 16.0;
+/// After this many frames given up in a row, their length is not the cause. They may well arrive, and
+/// only their acknowledgements fail, so all but one in this many are packed again.
+const HOPELESS: u32 = 16;
+
+/// What the tries of the latest frames say of a link.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LinkState {
+    /// Others have much of the channel's time.
+    pub contended: bool,
+    /// The last frame was given up on a quiet channel, or the last two on a busy one.
+    pub seems_dead: bool,
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Persistence {
@@ -26,7 +38,8 @@ pub struct Persistence {
     transmissions: u32,
     /// The mean number of repeats that a frame has needed for the link's own sake.
     repeats: f64,
-    gave_up: bool,
+    /// Frames in a row.
+    given_up: u32,
 }
 
 impl Persistence {
@@ -36,8 +49,13 @@ impl Persistence {
         self.transmissions += u32::from(transmissions);
     }
 
-    pub fn is_busy(&self) -> bool {
+    fn is_busy(&self) -> bool {
         self.load.clear_lately() < BUSY_UNDER
+    }
+
+    pub fn state(&self) -> LinkState {
+        let contended = self.is_busy();
+        LinkState { contended, seems_dead: self.given_up > u32::from(contended) }
     }
 
     /// The frame will be tried again. Gives the factor on the longest wait before that.
@@ -48,7 +66,7 @@ impl Persistence {
 
     /// The frame has left the queue.
     pub fn finish(&mut self, acknowledged: bool) {
-        self.gave_up = !acknowledged;
+        self.given_up = if acknowledged { 0 } else { self.given_up.saturating_add(1) };
         let repeats = if self.is_busy() { 0 } else { self.transmissions.saturating_sub(1) };
         self.repeats += ETX_GAIN * (f64::from(repeats) - self.repeats);
         (self.doublings, self.transmissions) = (0.0, 0);
@@ -57,11 +75,12 @@ impl Persistence {
     /// How many of `most` rounds of tries a frame gets. Where all of them failed for the last one, the
     /// link may be dead or carry no acknowledgements, and more rounds would only hold up the queue.
     pub fn rounds(&self, most: u32) -> u32 {
-        if self.gave_up { 1 } else { most }
+        if self.given_up > 0 { 1 } else { most }
     }
 
     pub fn favours_packing(&self) -> bool {
-        1.0 + self.repeats <= WORST_ETX_TO_PACK
+        let is_hopeless = self.given_up > HOPELESS && !self.given_up.is_multiple_of(HOPELESS);
+        is_hopeless || 1.0 + self.repeats <= WORST_ETX_TO_PACK
     }
 }
 
@@ -87,6 +106,29 @@ mod tests {
         assert_eq!((quiet.favours_packing(), busy.favours_packing()), (false, true));
         assert!(quiet.back_off() < 1.2 && busy.back_off() > 1.9);
         assert_eq!((0..20).map(|_| busy.back_off()).last(), Some(8.0));
+    }
+
+    #[test]
+    fn a_link_on_which_single_packets_keep_failing_too_is_packed_again_but_for_trials() {
+        let mut link = after_failures(0.0);
+        let singles = (1..=50).filter(|_| {
+            link.count_try(Time(0), 20);
+            link.finish(false);
+            !link.favours_packing()
+        });
+        assert_eq!(singles.collect::<Vec<_>>(), (1..=16).chain([32, 48]).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_link_seems_dead_after_one_frame_given_up_or_two_on_a_busy_channel() {
+        for (busy_share, expected) in [(0.0, [true, true, false]), (0.6, [false, true, false])] {
+            let mut link = after_failures(busy_share);
+            let dead = [false, false, true].map(|acknowledged| {
+                link.finish(acknowledged);
+                link.state().seems_dead
+            });
+            assert_eq!(dead, expected);
+        }
     }
 
     #[test]

@@ -9,7 +9,7 @@ use crate::net::{Packed, RoutingMode};
 use std::cell::Cell;
 use std::rc::Rc;
 
-/// Three packets in each frame, less the sink's notice for every 40 packets and an ACK for every 128.
+/// Three packets in each frame, less an ACK for every 128 and at worst the sink's notice for every 40.
 const ONE_HOP: f64 = 200.0 / (1.0 / 3.0 + 1.0 / 40.0 + 1.0 / 128.0);
 
 fn goodputs(net: &mut Harness, sources: &[u16], start: f64, end: f64) -> Vec<f64> {

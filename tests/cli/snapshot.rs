@@ -7,8 +7,11 @@ fn results_are_as_recorded() {
     let mut fresh = String::from("transport,radio,generated,delivered,frames_sent\n");
     for transport in transports() {
         for radio in ["tmote", "wifi"] {
+            // Weir's start takes 13 s, and it packs, so it needs more to become congested.
+            let load =
+                if transport == "weir" { "--duration 20" } else { "--rate 40 --duration 10" };
             let result = run(&format!(
-                "--transport {transport} --radio {radio} --topology line:5 --rate 40 --duration 10 --link-loss 0.1"
+                "--transport {transport} --radio {radio} --topology line:5 {load} --link-loss 0.1"
             ));
             if result["ns3"] != "3.44" {
                 return skip("the snapshot is of ns-3.44");

@@ -47,3 +47,15 @@ fn the_burst_of_first_packets_does_not_slow_the_start() {
     let (early, steady) = (goodput(10, 15), goodput(25, 40));
     assert!(early > 0.9 * steady, "{early} {steady}");
 }
+
+#[test]
+fn a_crowded_cell_does_not_collapse() {
+    let total = |topology: &str| {
+        let result =
+            run(&format!("--transport weir --topology {topology} --duration 35 --warmup 20"));
+        assert!(figure(&result, "latency_p95") < 1.5);
+        figure(&result, "goodput_total")
+    };
+    let (few, many) = (total("star:10"), total("star:100"));
+    assert!(many > 0.8 * few, "{few} {many}");
+}

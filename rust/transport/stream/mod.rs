@@ -3,6 +3,7 @@
 //! RCRT and its `reliable` baseline are this same code, with a different [`RateControl`].
 
 mod budget;
+mod numbers;
 mod reassembly;
 mod rtt;
 mod sink;
@@ -10,6 +11,7 @@ mod source;
 mod wire;
 
 pub use budget::{budget_scale, suit_budget};
+pub use numbers::ConnectionNumbers;
 pub use reassembly::{Novelty, Reassembly};
 pub use rtt::INITIAL_RTT;
 pub use wire::{Body, DATA_HEADER_BYTES, Data, Message, unwrap_sequence};
@@ -87,7 +89,7 @@ pub struct Stream<C> {
     params: RecoveryParams,
     sources: Vec<Source>,
     sink: Sink<C>,
-    last_connection: Option<u16>,
+    connections: ConnectionNumbers,
 }
 
 impl<C: RateControl> Stream<C> {
@@ -96,14 +98,8 @@ impl<C: RateControl> Stream<C> {
             params,
             sources: Vec::new(),
             sink: Sink::new(params, control),
-            last_connection: None,
+            connections: ConnectionNumbers::default(),
         }
-    }
-
-    /// Numbers count up from a random start, which a node that restarts will not hit again.
-    fn new_connection(&mut self, cx: &mut Context) -> u16 {
-        let last = self.last_connection.unwrap_or_else(|| cx.rng.u16());
-        *self.last_connection.insert(last.wrapping_add(1))
     }
 
     fn source(&mut self, flow: FlowKey) -> Option<&mut Source> {
@@ -122,7 +118,7 @@ impl<C: RateControl> Stream<C> {
                 cx.closed(self.sources.remove(index).flow)
             }
             Body::Reset => {
-                let connection = self.new_connection(cx);
+                let connection = self.connections.draw(cx);
                 self.sources[index].reconnect(cx, connection);
             }
             _ => {}
@@ -132,7 +128,7 @@ impl<C: RateControl> Stream<C> {
 
 impl<C: RateControl> Transport for Stream<C> {
     fn open(&mut self, cx: &mut Context, flow: FlowKey, offer: Offer) {
-        let connection = self.new_connection(cx);
+        let connection = self.connections.draw(cx);
         self.sources.push(Source::new(cx, flow, offer, connection, self.params));
     }
 

@@ -2,7 +2,7 @@
 
 use super::limit::{FADE, Limit};
 use crate::base::{Duration, Time};
-use crate::net::Service;
+use crate::net::{LinkState, Service};
 
 /// The service time is the mean over about this many packets. A short memory would follow every
 /// burst of collisions, and cut far too deep.
@@ -13,6 +13,11 @@ const FIRST_SERVICE: (f64, f64) = (0.003, 10.0);
 const RISE_GAIN: f64 = 0.3;
 /// up to this excess.
 const MOST_EXCESS: f64 = 10.0;
+/// The rise slows as the queue falls under its recent mean, and stops at this share of it. The flows
+/// are then slow enough, and a level that rose until the queue had drained would take long to fade.
+const DRAINING: f64 = 0.75;
+/// The time that a frame took says something of the channel for this many turns of a flow of weight 1.
+const RECENT_TURNS: f64 = 3.0;
 
 /// A queue that is over half full is too long whatever its delay. A full one has this excess.
 const FULL_EXCESS: f64 = 5.0;
@@ -27,16 +32,35 @@ pub struct Backlog {
     pub frameful: usize,
 }
 
+/// A moving average over time of a value that changes in steps.
+#[derive(Default)]
+struct RecentMean {
+    mean: f64,
+    value: f64,
+    since: Time,
+}
+
+impl RecentMean {
+    /// Takes the new value, and gives the mean over about the last `memory` seconds.
+    fn step(&mut self, now: Time, value: f64, memory: f64) -> f64 {
+        let kept = (-(now - self.since).as_secs_f64() / memory).exp();
+        *self =
+            RecentMean { mean: self.value + kept * (self.mean - self.value), value, since: now };
+        self.mean
+    }
+}
+
 pub struct Detector {
     target: Duration,
     /// The mean time that a packet takes at the front of the queue, retries included, in seconds.
     service: f64,
     timed: f64,
     last_departure: Time,
-    /// The last frame was given up. Slower flows would not mend that, and the routing may.
-    cut_off: bool,
-    /// It had to share the channel with much other traffic.
-    pub contended: bool,
+    /// The seconds that the last frame took.
+    last_took: f64,
+    /// How the link fared with it.
+    pub link: LinkState,
+    waiting: RecentMean,
     /// When it last looked, and the level that it set, if it was congested then.
     last_set: Option<(Time, f64)>,
 }
@@ -50,20 +74,24 @@ impl Detector {
             service,
             timed,
             last_departure: Time(0),
-            cut_off: false,
-            contended: false,
+            last_took: 0.0,
+            link: LinkState::default(),
+            waiting: RecentMean::default(),
             last_set: None,
         }
     }
 
     pub fn count_departure(&mut self, now: Time, service: &Service) {
+        let took = (now - service.packet.arrived.max(self.last_departure)).as_secs_f64();
         if service.acknowledged {
-            let sample = (now - service.packet.arrived.max(self.last_departure)).as_secs_f64();
             self.timed = (self.timed + 1.0).min(SERVICE_MEMORY);
-            self.service += (sample - self.service) / self.timed;
+            self.service += (took - self.service) / self.timed;
         }
-        self.last_departure = now;
-        (self.cut_off, self.contended) = (!service.acknowledged, service.contended);
+        // A frame's packets leave together, and the first has all of its time.
+        if now > self.last_departure {
+            self.last_took = took;
+        }
+        (self.last_departure, self.link) = (now, service.link);
     }
 
     /// The limit to set, if the queue is too long. The flows through here keep to the level
@@ -78,19 +106,26 @@ impl Detector {
     ) -> Option<Limit> {
         // No flow through here can be faster than this node.
         let lowest = (self.service * backlog.frameful as f64).sqrt();
-        let target = self.target.as_secs_f64() * in_force.max(lowest);
-        let delay = backlog.waiting as f64 * self.service / target;
+        let (scale, waiting) = (in_force.max(lowest), backlog.waiting as f64);
+        // Among hundreds of neighbours, the channel collapses before any one of them has a queue.
+        // Waits for the channel are no shorter for fast flows, so their target is not either.
+        let is_recent = (now - self.last_departure).as_secs_f64() < RECENT_TURNS * scale.powi(2);
+        let took = if self.link.contended && is_recent { self.last_took } else { 0.0 };
+        let delay =
+            (waiting * self.service / scale).max(took / scale.max(1.0)) / self.target.as_secs_f64();
         // The frame at the front is half gone, on average.
         let fill = (2 * backlog.waiting + backlog.frameful) as f64 / backlog.capacity as f64;
         let excess = (delay - 1.0).max(FULL_EXCESS * (fill - 1.0)).min(MOST_EXCESS);
         let last_set = self.last_set.take();
-        if excess <= 0.0 || self.cut_off {
+        let trend = (waiting + 1.0) / (self.waiting.step(now, waiting, scale) + 1.0);
+        // Slower flows would not mend a dead link, and the routing may.
+        if excess <= 0.0 || self.link.seems_dead {
             return None;
         }
+        let rise = RISE_GAIN * excess * ((trend - DRAINING) / (1.0 - DRAINING)).clamp(0.0, 1.0);
         // It raises its own level, or the steps of congested neighbours would add up and cut too deep.
-        let raised = last_set.map_or(0.0, |(then, level)| {
-            level + FADE * RISE_GAIN * excess * (now - then).as_secs_f64()
-        });
+        let raised =
+            last_set.map_or(0.0, |(then, level)| level + FADE * rise * (now - then).as_secs_f64());
         let level = raised.max(nearby).max(lowest);
         self.last_set = Some((now, level));
         Some(Limit { level, excess })
@@ -110,6 +145,35 @@ mod tests {
             let now = Time(0) + Duration::from_millis(10 * turn as u64);
             nodes[turn % neighbours].judge(now, full, level, level).unwrap().level
         })
+    }
+
+    #[test]
+    fn a_long_queue_that_drains_holds_the_level_and_does_not_raise_it() {
+        let mut detector = Detector::new(Duration::from_millis(1));
+        let mut judge = |tenth: u64, waiting: f64| {
+            let backlog = Backlog { waiting: waiting as usize, capacity: 10_000, frameful: 1 };
+            detector.judge(Time(0) + Duration::from_millis(100 * tenth), backlog, 1.0, 1.0).unwrap()
+        };
+        let full: Vec<_> = (0..=50).map(|tenth| judge(tenth, 4000.0)).collect();
+        // It halves every second.
+        let draining: Vec<_> = (1..=50)
+            .map(|tenth| judge(50 + tenth, 4000.0 * (-0.1 * tenth as f64).exp2()))
+            .collect();
+        assert!((full[50].level - 1.45).abs() < 0.01);
+        assert_eq!((draining[49].level, draining[49].excess), (draining[9].level, MOST_EXCESS));
+    }
+
+    #[test]
+    fn a_slow_frame_on_a_busy_channel_is_congestion_without_a_queue_until_it_is_old_news() {
+        let excess = |contended, seconds_later| {
+            let link = LinkState { contended, seems_dead: false };
+            let mut detector =
+                Detector { last_took: 0.75, link, ..Detector::new(Duration::from_millis(250)) };
+            let empty = Backlog { waiting: 0, capacity: 128, frameful: 3 };
+            let now = Time(0) + Duration::from_secs(seconds_later);
+            detector.judge(now, empty, 1.0, 1.0).map(|limit| limit.excess)
+        };
+        assert_eq!([excess(true, 1), excess(false, 1), excess(true, 60)], [Some(2.0), None, None]);
     }
 
     #[test]

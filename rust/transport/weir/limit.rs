@@ -4,8 +4,9 @@ use crate::base::Time;
 
 /// What a level loses in a second. At a frame a second, that lets flows speed up by 6 % a second.
 pub const FADE: f64 = 0.03;
-/// The share by which each unit of excess lengthens the interval.
-const EXCESS_GAIN: f64 = 0.08;
+/// The shares by which the excess and its square lengthen the interval. The square cuts deep when the
+/// queue is far too long, as a channel that many fight for carries much less until they are done.
+const EXCESS_GAINS: (f64, f64) = (0.08, 0.01);
 
 /// The two terms of a PI controller. The default is no limit at all.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,7 +23,8 @@ pub struct Limit {
 impl Limit {
     /// The seconds between the frames of a flow of weight 1.
     pub fn interval(self) -> f64 {
-        self.level.powi(2) * (1.0 + EXCESS_GAIN * self.excess)
+        let (linear, square) = EXCESS_GAINS;
+        self.level.powi(2) * (1.0 + linear * self.excess + square * self.excess.powi(2))
     }
 
     pub fn max(self, other: Limit) -> Limit {

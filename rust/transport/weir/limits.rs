@@ -37,7 +37,7 @@ impl Limits {
         self.paths.entry(sink).or_default().raise(now, header.limit);
     }
 
-    /// The highest level that this node or a neighbour has set.
+    /// The highest level that this node has set, or a neighbour on a busy channel.
     pub fn nearby_level(&self, now: Time) -> f64 {
         self.around.iter().take(2).map(|limit| limit.at(now).level).fold(0.0, f64::max)
     }
@@ -46,6 +46,11 @@ impl Limits {
     pub fn towards(&self, now: Time, sink: NodeId) -> Limit {
         let all = self.around.iter().chain(self.paths.get(&sink));
         all.map(|limit| limit.at(now)).fold(Limit::default(), Limit::max)
+    }
+
+    /// Whether the sender of this header keeps to a much shorter interval than this node would.
+    pub fn is_ahead_of(&self, now: Time, header: HopHeader) -> bool {
+        header.limit.interval() < ALIKE.powi(2) * self.towards(now, NodeId::BROADCAST).interval()
     }
 
     /// What a frame for `sink` says. A limit that came only from the parent is marked as too far off

@@ -22,7 +22,7 @@ parameters! {
         /// Most payloads in a frame; a source sends that many at a time, if they fit
         pack: usize = 3, "packets", 1..=63;
         /// Queueing delay above which a node is congested, when each flow sends a frame a second
-        delay: Duration = 0.2, "s", 0.001..=1000;
+        delay: Duration = 0.25, "s", 0.001..=1000;
         /// Distance from a congested node up to which flows that do not pass it slow down too; one less if its channel is quiet
         reach: usize = 3, "hops", 0..=15;
         /// Shortest silence after which a source asks what has arrived

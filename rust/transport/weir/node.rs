@@ -10,11 +10,12 @@ use crate::base::{Duration, FlowKey, NodeId, Offer, Payload, Time, earliest};
 use crate::net::{
     Direction, Forwarding, Frame, Framing, Kind, Packet, Queue, Service, run_capacity,
 };
+use crate::transport::stream::ConnectionNumbers;
 use crate::transport::{Context, Rx, Transport, Verdict, View};
 
 /// The rounds of tries that a frame gets on a link, before its packets are left to the source.
 const ROUNDS: u32 = 3;
-/// A node that only receives says what it knows after this many packets: an overhead of 2.5 %.
+/// A node that only receives says what it knows at most once in this many packets: an overhead of 2.5 %.
 const NOTICE_EVERY: u32 = 40;
 
 /// A flow that waits longer than this for its turn has its pace set again meanwhile, as limits fade.
@@ -28,9 +29,11 @@ pub struct Weir {
     sources: Vec<Source>,
     paced: Time,
     sink: Sink,
-    last_connection: Option<u16>,
+    connections: ConnectionNumbers,
     /// The packets that have come since this node's last frame towards a sink, or its last notice.
     unanswered: u32,
+    /// The neighbour that was heard last has missed a limit.
+    neighbour_lags: bool,
 }
 
 impl Weir {
@@ -43,8 +46,9 @@ impl Weir {
             sources: Vec::new(),
             paced: Time(0),
             sink: Sink::default(),
-            last_connection: None,
+            connections: ConnectionNumbers::default(),
             unanswered: 0,
+            neighbour_lags: false,
         }
     }
 
@@ -69,7 +73,7 @@ impl Weir {
         let nearby = (pioneers().filter(|source| source.is_under_way(now)).map(starting))
             .fold(self.limits.nearby_level(now), f64::max);
         if let Some(limit) = self.detector.judge(now, backlog, in_force, nearby) {
-            self.limits.raise_own(now, limit, self.detector.contended);
+            self.limits.raise_own(now, limit, self.detector.link.contended);
             cx.report_congestion(id, limit.excess);
         }
     }
@@ -85,6 +89,7 @@ impl Weir {
     fn count_arrival(&mut self, cx: &mut Context) {
         self.unanswered = self.unanswered.saturating_add(1);
         if self.unanswered >= NOTICE_EVERY
+            && self.neighbour_lags
             && self.limits.header(cx.now, NodeId::BROADCAST).is_news(self.params.reach)
         {
             self.unanswered = 0;
@@ -110,9 +115,7 @@ impl Weir {
 
 impl Transport for Weir {
     fn open(&mut self, cx: &mut Context, flow: FlowKey, offer: Offer) {
-        // Numbers count up from a random start, which a node that restarts will hardly hit again.
-        let last = self.last_connection.unwrap_or_else(|| cx.rng.u16());
-        let connection = *self.last_connection.insert(last.wrapping_add(1) & CONNECTION_MASK);
+        let connection = self.connections.draw(cx) & CONNECTION_MASK;
         let mut source = Source::new(cx, flow, offer, connection, self.params.probe);
         source.is_pioneer = self.limits.towards(cx.now, flow.sink).level == 0.0;
         self.sources.push(source);
@@ -175,6 +178,7 @@ impl Transport for Weir {
             return;
         };
         self.limits.hear_neighbour(cx.now, news);
+        self.neighbour_lags = self.limits.is_ahead_of(cx.now, news);
         if let Kind::Routed(header) = frame.kind
             && header.direction == Direction::Up
             && cx.parent(header.destination) == Some(rx.from)
