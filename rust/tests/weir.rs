@@ -9,8 +9,8 @@ use crate::net::{Packed, RoutingMode};
 use std::cell::Cell;
 use std::rc::Rc;
 
-/// Three packets in each frame, less an ACK for every 128 and at worst the sink's notice for every 40.
-const ONE_HOP: f64 = 200.0 / (1.0 / 3.0 + 1.0 / 40.0 + 1.0 / 128.0);
+/// Three packets in each frame, less an ACK for every 128. The sink's rare notices are left out.
+const ONE_HOP: f64 = 200.0 / (1.0 / 3.0 + 1.0 / 128.0);
 
 fn goodputs(net: &mut Harness, sources: &[u16], start: f64, end: f64) -> Vec<f64> {
     net.run_until(end);
@@ -89,7 +89,9 @@ fn a_line_is_shared_equally_whatever_the_queue_and_the_common_weight() {
         let plan = tree_plan("weir", &[0, 1, 2], &[("link.queue", queue)]);
         let flows = (1..=3).map(|source| FlowPlan { weight, ..flow(source) });
         let rates = goodputs(&mut Harness::new(plan, flows, 1), &[1, 2, 3], 60.0, 120.0);
-        rates.iter().for_each(|&rate| assert_near(rate, rates[0], 0.2));
+        let jain =
+            rates.iter().sum::<f64>().powi(2) / rates.iter().map(|r| 3.0 * r * r).sum::<f64>();
+        assert!(jain >= 0.99, "{queue}, {weight}: {rates:?}");
         // Half of what the line carries without packing.
         assert!(rates[0] > 100.0 / 6.0, "{queue}, {weight}: {rates:?}");
     }
@@ -147,7 +149,7 @@ fn a_lossy_link_costs_only_its_airtime() {
     let mut net = Harness::new(plan, (1..=3).map(flow), 1);
     net.links.insert((3, 0), 0.5);
     // A frame from each source takes 1 + 1 + 2 transmissions, and their 9 packets some control.
-    let frames = 4.0 + 9.0 * (1.0 / 40.0 + 1.0 / 128.0);
+    let frames = 4.0 + 9.0 / 128.0;
     for goodput in goodputs(&mut net, &[1, 2, 3], 15.0, 60.0) {
         assert_near(goodput, 600.0 / frames, 0.15);
     }

@@ -7,6 +7,8 @@ use std::collections::BTreeMap;
 
 /// Two levels that are this close count as copies of one limit.
 const ALIKE: f64 = 0.95;
+/// A neighbour has kept up with the limits if its interval is at least this share of what they say.
+const IN_STEP: f64 = 0.98;
 
 pub struct Limits {
     /// The highest from each distance in hops, from this node's own to the reach.
@@ -48,9 +50,9 @@ impl Limits {
         all.map(|limit| limit.at(now)).fold(Limit::default(), Limit::max)
     }
 
-    /// Whether the sender of this header keeps to a much shorter interval than this node would.
-    pub fn is_ahead_of(&self, now: Time, header: HopHeader) -> bool {
-        header.limit.interval() < ALIKE.powi(2) * self.towards(now, NodeId::BROADCAST).interval()
+    /// Whether the sender of this header keeps to a shorter interval than this node would.
+    pub fn is_missed_by(&self, now: Time, header: HopHeader) -> bool {
+        header.limit.interval() < IN_STEP * self.towards(now, NodeId::BROADCAST).interval()
     }
 
     /// What a frame for `sink` says. A limit that came only from the parent is marked as too far off

@@ -178,7 +178,7 @@ impl Transport for Weir {
             return;
         };
         self.limits.hear_neighbour(cx.now, news);
-        self.neighbour_lags = self.limits.is_ahead_of(cx.now, news);
+        self.neighbour_lags = self.limits.is_missed_by(cx.now, news);
         if let Kind::Routed(header) = frame.kind
             && header.direction == Direction::Up
             && cx.parent(header.destination) == Some(rx.from)
