@@ -16,7 +16,7 @@ fn a_flow_far_from_the_bottleneck_gets_what_it_would_alone() {
 fn every_packet_arrives_once_and_in_order_when_a_relay_dies() {
     let sources = "--sources 7,10,11,13,14,15";
     let result = run(&format!(
-        "--transport weir --topology grid:16 {sources} --packets 1500 --fail 6@12 --link-loss 0.1"
+        "--transport weir --topology grid:16 {sources} --packets 1500 --fail 9@12 --link-loss 0.1"
     ));
     assert!(figure(&result, "drops/node_down") + figure(&result, "drops/link") > 0.0);
     assert_perfect(&result);
