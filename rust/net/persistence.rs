@@ -16,11 +16,11 @@ const QUIET_DOUBLING: f64 = 0.2;
 const WORST_ETX_TO_PACK: f64 = 5.0;
 /// The weight of the latest frame in that mean.
 const ETX_GAIN: f64 = 1.0 / 16.0;
-/// After this many frames given up in a row, their length is not the cause. They may well arrive, and
+/// After this many frames given up in a row, their length is hardly the cause. They may well arrive, and
 /// only their acknowledgements fail, so all but one in this many are packed again.
 const HOPELESS: u32 = 16;
 
-/// What the tries of the latest frames say of a link.
+/// What the tries of the latest frames towards a sink say of their link.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LinkState {
     /// Others have much of the channel's time.
@@ -38,7 +38,7 @@ pub struct Persistence {
     transmissions: u32,
     /// The mean number of repeats that a frame has needed for the link's own sake.
     repeats: f64,
-    /// Frames in a row.
+    /// The frames given up since the last acknowledged one.
     given_up: u32,
 }
 

@@ -1,8 +1,8 @@
-//! Watches a node's queue, and says what limit it needs.
+//! Watches a node's queue and its frames' delay, and says what limit it needs.
 
 use super::limit::{FADE, Limit};
 use crate::base::{Duration, Time};
-use crate::net::{LinkState, Service};
+use crate::net::{Direction, LinkState, Service};
 
 /// The service time is the mean over about this many packets. A short memory would follow every
 /// burst of collisions, and cut far too deep.
@@ -16,7 +16,7 @@ const MOST_EXCESS: f64 = 10.0;
 /// The rise slows as the queue falls under its recent mean, and stops at this share of it. The flows
 /// are then slow enough, and a level that rose until the queue had drained would take long to fade.
 const DRAINING: f64 = 0.75;
-/// The time that a frame took says something of the channel for this many turns of a flow of weight 1.
+/// What a node saw stays news for this many turns of a flow of weight 1, or seconds if that is longer.
 const RECENT_TURNS: f64 = 3.0;
 
 /// A queue that is over half full is too long whatever its delay. A full one has this excess.
@@ -56,8 +56,8 @@ pub struct Detector {
     service: f64,
     timed: f64,
     last_departure: Time,
-    /// The seconds that the last frame took.
-    last_took: f64,
+    /// When the last frame towards a sink left, and how long it was tried for.
+    last_frame: (Time, Duration),
     /// How the link fared with it.
     pub link: LinkState,
     waiting: RecentMean,
@@ -74,7 +74,7 @@ impl Detector {
             service,
             timed,
             last_departure: Time(0),
-            last_took: 0.0,
+            last_frame: (Time(0), Duration::ZERO),
             link: LinkState::default(),
             waiting: RecentMean::default(),
             last_set: None,
@@ -82,19 +82,18 @@ impl Detector {
     }
 
     pub fn count_departure(&mut self, now: Time, service: &Service) {
-        let took = (now - service.packet.arrived.max(self.last_departure)).as_secs_f64();
         if service.acknowledged {
+            let sample = (now - service.packet.arrived.max(self.last_departure)).as_secs_f64();
             self.timed = (self.timed + 1.0).min(SERVICE_MEMORY);
-            self.service += (took - self.service) / self.timed;
+            self.service += (sample - self.service) / self.timed;
         }
-        // A frame's packets leave together, and the first has all of its time.
-        if now > self.last_departure {
-            self.last_took = took;
+        if service.packet.header.direction == Direction::Up {
+            self.last_frame = (now, now - service.started);
         }
         (self.last_departure, self.link) = (now, service.link);
     }
 
-    /// The limit to set, if the queue is too long. The flows through here keep to the level
+    /// The limit to set, if the node is congested. The flows through here keep to the level
     /// `in_force`. The new limit starts from the `nearby` one, so that faster flows around are slowed
     /// step by step, and not at once to the pace of a far bottleneck.
     pub fn judge(
@@ -107,16 +106,20 @@ impl Detector {
         // No flow through here can be faster than this node.
         let lowest = (self.service * backlog.frameful as f64).sqrt();
         let (scale, waiting) = (in_force.max(lowest), backlog.waiting as f64);
-        // Among hundreds of neighbours, the channel collapses before any one of them has a queue.
-        // Waits for the channel are no shorter for fast flows, so their target is not either.
-        let is_recent = (now - self.last_departure).as_secs_f64() < RECENT_TURNS * scale.powi(2);
-        let took = if self.link.contended && is_recent { self.last_took } else { 0.0 };
-        let delay =
-            (waiting * self.service / scale).max(took / scale.max(1.0)) / self.target.as_secs_f64();
+        let queueing = waiting * self.service / scale;
+        // Among hundreds of neighbours the channel collapses before any of them has a queue, so the
+        // last frame's tries count too. Those are no quicker for fast flows, so their scale is 1 or more.
+        let frame_scale = scale.max(1.0);
+        let recent = RECENT_TURNS * frame_scale.powi(2);
+        let (ended, took) = self.last_frame;
+        let counts = self.link.contended && (now - ended).as_secs_f64() < recent;
+        let contention = if counts { took.as_secs_f64() / frame_scale } else { 0.0 };
+        let delay = queueing.max(contention) / self.target.as_secs_f64();
         // The frame at the front is half gone, on average.
         let fill = (2 * backlog.waiting + backlog.frameful) as f64 / backlog.capacity as f64;
         let excess = (delay - 1.0).max(FULL_EXCESS * (fill - 1.0)).min(MOST_EXCESS);
         let last_set = self.last_set.take();
+        // Slower flows move the queue more slowly, so the mean is over `scale` seconds.
         let trend = (waiting + 1.0) / (self.waiting.step(now, waiting, scale) + 1.0);
         // Slower flows would not mend a dead link, and the routing may.
         if excess <= 0.0 || self.link.seems_dead {
@@ -124,8 +127,9 @@ impl Detector {
         }
         let rise = RISE_GAIN * excess * ((trend - DRAINING) / (1.0 - DRAINING)).clamp(0.0, 1.0);
         // It raises its own level, or the steps of congested neighbours would add up and cut too deep.
-        let raised =
-            last_set.map_or(0.0, |(then, level)| level + FADE * rise * (now - then).as_secs_f64());
+        let raised = last_set.map_or(0.0, |(then, level)| {
+            level + FADE * rise * (now - then).as_secs_f64().min(recent)
+        });
         let level = raised.max(nearby).max(lowest);
         self.last_set = Some((now, level));
         Some(Limit { level, excess })
@@ -167,13 +171,24 @@ mod tests {
     fn a_slow_frame_on_a_busy_channel_is_congestion_without_a_queue_until_it_is_old_news() {
         let excess = |contended, seconds_later| {
             let link = LinkState { contended, seems_dead: false };
+            let last_frame = (Time(0), Duration::from_millis(750));
             let mut detector =
-                Detector { last_took: 0.75, link, ..Detector::new(Duration::from_millis(250)) };
+                Detector { last_frame, link, ..Detector::new(Duration::from_millis(250)) };
             let empty = Backlog { waiting: 0, capacity: 128, frameful: 3 };
             let now = Time(0) + Duration::from_secs(seconds_later);
             detector.judge(now, empty, 1.0, 1.0).map(|limit| limit.excess)
         };
         assert_eq!([excess(true, 1), excess(false, 1), excess(true, 60)], [Some(2.0), None, None]);
+    }
+
+    #[test]
+    fn an_idle_spell_between_two_long_queues_counts_as_three_seconds() {
+        let full = Backlog { waiting: 128, capacity: 128, frameful: 0 };
+        let mut detector = Detector::new(Duration::from_secs(1));
+        let levels = [0, 600].map(|second| {
+            detector.judge(Time(0) + Duration::from_secs(second), full, 1.0, 1.0).unwrap().level
+        });
+        assert!((levels[1] - levels[0] - 3.0 * 0.009 * 5.0).abs() < 1e-9, "{levels:?}");
     }
 
     #[test]

@@ -16,7 +16,7 @@ pub struct Limit {
     /// News travels in the flows' own frames, so slow flows need gentler steering. Equal steps in
     /// the root give that: they change a long interval by a smaller share than a short one.
     pub level: f64,
-    /// The proportional term: by how many times its target the congested queue is too long.
+    /// The proportional term: by how many times its target the congested node's delay is too long.
     pub excess: f64,
 }
 

@@ -1,4 +1,4 @@
-//! Weir: a node whose queue is too long sets a limit, and the flows on or beside its path keep to it.
+//! Weir: a node whose packets wait too long sets a limit, and the flows on or beside its path keep to it.
 //!
 //! docs/weir.md explains it, and has its measurements.
 
@@ -21,7 +21,7 @@ parameters! {
     pub struct WeirParams in "weir" {
         /// Most payloads in a frame; a source sends that many at a time, if they fit
         pack: usize = 3, "packets", 1..=63;
-        /// Queueing delay above which a node is congested, when each flow sends a frame a second
+        /// Wait in the queue, or for a busy channel, above which a node is congested, when each flow sends a frame a second
         delay: Duration = 0.25, "s", 0.001..=1000;
         /// Distance from a congested node up to which flows that do not pass it slow down too; one less if its channel is quiet
         reach: usize = 3, "hops", 0..=15;

@@ -58,7 +58,7 @@ impl Weir {
         run_capacity(self.framing.capacity, HopHeader::BYTES, body).clamp(1, most)
     }
 
-    /// Sets a limit if the queue is too long, with the packets that are about to join it.
+    /// Sets a limit if the node is congested, counting the packets that are about to join its queue.
     fn watch_queue(&mut self, cx: &mut Context, joining: usize) {
         let View { now, id, queue, .. } = cx.view();
         let (body, sink) = (queue.iter().next())
