@@ -16,9 +16,6 @@ const QUIET_DOUBLING: f64 = 0.2;
 const WORST_ETX_TO_PACK: f64 = 5.0;
 /// The weight of the latest frame in that mean.
 const ETX_GAIN: f64 = 1.0 / 16.0;
-/// After this many frames given up in a row, their length is hardly the cause. They may well arrive, and
-/// only their acknowledgements fail, so all but one in this many are packed again.
-const HOPELESS: u32 = 16;
 
 /// What the tries of the latest frames towards a sink say of their link.
 #[derive(Clone, Copy, Debug, Default)]
@@ -79,8 +76,7 @@ impl Persistence {
     }
 
     pub fn favours_packing(&self) -> bool {
-        let is_hopeless = self.given_up > HOPELESS && !self.given_up.is_multiple_of(HOPELESS);
-        is_hopeless || 1.0 + self.repeats <= WORST_ETX_TO_PACK
+        1.0 + self.repeats <= WORST_ETX_TO_PACK
     }
 }
 
@@ -106,17 +102,6 @@ mod tests {
         assert_eq!((quiet.favours_packing(), busy.favours_packing()), (false, true));
         assert!(quiet.back_off() < 1.2 && busy.back_off() > 1.9);
         assert_eq!((0..20).map(|_| busy.back_off()).last(), Some(8.0));
-    }
-
-    #[test]
-    fn a_link_on_which_single_packets_keep_failing_too_is_packed_again_but_for_trials() {
-        let mut link = after_failures(0.0);
-        let singles = (1..=50).filter(|_| {
-            link.count_try(Time(0), 20);
-            link.finish(false);
-            !link.favours_packing()
-        });
-        assert_eq!(singles.collect::<Vec<_>>(), (1..=16).chain([32, 48]).collect::<Vec<_>>());
     }
 
     #[test]
