@@ -4,6 +4,7 @@
 
 #include "wsn-compat.h"
 #include "wsn-devices.h"
+#include "wsn-warnings.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/constant-velocity-mobility-model.h"
@@ -131,6 +132,10 @@ TopologyHelper::Load(const std::string& spec)
     for (const rust::String& note : deployment.notes)
     {
         std::cerr << "note: " << note << std::endl;
+    }
+    for (const rust::String& warning : deployment.warnings)
+    {
+        Warn(ffi::WarningKind::InputFile, std::string(warning));
     }
     m_state->nodes = MakeNodes(deployment);
     return m_state->nodes;

@@ -7,6 +7,7 @@
 #include "wsn-ip-carrier.h"
 #include "wsn-ip-link.h"
 #include "wsn-radio-factory.h"
+#include "wsn-warnings.h"
 
 #include "ns3/inet-socket-address.h"
 #include "ns3/ipv4.h"
@@ -413,6 +414,8 @@ Network::GetReport() const
     return Checked([&] {
         return m_experiment->report(CoreNow(),
                                     {radios.data(), radios.size()},
+                                    {GetWarnings().data(), GetWarnings().size()},
+                                    {},
                                     WSN_NS3_VERSION,
                                     RngSeedManager::GetRun());
     });

@@ -186,7 +186,8 @@ Station::GetUsage(bool wifi) const
             usage.frames,
             usage.radiated,
             m_battery ? m_battery->GetDrawn() : NAN,
-            m_battery ? m_battery->GetLeft() : NAN};
+            m_battery ? m_battery->GetLeft() : NAN,
+            true};
 }
 
 void

@@ -124,6 +124,15 @@ pub enum Event {
     Battery {
         empty: bool,
     },
+    /// A script wrote this many packets to a socket, whether or not there was room for them.
+    Offered {
+        flow: FlowId,
+        packets: u64,
+    },
+    /// A script writes to its socket whenever there is room.
+    Backlogged {
+        flow: FlowId,
+    },
     /// The transport accepted a packet from the application.
     Generated {
         flow: FlowKey,

@@ -16,6 +16,7 @@ mod settings;
 mod time;
 mod units;
 mod variant;
+mod warning;
 mod wire;
 
 pub use action::{Action, Cause, Event, IpRequest, RadioRequest};
@@ -40,4 +41,5 @@ pub use settings::Settings;
 pub use time::{Duration, Time, earliest, seconds};
 pub use units::{in_unit, whole_in_unit};
 pub use variant::Variant;
+pub use warning::{Stage, Warning, WarningKind};
 pub use wire::{Reader, Writer};

@@ -22,6 +22,7 @@ pub fn deployment(
         to: link.to as u32,
         snr_db: link.snr_db,
         ratio: link.ratio,
+        interferes: false,
     };
     let vector = |[x, y, z]: [f64; 3]| ffi::Point { x, y, z };
     let leg = |leg: &topology::Leg| ffi::Leg {
@@ -44,7 +45,8 @@ pub fn deployment(
         legs: topology.legs.iter().map(leg).collect(),
         gain_db: topology.gain_db,
         powers_db: topology.powers_db.clone(),
-        notes: [&topology.notes[..], &topology.warnings].concat(),
+        notes: topology.notes.clone(),
+        warnings: topology.warnings.clone(),
         fast,
         cutoff_db: hardware.cutoff_db,
         mac_retries: hardware.mac_retries,

@@ -3,7 +3,8 @@
 use super::abi::WsnPolicy;
 use super::{Host, ffi};
 use crate::base::{
-    BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, Variant, bad_input,
+    BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, Variant, Warning,
+    WarningKind, bad_input,
 };
 use crate::experiment::{Failure, Plan, Platform, Route, Run};
 use crate::metrics::{
@@ -114,9 +115,26 @@ fn meters(radios: &[ffi::Usage]) -> Vec<RadioUsage> {
         busy: Duration::from_nanos(usage.busy),
         frames: usage.frames,
         radiated: usage.radiated,
-        battery: unless_nan(usage.drawn).map(|drawn| Charge { drawn, lost: 0.0, left: usage.left }),
+        battery: unless_nan(usage.drawn).map(|drawn| Charge {
+            drawn,
+            lost: 0.0,
+            left: usage.left,
+            linear: usage.linear,
+        }),
     };
     radios.iter().map(from_ffi).collect()
+}
+
+fn warning(warning: &ffi::Warning) -> Warning {
+    let kind = match warning.kind {
+        ffi::WarningKind::StuckRadio => WarningKind::StuckRadio,
+        ffi::WarningKind::FlowMonitor => WarningKind::FlowMonitor,
+        ffi::WarningKind::UncountedSignal => WarningKind::UncountedSignal,
+        ffi::WarningKind::UnboundPort => WarningKind::UnboundPort,
+        ffi::WarningKind::BatteryModel => WarningKind::BatteryModel,
+        _ => WarningKind::InputFile,
+    };
+    kind.says(&warning.message)
 }
 
 impl Experiment {
@@ -198,15 +216,21 @@ impl Experiment {
         if self.plan.recording.is_some() { Ok(()) } else { self.plan.load_readings(path(file)) }
     }
 
-    pub fn remarks(&self) -> Vec<String> {
+    /// The warnings about the input, unless `wsn` gives them itself.
+    fn input_warnings(&self) -> Vec<Warning> {
         if self.prepared.is_some() {
             return Vec::new();
         }
         let (plan, groups) = (&self.plan, groups_for(self.plan.protocol));
         let radio = if plan.wifi { "wifi" } else { "lr-wpan" };
-        let notes = plan.recording.iter().flat_map(|recording| &recording.notes);
-        let warnings = plan.warnings(&Platform { groups: &groups, radio, fast_medium: true });
-        let warnings = warnings.iter().map(|warning| format!("warning: {warning}"));
+        plan.warnings(&Platform { groups: &groups, radio, fast_medium: true })
+    }
+
+    pub fn remarks(&self) -> Vec<String> {
+        let recording = self.plan.recording.as_ref().filter(|_| self.prepared.is_none());
+        let notes = recording.iter().flat_map(|recording| &recording.notes);
+        let warnings =
+            self.input_warnings().into_iter().map(|warning| format!("warning: {warning}"));
         notes.map(|note| format!("note: {note}")).chain(warnings).collect()
     }
 
@@ -358,6 +382,8 @@ impl Experiment {
         &self,
         now: u64,
         radios: &[ffi::Usage],
+        warnings: &[ffi::Warning],
+        ns3_settings: &[ffi::Ns3Setting],
         ns3: &str,
         run: u64,
     ) -> Result<ffi::Report, BadInput> {
@@ -371,11 +397,20 @@ impl Experiment {
                 self.policies.keys().map(|&sink| self.plan.names.of(sink)).collect::<Vec<_>>()
             ),
         );
-        let document = Document::new(ns3, &scenario, measurements);
+        let not_reached = self.plan.failures_not_reached(measurements.summary.elapsed);
+        let mut document = Document::new(ns3, &scenario, measurements);
+        let pair = |setting: &ffi::Ns3Setting| (setting.name.clone(), setting.value.clone());
+        document.ns3_settings = ns3_settings.iter().map(pair).collect();
+        document.warn(self.input_warnings());
+        document.warn(warnings.iter().map(warning).chain(not_reached));
         Ok(ffi::Report {
             json: document.json(),
             table: document.table(),
-            warnings: document.warnings(),
+            warnings: document
+                .final_warnings()
+                .into_iter()
+                .map(|warning| warning.message)
+                .collect(),
         })
     }
 

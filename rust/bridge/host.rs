@@ -173,7 +173,16 @@ impl Host {
         if let Some(application) = self.station.application(FlowId(flow)) {
             application.write(bytes);
         }
+        self.station.report(Event::Offered { flow: FlowId(flow), packets: 1 });
         self.handle_timeout(now);
+    }
+
+    pub fn refuse(&mut self, flow: u32, packets: u64) {
+        self.station.report(Event::Offered { flow: FlowId(flow), packets });
+    }
+
+    pub fn set_backlogged(&mut self, flow: u32) {
+        self.station.report(Event::Backlogged { flow: FlowId(flow) });
     }
 
     pub fn shut(&mut self, now: u64, flow: u32) {

@@ -81,6 +81,8 @@ pub mod ffi {
         to: u32,
         snr_db: f64,
         ratio: f64,
+        /// The sender's frames cannot be received here, but destroy those that they overlap.
+        interferes: bool,
     }
 
     struct Leg {
@@ -104,6 +106,7 @@ pub mod ffi {
         /// What each node adds to that, as 0 dB or less. Empty if all are alike.
         powers_db: Vec<f64>,
         notes: Vec<String>,
+        warnings: Vec<String>,
         fast: bool,
         cutoff_db: f64,
         mac_retries: u8,
@@ -165,14 +168,39 @@ pub mod ffi {
         busy: u64,
         frames: u64,
         radiated: f64,
-        /// From its energy source, and what that has left. Both are NaN without one.
+        /// From its energy source. NaN without one.
         drawn: f64,
+        /// NaN too if the source's model does not count in joules.
         left: f64,
+        /// Whether the source is empty when `left` is, and that falls by just what is drawn.
+        linear: bool,
+    }
+
+    /// The kinds that the C++ can give.
+    enum WarningKind {
+        InputFile,
+        StuckRadio,
+        FlowMonitor,
+        UncountedSignal,
+        UnboundPort,
+        BatteryModel,
+    }
+
+    struct Warning {
+        kind: WarningKind,
+        message: String,
+    }
+
+    /// One of ns-3's global values or attribute defaults.
+    struct Ns3Setting {
+        name: String,
+        value: String,
     }
 
     struct Report {
         json: String,
         table: String,
+        /// Those that have not been printed yet.
         warnings: Vec<String>,
     }
 
@@ -334,6 +362,8 @@ pub mod ffi {
             self: &Experiment,
             now: u64,
             radios: &[Usage],
+            warnings: &[Warning],
+            ns3_settings: &[Ns3Setting],
             ns3: &str,
             run: u64,
         ) -> Result<Report>;
@@ -375,6 +405,10 @@ pub mod ffi {
         fn handle_timeout(self: &mut Host, now: u64);
         fn set_next_hop(self: &mut Host, now: u64, destination: u16, next_hop: u16);
         fn write(self: &mut Host, now: u64, flow: u32, bytes: &[u8]);
+        /// A socket had no room for a write of this many packets.
+        fn refuse(self: &mut Host, flow: u32, packets: u64);
+        /// The application writes whenever its socket has room, so it offers no set number of packets.
+        fn set_backlogged(self: &mut Host, flow: u32);
         fn shut(self: &mut Host, now: u64, flow: u32);
         /// Opens a port to connections and control messages, or closes it.
         fn listen(self: &mut Host, now: u64, port: u16, open: bool);

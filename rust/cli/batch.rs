@@ -5,7 +5,7 @@ use super::{Error, note, warn};
 use crate::base::BadInput;
 use crate::metrics::write_whole;
 use crate::report;
-use crate::study::{Design, Entry, Outcome, Record, Store, Study, Task, run_all};
+use crate::study::{Design, Entry, Outcome, Record, Store, Study, Task, run_all, warnings_by_kind};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
@@ -93,16 +93,10 @@ pub fn publish(studies: Vec<Study>, folder: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-/// Passes on the first warning of any run, and gives an error that names the runs without a result.
+/// Passes on the warnings of the runs, and gives an error that names the runs without a result.
 pub fn review(outcomes: &[Outcome]) -> Result<(), Error> {
     let name = |outcome: &Outcome| Entry::describe(&outcome.labels, outcome.run);
-    let doubt = |outcome: &Outcome| {
-        Some(format!("{}: {}", name(outcome), outcome.result.as_ref().ok()?.warnings().first()?))
-    };
-    let doubts: Vec<_> = outcomes.iter().filter_map(doubt).collect();
-    warn(doubts.first().map(|first| {
-        format!("{} of {} runs have warnings, such as {first}", doubts.len(), outcomes.len())
-    }));
+    warn(warnings_by_kind(outcomes));
 
     let failures: Vec<_> = outcomes
         .iter()

@@ -99,12 +99,7 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     // A failure of one output must not cost the other.
     let (document, stored) = simulate(&scenario, arguments.out.as_deref(), true, arguments.pcap)?;
     print(&if arguments.json { document.json() } else { document.table() })?;
-    warn(document.warnings());
-    if scenario.plan.last_stop().is_none() {
-        warn(
-            scenario.plan.late_failures(document.measurements.summary.elapsed, "the run was over"),
-        );
-    }
+    warn(document.final_warnings());
     note(format_args!("Finished in {:.1} s of wall time.", started.elapsed().as_secs_f64()));
     stored
 }

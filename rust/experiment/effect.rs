@@ -1,10 +1,7 @@
 //! The parts of a plan that have no effect on its run.
-//!
-//! A reason that depends on the transport reads "has no effect with TRANSPORT", and no other does:
-//! a comparison keeps such a warning only if all its transports give it.
 
 use super::Plan;
-use crate::base::{Choice, Condition, Group, NodeId, Spec, Value, Variant};
+use crate::base::{Choice, Condition, Group, NodeId, Spec, Value, Variant, Warning, WarningKind};
 use crate::net::{RoutingMode, RoutingParams, SleepParams};
 use crate::readings::READING_BYTES;
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,6 +12,25 @@ pub struct Platform<'a> {
     pub groups: &'a [Group],
     pub radio: &'a str,
     pub fast_medium: bool,
+}
+
+/// Why a setting has no effect, in words that follow "has no effect".
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Reason(WarningKind, String);
+
+impl Reason {
+    fn always(words: &str) -> Reason {
+        Reason(WarningKind::NoEffect, words.into())
+    }
+
+    /// A reason that may not hold for another transport, with which this one is compared.
+    fn with(transport: &str, words: &str) -> Reason {
+        Reason(WarningKind::NoEffectWithTransport, format!(" with {transport}{words}"))
+    }
+
+    fn of(&self, setting: &str) -> Warning {
+        self.0.of_setting(setting, &self.1)
+    }
 }
 
 struct Judge<'a> {
@@ -35,13 +51,12 @@ impl<'a> Judge<'a> {
         Judge { plan, platform, sources, flows: [false, true].map(any) }
     }
 
-    /// Why a condition is not met at a node, in words that follow "has no effect".
-    fn unmet(&self, condition: Condition, node: NodeId) -> Option<String> {
+    /// Why a condition is not met at a node.
+    fn unmet(&self, condition: Condition, node: NodeId) -> Option<Reason> {
         let Judge { plan, platform, sources, flows: [backlog, demand] } = self;
         let value =
             |key| plan.value_at(node, key).map(|value| value.to_string()).unwrap_or_default();
-        let unless = |met: bool, reason: &str| (!met).then(|| reason.to_owned());
-        let transport = plan.protocol.name;
+        let unless = |met: bool, reason: &str| (!met).then(|| Reason::always(reason));
         match condition {
             Condition::Is(key, wanted) => {
                 unless(value(key) == wanted, &format!(" unless {key} is {wanted}"))
@@ -62,15 +77,14 @@ impl<'a> Judge<'a> {
             Condition::LrWpan => unless(!plan.wifi, &format!(" on {}", platform.radio)),
             Condition::FastMedium => unless(platform.fast_medium, " on the stock medium"),
             Condition::Field if plan.recording.is_some() => {
-                Some(": the readings come from a file".into())
+                Some(Reason::always(": the readings come from a file"))
             }
             Condition::Field if plan.payload() < READING_BYTES => {
-                Some(": the payload is too small for a reading".into())
+                Some(Reason::always(": the payload is too small for a reading"))
             }
-            Condition::Field => unless(
-                *demand,
-                &format!(" with {transport}: only a flow with a rate takes readings"),
-            ),
+            Condition::Field => (!*demand).then(|| {
+                Reason::with(plan.protocol.name, ": only a flow with a rate takes readings")
+            }),
             Condition::DatesWithYearLast => unless(
                 plan.recording.as_ref().is_some_and(|recording| recording.has_year_last),
                 ": no file of readings has dates such as 01/02/2024",
@@ -84,19 +98,19 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn first_unmet(&self, conditions: &[Condition], node: NodeId) -> Option<String> {
+    fn first_unmet(&self, conditions: &[Condition], node: NodeId) -> Option<Reason> {
         conditions.iter().find_map(|&condition| self.unmet(condition, node))
     }
 
-    fn spec(&self, key: &str) -> Result<&Spec, String> {
+    fn spec(&self, key: &str) -> Result<&Spec, Reason> {
         let mut specs = self.platform.groups.iter().flat_map(|group| &group.specs);
-        specs
-            .find(|spec| spec.key == key)
-            .ok_or_else(|| format!(" with {} on {}", self.plan.protocol.name, self.platform.radio))
+        specs.find(|spec| spec.key == key).ok_or_else(|| {
+            Reason::with(self.plan.protocol.name, &format!(" on {}", self.platform.radio))
+        })
     }
 
     /// Why a value for the whole network has no effect, if it has none.
-    fn shared(&self, key: &str) -> Option<String> {
+    fn shared(&self, key: &str) -> Option<Reason> {
         let conditions = match self.spec(key) {
             Ok(spec) => &spec.conditions,
             Err(reason) => return Some(reason),
@@ -105,7 +119,7 @@ impl<'a> Judge<'a> {
             .iter()
             .partition(|condition| matches!(condition, Condition::AtSink | Condition::AtSource));
         let overrides = &self.plan.overrides;
-        let mut reason = ": each node that would use it has a value of its own".into();
+        let mut reason = Reason::always(": each node that would use it has a value of its own");
         for &node in &self.plan.nodes {
             let has_own = overrides.get(&node).is_some_and(|own| own.contains_key(key));
             if !has_own && self.first_unmet(&roles, node).is_none() {
@@ -115,7 +129,7 @@ impl<'a> Judge<'a> {
         Some(reason)
     }
 
-    fn own(&self, key: &str, node: NodeId) -> Option<String> {
+    fn own(&self, key: &str, node: NodeId) -> Option<Reason> {
         self.spec(key).map_or_else(Some, |spec| self.first_unmet(&spec.conditions, node))
     }
 }
@@ -126,9 +140,9 @@ impl Plan {
     }
 
     /// A warning for each parameter that the user has set, and that nothing will read.
-    fn idle_parameters(&self, platform: &Platform) -> Vec<String> {
+    fn idle_parameters(&self, platform: &Platform) -> Vec<Warning> {
         let judge = Judge::new(self, platform);
-        let shared = |key| Some(format!("{key} has no effect{}", judge.shared(key)?));
+        let shared = |key| Some(judge.shared(key)?.of(key));
         let mut warnings: Vec<_> = self.settings.given().filter_map(shared).collect();
         let mut alike = BTreeMap::<_, Vec<NodeId>>::new();
         for (&node, values) in &self.overrides {
@@ -138,24 +152,24 @@ impl Plan {
             }
         }
         warnings.extend(alike.into_iter().map(|((key, reason), nodes)| {
-            format!("at {}, {key} has no effect{reason}", self.names.list(&nodes))
+            reason.of(&format!("at {}, {key}", self.names.list(&nodes)))
         }));
         warnings
     }
 
     /// Warns if flows have weights that their transport does not look at.
     #[cfg(feature = "cli")]
-    pub fn idle_weights(&self, platform: &Platform) -> Option<String> {
+    pub fn idle_weights(&self, platform: &Platform) -> Option<Warning> {
         self.flows.iter().find(|flow| flow.weight != 1.0)?;
         let judge = Judge::new(self, platform);
         let reason = match self.protocol.needs.weights {
             None => String::new(),
             Some(conditions) => {
                 let reasons = self.sinks.iter().map(|&sink| judge.first_unmet(conditions, sink));
-                reasons.collect::<Option<Vec<_>>>()?.pop()?
+                reasons.collect::<Option<Vec<_>>>()?.pop()?.1
             }
         };
-        Some(format!("a flow's weight has no effect with {}{reason}", self.protocol.name))
+        Some(Reason::with(self.protocol.name, &reason).of("a flow's weight"))
     }
 
     /// When the last source stops, if each has a time for that.
@@ -165,17 +179,25 @@ impl Plan {
     }
 
     /// A warning for each failure that starts at `end` or later, which is when `what` happens.
-    pub fn late_failures(&self, end: f64, what: &str) -> Vec<String> {
+    fn late_failures(&self, kind: WarningKind, end: f64, what: &str) -> Vec<Warning> {
         let late = self.failures.iter().filter(|failure| failure.start >= end);
         late.map(|failure| {
-            format!(
+            kind.says(format!(
                 "the failure of node {} at {} s comes after the end, as {what} at {} s; it has no effect on what was delivered by then",
                 self.names.of(failure.node),
                 failure.start,
                 (end * 1e3).round() / 1e3
-            )
+            ))
         })
         .collect()
+    }
+
+    /// Warns of the failures that a run of transfers did not live to see.
+    pub fn failures_not_reached(&self, elapsed: f64) -> Vec<Warning> {
+        match self.last_stop() {
+            Some(_) => Vec::new(),
+            None => self.late_failures(WarningKind::FailureNotReached, elapsed, "the run was over"),
+        }
     }
 
     /// Warns if the flows leave out some of a file's readings.
@@ -203,17 +225,17 @@ impl Plan {
     }
 
     /// Warns if the run would go by a variant's name without being that variant.
-    fn variant_warnings(&self) -> Vec<String> {
+    fn variant_warnings(&self) -> Vec<Warning> {
         let name = self.protocol.name;
         let undone = |spec: Spec| {
             self.nodes.iter().find(|&&node| self.value_at(node, spec.key) != spec.paper)?;
             let (key, paper) = (spec.key, spec.paper?);
-            Some(format!(
+            Some(WarningKind::NotAsPublished.says(format!(
                 "--variant paper has {key}={paper}, so this {name} is not quite as published"
-            ))
+            )))
         };
         match (self.asked_variant, self.variant()) {
-            (Some(_), None) => vec![format!("the variant has no effect with {name}")],
+            (Some(_), None) => vec![Reason::with(name, "").of("the variant")],
             (_, Some(Variant::Paper)) => {
                 self.protocol.departures().into_iter().filter_map(undone).collect()
             }
@@ -240,26 +262,27 @@ impl Plan {
     }
 
     /// All that `wsn` and a script's helper both warn of, once the flows are known.
-    pub fn warnings(&self, platform: &Platform) -> Vec<String> {
-        let mut warnings: Vec<_> =
-            self.recording.iter().flat_map(|recording| recording.warnings.clone()).collect();
-        warnings.extend(self.unplayed_readings());
+    pub fn warnings(&self, platform: &Platform) -> Vec<Warning> {
+        let of_file = self.recording.iter().flat_map(|recording| &recording.warnings);
+        let mut warnings: Vec<_> = of_file.map(|text| WarningKind::InputFile.says(text)).collect();
+        warnings
+            .extend(self.unplayed_readings().map(|text| WarningKind::UnplayedReadings.says(text)));
         if self.quantity.is_some() && self.recording.is_none() {
-            warnings.push(
-                "the quantity has no effect: it picks from a file of readings, and none is given"
-                    .into(),
-            );
+            let reason = Reason::always(": it picks from a file of readings, and none is given");
+            warnings.push(reason.of("the quantity"));
         }
         warnings.extend(self.variant_warnings());
-        let sleeps = SleepParams::read(&self.settings).is_on();
-        warnings.extend(self.protocol.needs.asleep.filter(|_| sleeps).map(|loss| {
-            format!("a sleeping radio overhears little, so under {} {loss}", self.protocol.name)
-        }));
-        warnings.extend(self.late_start().filter(|_| sleeps));
+        if SleepParams::read(&self.settings).is_on() {
+            let deaf = self.protocol.needs.asleep.map(|loss| {
+                format!("a sleeping radio overhears little, so under {} {loss}", self.protocol.name)
+            });
+            let texts = deaf.into_iter().chain(self.late_start());
+            warnings.extend(texts.map(|text| WarningKind::Asleep.says(text)));
+        }
         warnings.extend(self.idle_parameters(platform));
-        warnings.extend(
-            self.last_stop().into_iter().flat_map(|end| self.late_failures(end, "sources stop")),
-        );
+        if let Some(end) = self.last_stop() {
+            warnings.extend(self.late_failures(WarningKind::LateFailure, end, "sources stop"));
+        }
         warnings
     }
 }

@@ -78,8 +78,10 @@ pub struct Charge {
     pub drawn: f64,
     /// How much less the source holds, which a harvester lowers and other devices raise.
     pub lost: f64,
-    /// At the end.
+    /// At the end. NaN if the source's model does not count in joules.
     pub left: f64,
+    /// Whether the source loses just what is drawn until nothing is left, so that its end can be projected.
+    pub linear: bool,
 }
 
 impl Charge {

@@ -1,6 +1,7 @@
 //! Events in, results out: the same for every transport, and trusting none.
 
 mod contention;
+mod doubts;
 mod energy;
 mod estimation;
 mod flow;

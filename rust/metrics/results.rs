@@ -1,18 +1,24 @@
 //! The result of a run, as it is stored. docs/results.md defines each field.
 
-use crate::base::{BadInput, Cause, Name, unknown};
+use crate::base::{BadInput, Cause, Name, Warning, unknown};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Document {
     pub format: u32,
     pub version: String,
     pub ns3: String,
+    /// ns-3's global values and attribute defaults that had been changed, by name.
+    #[serde(default)]
+    pub ns3_settings: BTreeMap<String, String>,
     pub scenario: serde_json::Value,
     #[serde(flatten)]
     pub measurements: Measurements,
+    /// `None` in a result from before warnings were stored. [`Document::warnings`] covers both.
+    #[serde(rename = "warnings")]
+    pub(super) stored_warnings: Option<Vec<Warning>>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -159,7 +165,7 @@ pub enum Obstacle {
 }
 
 impl Obstacle {
-    fn words(self) -> &'static str {
+    pub(super) fn words(self) -> &'static str {
         match self {
             Obstacle::SourceDown => "its source was down",
             Obstacle::SinkDown => "its sink was down",
@@ -252,110 +258,26 @@ pub fn jain(values: &[f64]) -> Option<f64> {
         .then(|| (values.iter().sum::<f64>().powi(2) / (values.len() as f64 * squares)).min(1.0))
 }
 
-/// The end of a warning about these flows.
-fn undelivered(flows: &[&FlowResult]) -> String {
-    match flows.iter().map(|flow| flow.generated - flow.delivered).sum::<u64>() {
-        0 => String::new(),
-        1 => "; 1 packet was not delivered".into(),
-        missing => format!("; {missing} packets were not delivered"),
-    }
-}
-
 impl Document {
     pub const FORMAT: u32 = 1;
     /// Its name in an output folder.
     pub const FILE: &str = "result.json";
 
     pub fn new(ns3: &str, scenario: &impl Serialize, measurements: Measurements) -> Document {
-        Document {
+        let document = Document {
             format: Document::FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
             ns3: ns3.into(),
+            ns3_settings: BTreeMap::new(),
             scenario: json!(scenario),
             measurements,
-        }
+            stored_warnings: None,
+        };
+        Document { stored_warnings: Some(document.warnings()), ..document }
     }
 
     pub fn json(&self) -> String {
         format!("{:#}\n", json!(self))
-    }
-
-    /// What a reader has to know before trusting the figures.
-    pub fn warnings(&self) -> Vec<String> {
-        let Measurements { summary, flows, nodes } = &self.measurements;
-        if summary.formation_time.is_none() {
-            return vec![
-                "the simulation ended before routes had formed, so no source started; \
-                         let it run longer, or shorten routing.formation"
-                    .into(),
-            ];
-        }
-        let emptied = nodes.iter().filter(|node| node.death_time.is_some());
-        let emptied: BTreeSet<_> = emptied.map(|node| &node.node).collect();
-        let (ran_out, others): (Vec<_>, Vec<_>) = flows
-            .iter()
-            .partition(|flow| flow.status == Status::Interrupted && emptied.contains(&flow.source));
-        let sources: BTreeSet<_> = ran_out.iter().map(|flow| &flow.source).collect();
-        let deaths = sources.first().map(|first| match sources.len() {
-            1 => format!("source {first} ran out of battery{}", undelivered(&ran_out)),
-            count => format!("{count} sources ran out of battery{}", undelivered(&ran_out)),
-        });
-        let mut alike = BTreeMap::<_, Vec<&FlowResult>>::new();
-        for flow in others {
-            alike.entry((flow.status, flow.obstacle)).or_default().push(flow);
-        }
-        let problems = alike.into_iter().filter_map(|((status, obstacle), flows)| {
-            Some(format!(
-                "{} from {} {}{}{}",
-                if flows.len() == 1 { "the flow" } else { "each flow" },
-                Name::list(flows.iter().map(|flow| flow.source.clone())),
-                status.problem()?,
-                obstacle.map(|obstacle| format!(": {}", obstacle.words())).unwrap_or_default(),
-                undelivered(&flows),
-            ))
-        });
-        let unmeasured = flows.iter().filter(|flow| flow.goodput.is_none()).count();
-        let warm_up = (unmeasured > 0).then(|| {
-            format!(
-                "{unmeasured} of {} flows have no goodput, as they did not run past the warm-up",
-                flows.len()
-            )
-        });
-        deaths.into_iter().chain(problems).chain(warm_up).chain(self.early_projection()).collect()
-    }
-
-    /// Warns of a lifetime that is projected from beacons which were still slowing down. Asleep, they
-    /// can take more energy than all else.
-    fn early_projection(&self) -> Option<String> {
-        /// In a window of this many of the longest intervals, the few beacons too many do not matter.
-        const AMPLE: f64 = 50.0;
-        let summary = &self.measurements.summary;
-        summary.projected_lifetime.filter(|_| summary.lifetime.is_none())?;
-        let routing = |key: &str| self.scenario["parameters"][format!("routing.{key}")].as_f64();
-        let (shortest, longest) = (routing("beacon_min")?, routing("beacon_max")?);
-        // A script's sockets start while the tree still forms. The intervals that then double add
-        // up to about the longest.
-        let settled = (routing("formation")? - summary.formation_time?).max(0.0) + longest;
-        let (start, end) = (summary.window_start?, summary.window_end?);
-        let slows = self.scenario["routing"] == "tree" && shortest < longest;
-        (slows && self.measurements.has_sleep() && start < settled && end - start < AMPLE * longest)
-            .then(|| {
-                format!(
-                    "the projected lifetime is too short, as beacons were still slowing down in the window; \
-                     give a warm-up of {} s and a duration of at least {} s",
-                    settled.ceil(),
-                    (settled + 2.0 * longest).ceil()
-                )
-            })
-    }
-
-    /// What is wrong with a result that an earlier release stored.
-    #[cfg(feature = "cli")]
-    pub fn caveat(&self) -> Option<&'static str> {
-        self.measurements.summary.window_end.is_none().then_some(
-            "an earlier wsn made this result: its overhead, frames and energy include the warm-up \
-             and the drain, and its total and mean goodput mix different spans; run it again",
-        )
     }
 }
 

@@ -4,7 +4,9 @@ use super::Picture;
 use super::claims::{self, Judged};
 use crate::base::{Choice, printable};
 use crate::metrics::Summary;
-use crate::study::{Entry, Estimate, Finding, Outcome, Verdict, axis_title, distinct};
+use crate::study::{
+    Entry, Estimate, Finding, Outcome, Verdict, axis_title, distinct, warnings_by_kind,
+};
 
 const STYLE: &str = "body{font:16px/1.45 sans-serif;color:#111;background:#fff;max-width:1340px;margin:2em auto;padding:0 1em}\
 p,li{max-width:52em}table{border-collapse:collapse;margin:1em 0}.wide{overflow-x:auto}\
@@ -139,8 +141,7 @@ pub(super) fn section(
             outcome.result.as_ref().err()?
         ))
     };
-    let caveat = outcomes.iter().find_map(|outcome| outcome.result.as_ref().ok()?.caveat());
-    let warnings = study.warnings.iter().map(String::as_str).chain(caveat);
+    let warnings = study.warnings.iter().cloned().chain(warnings_by_kind(outcomes));
     let warnings = warnings.map(|warning| format!("Warning: {warning}"));
     html += &list(&outcomes.iter().filter_map(failure).chain(warnings).collect::<Vec<_>>());
     if !verdicts.is_empty() {

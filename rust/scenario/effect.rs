@@ -2,7 +2,7 @@
 
 use super::input::FlowGroup;
 use super::{Input, Medium, Network, NetworkInput, Scenario};
-use crate::base::{Choice, Kind, Settings, Spec, Value, printable};
+use crate::base::{Choice, Kind, Settings, Spec, Value, Warning, WarningKind, printable};
 use crate::experiment::{Plan, Platform};
 use crate::topology::{self, Request, Topology, TopologyParams};
 use std::collections::BTreeMap;
@@ -48,21 +48,22 @@ impl Network {
     }
 
     /// A warning for each parameter of the topology that was set, and does not shape this one.
-    pub fn idle_parameters(&self, input: &NetworkInput, plan: &Plan) -> Vec<String> {
+    pub fn idle_parameters(&self, input: &NetworkInput, plan: &Plan) -> Vec<Warning> {
         let is_idle = |spec: &&Spec| {
             plan.settings.given().any(|key| key == spec.key)
                 && self.ignores(spec, &plan.settings, input.radio_channel)
         };
-        let warning =
-            |spec: &Spec| format!("{} has no effect on {}", spec.key, printable(&self.spec));
+        let reason = format!(" on {}", printable(&self.spec));
+        let warning = |spec: &Spec| WarningKind::NoEffect.of_setting(spec.key, &reason);
         TopologyParams::group().specs.iter().filter(is_idle).map(warning).collect()
     }
 
     /// The same where nothing is run, so that no other parameter has any.
-    pub fn idle_in_description(&self, input: &NetworkInput, plan: &Plan) -> Vec<String> {
+    pub fn idle_in_description(&self, input: &NetworkInput, plan: &Plan) -> Vec<Warning> {
         let own = plan.settings.values_of(&[TopologyParams::group()]);
         let others = plan.settings.given().filter(|key| !own.contains_key(key));
-        let others = others.map(|key| format!("{key} has no effect on a network's description"));
+        let others =
+            others.map(|key| WarningKind::NoEffect.of_setting(key, " on a network's description"));
         self.idle_parameters(input, plan).into_iter().chain(others).collect()
     }
 }
@@ -159,12 +160,12 @@ impl Scenario {
         self.warnings.extend(self.network.idle_parameters(&input.network, plan));
         self.warnings.extend(plan.idle_weights(&platform));
         if plan.protocol.needs.readings && plan.payload.is_some() {
-            self.warnings.push(format!(
-                "the payload has no effect with {} on what is sent, as it packs readings itself",
-                plan.protocol.name
-            ));
+            let name = plan.protocol.name;
+            let reason = format!(" with {name} on what is sent, as it packs readings itself");
+            self.warnings
+                .push(WarningKind::NoEffectWithTransport.of_setting("the payload", &reason));
         }
-        let warning = |(what, why)| format!("{what} has no effect: {why}");
+        let warning = |(what, why)| WarningKind::NoEffect.of_setting(what, &format!(": {why}"));
         self.warnings.extend(overruled(input, plan).into_iter().map(warning));
     }
 }

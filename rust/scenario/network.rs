@@ -1,7 +1,9 @@
 //! The network of a scenario: its nodes, links and sinks, and the paths between them.
 
 use super::NetworkInput;
-use crate::base::{BadInput, Choice, Name, NodeId, Settings, Value, bad_input, printable};
+use crate::base::{
+    BadInput, Choice, Name, NodeId, Settings, Value, Warning, WarningKind, bad_input, printable,
+};
 use crate::experiment::{Plan, Route};
 use crate::node::{DEFAULT_PAYLOAD, all_groups, check_payload};
 use crate::topology::{
@@ -25,7 +27,7 @@ pub struct Network {
     pub graph: Graph,
     /// Each node's best path to any sink or gateway.
     pub paths: Paths,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// `what` is the nodes' part, such as "sink", for the message.
@@ -116,10 +118,13 @@ impl Network {
         let request = Request { spec, channel: input.radio_channel, radio: propagation, params };
         let topology = topology::load(&request)?;
         let channel = (!topology.channels.is_empty()).then(|| request.channel());
-        let of_file = |warning| format!("{}: {warning}", printable(spec));
+        let of_file =
+            |warning| WarningKind::InputFile.says(format!("{}: {warning}", printable(spec)));
         let mut warnings: Vec<_> = topology.warnings.iter().map(of_file).collect();
         if channel.is_none() && input.radio_channel.is_some() {
-            warnings.push(format!("the radio channel has no effect: it picks from a file that has several, and {} has not", printable(spec)));
+            let reason =
+                format!(": it picks from a file that has several, and {} has not", printable(spec));
+            warnings.push(WarningKind::NoEffect.of_setting("the radio channel", &reason));
         }
 
         plan.set_nodes(
@@ -129,7 +134,9 @@ impl Network {
                 .enumerate()
                 .map(|(index, name)| (node(index), Some(name.clone()))),
         )?;
-        warnings.extend(choose_sinks(&topology, input, plan)?);
+        warnings.extend(
+            choose_sinks(&topology, input, plan)?.map(|text| WarningKind::SinkChoice.says(text)),
+        );
         let graph = Graph::new(&topology, &propagation);
         let paths = paths_to_roots(&graph, plan);
         Ok(Network {

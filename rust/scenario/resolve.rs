@@ -4,7 +4,8 @@ use super::flows::add_flows;
 use super::network::node;
 use super::{Input, Network};
 use crate::base::{
-    BadInput, Choice, Group, NodeId, Variant, bad_input, check_range, choices, printable,
+    BadInput, Choice, Group, NodeId, Variant, Warning, WarningKind, bad_input, check_range,
+    choices, printable,
 };
 use crate::experiment::{Failure, Plan};
 use crate::net::{RoutingMode, RoutingParams};
@@ -28,7 +29,7 @@ pub struct Scenario {
     pub medium: Medium,
     pub run: u64,
     /// What the user should know before the run.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// What had to be assumed of the input files.
     pub notes: Vec<String>,
 }
@@ -161,15 +162,17 @@ impl Scenario {
                 }
             }
             if !cut_off.is_empty() {
-                self.warnings.push(format!(
+                self.warnings.push(WarningKind::Unreachable.says(format!(
                     "nothing can arrive{} from {}, which will count with a goodput of 0; --sources can leave that out",
                     sink.map(|sink| format!(" at sink {}", plan.names.of(sink))).unwrap_or_default(),
                     plan.names.list(&cut_off)
-                ));
+                )));
             }
         }
         if reaching == 0 {
-            let why = network.unreachable_warning(plan).unwrap_or("choose another sink".into());
+            let why = network
+                .unreachable_warning(plan)
+                .map_or("choose another sink".into(), |warning| warning.message);
             return Err(bad_input!("no source can reach its sink; {why}"));
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! What would bring unreachable nodes into a network, found by trying it.
 
 use super::Network;
+use crate::base::{Warning, WarningKind};
 use crate::experiment::Plan;
 use crate::topology::{self, Graph, Request, Topology};
 
@@ -9,7 +10,7 @@ const POWER_STEPS: [f64; 5] = [3.0, 6.0, 10.0, 20.0, 30.0];
 
 impl Network {
     /// Names the nodes that reach no sink, if there are any, with the likely remedies.
-    pub fn unreachable_warning(&self, plan: &Plan) -> Option<String> {
+    pub fn unreachable_warning(&self, plan: &Plan) -> Option<Warning> {
         let nodes = self.unreachable();
         (!nodes.is_empty()).then(|| {
             let verb = if nodes.len() == 1 { "is" } else { "are" };
@@ -30,10 +31,10 @@ impl Network {
             } else {
                 remedies.join(". ")
             };
-            format!(
+            WarningKind::Unreachable.says(format!(
                 "{} {verb} unreachable{when}: no path of two-way links leads to a sink. {remedies}",
                 plan.names.list(&nodes)
-            )
+            ))
         })
     }
 

@@ -112,7 +112,8 @@ pub fn run(
         deployment(&network.topology, &network.graph, hardware, *medium == Medium::Fast);
     crate::bridge::hand_over(plan);
     let outcome = ffi::run(&job::job(scenario, outputs), &deployment, progress);
-    let document =
-        Document { scenario: scenario.describe(), ..serde_json::from_str(&outcome.json)? };
+    let mut document: Document = serde_json::from_str(&outcome.json)?;
+    document.scenario = scenario.describe();
+    document.warn(scenario.warnings.clone());
     Ok((document, Some(outcome.trace_error).filter(|error| !error.is_empty())))
 }

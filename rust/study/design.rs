@@ -5,7 +5,9 @@ use super::label::VARIANT;
 use super::record::read_as_format_1;
 use super::variants::{confine, split_claims, variants_named};
 use super::{Claim, Entry, Figure, Finding, Label, Labels, Store, Study, Task, standard_figures};
-use crate::base::{BadInput, Choice, Variant, bad_input, check_range, printable};
+use crate::base::{
+    BadInput, Choice, Variant, Warning, WarningKind, bad_input, check_range, printable,
+};
 use crate::scenario::{Input, anchor_paths, read_file, read_toml};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
@@ -68,16 +70,17 @@ pub struct Design {
 /// variant, is no mistake.
 const SHARED: [&str; 3] = ["the variant", "topology.seed", "readings.seed"];
 
-fn is_idle(warning: &str, setting: &str) -> bool {
-    warning.strip_prefix(setting).is_some_and(|rest| rest.starts_with(" has no effect"))
+fn is_idle(warning: &Warning, setting: &str) -> bool {
+    warning.setting.as_deref() == Some(setting)
 }
 
 /// Where transports are compared, a setting of one is idle under the others, which is no mistake.
-fn without_idle_under_some(warnings: &[String], transports: usize) -> Vec<String> {
-    let setting = |warning: &String| Some(warning.split_once(" has no effect with")?.0.to_owned());
-    let is_kept = |warning: &&String| {
-        let alike = warnings.iter().filter(|other| setting(other) == setting(warning));
-        setting(warning).is_none() || alike.count() >= transports
+fn without_idle_under_some(warnings: &[Warning], transports: usize) -> Vec<Warning> {
+    let is_kept = |warning: &&Warning| {
+        let is_alike =
+            |other: &&Warning| (other.kind, &other.setting) == (warning.kind, &warning.setting);
+        warning.kind != WarningKind::NoEffectWithTransport
+            || warnings.iter().filter(is_alike).count() >= transports
     };
     warnings.iter().filter(is_kept).cloned().collect()
 }
@@ -258,7 +261,7 @@ impl Design {
         if let Some(Value::Array(transports)) = self.grid.get("transport") {
             warnings = without_idle_under_some(&warnings, transports.len());
         }
-        study.warnings.extend(warnings);
+        study.warnings.extend(warnings.into_iter().map(|warning| warning.message));
         Ok((study, tasks))
     }
 

@@ -22,6 +22,7 @@ mod store;
 mod tidy;
 mod timeline;
 mod variants;
+mod warnings;
 
 pub use batch::{Watcher, run_all};
 pub use claim::{Claim, Finding, Verdict};
@@ -35,3 +36,4 @@ pub use record::{Entry, Record, Study};
 pub use statistics::Estimate;
 pub use store::{Store, Task, check_task};
 pub use tidy::tidy_csv;
+pub use warnings::warnings_by_kind;

@@ -2,7 +2,7 @@
 
 use super::store::read_result;
 use super::{Claim, Figure, Labels, Outcome, Store, Task, Verdict, standard_figures};
-use crate::base::{BadInput, bad_input, printable};
+use crate::base::{BadInput, Stage, bad_input, printable};
 use crate::metrics::Document;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -21,6 +21,7 @@ pub struct Study {
     pub name: String,
     pub title: String,
     pub setting: Option<String>,
+    /// About its input. Those that arise in a run are in that run's result.
     pub warnings: Vec<String>,
     pub figures: Vec<Figure>,
     pub claims: Vec<Claim>,
@@ -73,7 +74,10 @@ impl Study {
             name: "run".into(),
             title: document.title(),
             setting: None,
-            warnings: document.warnings(),
+            warnings: (document.warnings().into_iter())
+                .filter(|warning| warning.kind.stage() == Stage::BeforeRun)
+                .map(|warning| warning.message)
+                .collect(),
             figures: standard_figures(&[&Labels::new()]),
             claims: Vec::new(),
             first_round: None,

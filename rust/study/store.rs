@@ -1,6 +1,6 @@
 //! Finished runs, each in a folder named by a digest of all that its result depends on.
 
-use crate::base::{BadInput, bad_input, printable};
+use crate::base::{BadInput, Warning, bad_input, printable};
 use crate::metrics::{Document, write_whole};
 use crate::scenario::{Input, Scenario, read_file};
 use sha2::{Digest, Sha256};
@@ -79,7 +79,11 @@ impl Store {
     }
 
     /// Checks a scenario, whose paths are absolute, and gives it a folder. Also gives its warnings.
-    pub fn add(&mut self, scenario: &Table, traces: bool) -> Result<(Task, Vec<String>), BadInput> {
+    pub fn add(
+        &mut self,
+        scenario: &Table,
+        traces: bool,
+    ) -> Result<(Task, Vec<Warning>), BadInput> {
         let resolved = Scenario::resolve(&Input::from_table(scenario.clone())?)?;
         let key = self.key(&resolved)?;
         let folder = self.folder.join(Store::RUNS).join(&key);

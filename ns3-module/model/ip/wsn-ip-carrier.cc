@@ -2,6 +2,8 @@
 
 #include "wsn-ip-carrier.h"
 
+#include "wsn-warnings.h"
+
 #include "ns3/boolean.h"
 #include "ns3/simulator.h"
 #include "ns3/tcp-bbr.h"
@@ -13,7 +15,6 @@
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 
-#include <iostream>
 #include <utility>
 
 namespace ns3::wsn
@@ -323,9 +324,9 @@ IpCarrier::OnPacket(NodeId from, NodeId to, const Packet& segment, const Packet&
     }
     if (HasFlowMonitorTag(frame) && !std::exchange(m_warnedOfFlowMonitor, true))
     {
-        std::cerr << "warning: FlowMonitor cannot follow this transport's packets, and counts none "
-                     "as received; use TransportHelper's results for its flows"
-                  << std::endl;
+        Warn(ffi::WarningKind::FlowMonitor,
+             "FlowMonitor cannot follow this transport's packets, and counts none as received; "
+             "use TransportHelper's results for its flows");
     }
     std::vector<uint8_t> bytes = BytesOf(frame);
     m_tell(from, [&](ffi::Host& host, uint64_t now) {

@@ -3,10 +3,10 @@
 #include "wsn-lr-wpan-meter.h"
 
 #include "wsn-private-members.h"
+#include "wsn-warnings.h"
 
 #include "ns3/simulator.h"
 
-#include <iostream>
 #include <utility>
 
 namespace ns3::wsn
@@ -53,8 +53,10 @@ LrWpanMeter::GetElapsed(const Time& now) const
     if (m_state == IEEE_802_15_4_PHY_BUSY_RX && elapsed.GetNanoSeconds() > STUCK_NANOSECONDS &&
         !std::exchange(m_reportedStuck, true))
     {
-        std::cerr << "warning: ns-3's PHY on node " << m_id << " has been stuck receiving since "
-                  << m_stateSince.GetSeconds() << " s, so the results are wrong; try ns-3.44\n";
+        Warn(ffi::WarningKind::StuckRadio,
+             "ns-3's PHY on node " + std::to_string(m_id) + " has been stuck receiving since " +
+                 std::to_string(m_stateSince.GetSeconds()) +
+                 " s, so the results are wrong; try ns-3.44");
     }
     return elapsed;
 }

@@ -73,7 +73,7 @@ impl Recorder {
             sleep_time: radio.sleeping.as_secs_f64(),
             duty_cycle: radio.duty_cycle(),
             energy: radio.energy(&self.energy, power),
-            battery_left: radio.battery.map(|battery| battery.left),
+            battery_left: radio.battery.map(|battery| battery.left).filter(|left| !left.is_nan()),
             death_time: outages.first().map(|outage| outage.start),
             outages,
         }
@@ -112,6 +112,9 @@ impl Recorder {
         let sensors = radios.iter().filter(|radio| !self.roots.contains(&radio.node));
         let lifetime = self.lifetime.first_death().map(|time| time.as_secs_f64());
         let spans_left = radios.iter().filter_map(|radio| radio.battery?.spans_left());
+        // A battery that cannot be projected may be the first to run out.
+        let are_linear =
+            radios.iter().filter_map(|radio| radio.battery).all(|battery| battery.linear);
         let project =
             |spans| span.end.as_secs_f64() + spans * (span.end - span.start).as_secs_f64();
         let summary = Summary {
@@ -150,7 +153,8 @@ impl Recorder {
             energy_per_delivered: per(energy, counts.delivered),
             duty_cycle: median(sensors.filter_map(RadioUsage::duty_cycle).collect()),
             lifetime,
-            projected_lifetime: lifetime.or(spans_left.reduce(f64::min).map(project)),
+            projected_lifetime: lifetime
+                .or(spans_left.reduce(f64::min).filter(|_| are_linear).map(project)),
             cut_off_time: self.lifetime.first_cut_off().map(|time| time.as_secs_f64()),
             formation_time: self.epoch.map(|epoch| (epoch - Time(0)).as_secs_f64()),
             elapsed: span.elapsed.as_secs_f64(),
