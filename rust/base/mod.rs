@@ -40,6 +40,6 @@ pub use rng::Rng;
 pub use settings::Settings;
 pub use time::{Duration, Time, earliest, seconds};
 pub use units::{in_unit, whole_in_unit};
-pub use variant::Variant;
+pub use variant::{Rules, Variant};
 pub use warning::{Stage, Warning, WarningKind};
 pub use wire::{Reader, Writer};

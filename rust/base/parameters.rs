@@ -61,12 +61,23 @@ pub struct Spec {
     pub default: Value,
     /// The value that its protocol was published with, if the default departs from that.
     pub paper: Option<Value>,
+    /// The value in the code that its protocol's authors released, if that is not the default.
+    pub authors: Option<Value>,
     pub kind: Kind,
     /// It has an effect only where all of these are met.
     pub conditions: Vec<Condition>,
 }
 
 impl Spec {
+    /// Its value in a variant, if that is not the default.
+    pub fn in_variant(&self, variant: super::Variant) -> Option<Value> {
+        match variant {
+            super::Variant::Tuned => None,
+            super::Variant::Paper => self.paper,
+            super::Variant::Authors => self.authors,
+        }
+    }
+
     pub fn parse(&self, text: &str) -> Result<Value, BadInput> {
         let text = text.trim();
         let refuse = |wanted| {
@@ -193,13 +204,14 @@ pub(crate) use choices;
 /// A field is `name: Type = default, "unit", low..=high;`, or for flags and choices only
 /// `name: Type = default;`. Its doc comment is its help. A `Duration` is given in seconds.
 /// A default that departs from its paper is followed by the paper's value, as `, paper = false`.
+/// The value in the authors' code follows in the same way, as `, authors = 1.0`.
 /// An optional `check = function;` after the struct tests the values together. After that,
 /// each `only [fields] if condition;` says when those fields have an effect; `[]` is all of them.
 macro_rules! parameters {
     ($(#[$meta:meta])* $vis:vis struct $name:ident in $prefix:literal {
         $($(#[doc = $help:literal])+
         $field:ident: $type:ty = $default:literal $(, $unit:literal, $low:literal..=$high:literal)?
-            $(, paper = $paper:literal)?;)+
+            $(, paper = $paper:literal)? $(, authors = $authors:literal)?;)+
     } $(check = $check:expr;)? $(only [$($idle:ident),*] if $condition:expr;)*) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug)]
@@ -223,6 +235,7 @@ macro_rules! parameters {
                         unit: concat!($($unit)?),
                         default: $default.into(),
                         paper: [$(Some($paper.into()),)? None][0],
+                        authors: [$(Some($authors.into()),)? None][0],
                         kind: <$type as $crate::base::Parameter>::kind(range),
                         conditions: _conditions
                             .iter()

@@ -10,6 +10,7 @@ pub struct Settings {
     groups: Rc<[Group]>,
     values: BTreeMap<&'static str, Value>,
     given: BTreeSet<&'static str>,
+    variant: Variant,
 }
 
 impl Settings {
@@ -17,7 +18,7 @@ impl Settings {
     pub fn new(groups: Vec<Group>) -> Settings {
         let specs = groups.iter().flat_map(|group| &group.specs);
         let values = specs.map(|spec| (spec.key, spec.default)).collect();
-        Settings { groups: groups.into(), values, given: BTreeSet::new() }
+        Settings { groups: groups.into(), values, given: BTreeSet::new(), variant: Variant::Tuned }
     }
 
     #[cfg(feature = "cli")]
@@ -48,24 +49,28 @@ impl Settings {
     /// Gives a parameter that the user has not set another default, or with `None` its own again.
     pub fn set_default(&mut self, key: &str, value: Option<Value>) {
         if let Some(spec) = self.spec(key).ok().filter(|spec| !self.given.contains(spec.key)) {
-            self.values.insert(spec.key, value.unwrap_or(spec.default));
+            self.values.insert(spec.key, value.unwrap_or(self.default_of(spec)));
         }
     }
 
     /// Gives each departure that the user has not set its value in this variant.
     pub fn set_variant(&mut self, variant: Variant) {
+        self.variant = variant;
         for spec in self.groups.iter().flat_map(|group| &group.specs) {
-            if let Some(paper) = spec.paper.filter(|_| !self.given.contains(spec.key)) {
-                let value = if variant == Variant::Paper { paper } else { spec.default };
-                self.values.insert(spec.key, value);
+            if spec.paper.or(spec.authors).is_some() && !self.given.contains(spec.key) {
+                self.values.insert(spec.key, self.default_of(spec));
             }
         }
     }
 
+    fn default_of(&self, spec: &Spec) -> Value {
+        spec.in_variant(self.variant).unwrap_or(spec.default)
+    }
+
     /// Multiplies the default of a number that the user has not set, within its range.
     pub fn scale_default(&mut self, key: &str, factor: f64) {
-        if let Ok(Spec { default: Value::Number(default), kind: Kind::Number(range), .. }) =
-            self.spec(key)
+        if let Ok(spec @ Spec { kind: Kind::Number(range), .. }) = self.spec(key)
+            && let Value::Number(default) = self.default_of(spec)
         {
             let scaled = (default * factor).clamp(*range.start(), *range.end());
             self.set_default(key, Some(Value::Number(scaled)));

@@ -240,7 +240,7 @@ impl Experiment {
 
     pub fn check(&self) -> Result<usize, BadInput> {
         self.plan.check_network()?;
-        Ok(max_payload(self.plan.protocol, self.plan.framing().capacity))
+        Ok(max_payload(self.plan.protocol, &self.plan.settings, self.plan.framing().capacity))
     }
 
     pub fn needs(&self) -> ffi::Needs {

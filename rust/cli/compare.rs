@@ -15,7 +15,7 @@ const USUAL_RUNS: u64 = 5;
 
 #[derive(clap::Args)]
 #[command(mut_arg("transport", |flag| flag.value_name("NAMES").help("The transports, such as rcrt,ifrc,tcp; differences are from the first")))]
-#[command(mut_arg("variant", |flag| flag.value_name("NAMES").help("paper, tuned, or paper,tuned to set the two side by side [default: tuned]")))]
+#[command(mut_arg("variant", |flag| flag.value_name("NAMES").help("paper, authors, tuned, or a list such as paper,tuned to set them side by side [default: tuned]")))]
 #[command(mut_arg("runs", |flag| flag.help("Runs of each transport [default: 5]")))]
 pub struct Arguments {
     #[command(flatten)]

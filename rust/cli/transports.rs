@@ -23,7 +23,7 @@ fn json(groups: &[Group]) -> String {
             .collect();
         json!({"name": protocol.name, "summary": protocol.summary, "parameters": keys})
     };
-    let parameter = |spec: &Spec| json!({"key": spec.key, "default": spec.default, "paper": spec.paper, "unit": spec.unit, "values": spec.kind.to_string(), "help": spec.help});
+    let parameter = |spec: &Spec| json!({"key": spec.key, "default": spec.default, "paper": spec.paper, "authors": spec.authors, "unit": spec.unit, "values": spec.kind.to_string(), "help": spec.help});
     let transports: Vec<_> = PROTOCOLS.iter().map(transport).collect();
     let parameters: Vec<_> = groups.iter().flat_map(|group| &group.specs).map(parameter).collect();
     format!("{:#}\n", json!({"transports": transports, "parameters": parameters}))
@@ -43,12 +43,14 @@ fn text(groups: &[Group]) -> String {
         let users: Vec<_> = PROTOCOLS.iter().filter(owns).map(|protocol| protocol.name).collect();
         let scope = if users.is_empty() { "every transport".into() } else { users.join(" and ") };
         text += &format!("\n[{}], for {scope}\n", group.name);
-        for Spec { key, help, unit, default, paper, kind, .. } in &group.specs {
+        for Spec { key, help, unit, default, paper, authors, kind, .. } in &group.specs {
             let paper = paper.map(|value| format!("; --variant paper has {value}"));
+            let authors = authors.map(|value| format!("; --variant authors has {value}"));
             text += &format!(
-                "  {key} = {}  ({kind}{})\n      {help}\n",
+                "  {key} = {}  ({kind}{}{})\n      {help}\n",
                 format!("{default} {unit}").trim_end(),
-                paper.unwrap_or_default()
+                paper.unwrap_or_default(),
+                authors.unwrap_or_default()
             );
         }
     }

@@ -36,6 +36,7 @@ impl Plan {
                 "a wake interval needs 802.15.4, as a Wi-Fi radio here cannot sleep; use lr-wpan or tmote, or leave it out"
             ));
         }
+        self.check_variant()?;
         self.settings.check()?;
         for &node in self.overrides.keys() {
             self.check_node("node", node)?;
@@ -43,7 +44,7 @@ impl Plan {
                 .map_or(Ok(()), |own| own.check())
                 .map_err(|error| error.at(format!("node {}", self.names.of(node))))?;
         }
-        check_payload(self.protocol, self.framing().capacity, self.payload())?;
+        check_payload(self.protocol, &self.settings, self.framing().capacity, self.payload())?;
         if self.is_sampled() && self.payload() < READING_BYTES {
             return Err(bad_input!(
                 "a payload of {} bytes cannot hold a reading; give {READING_BYTES} or more",

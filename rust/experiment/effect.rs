@@ -1,7 +1,7 @@
 //! The parts of a plan that have no effect on its run.
 
 use super::Plan;
-use crate::base::{Choice, Condition, Group, NodeId, Spec, Value, Variant, Warning, WarningKind};
+use crate::base::{Choice, Condition, Group, NodeId, Spec, Value, Warning, WarningKind};
 use crate::net::{RoutingMode, RoutingParams, SleepParams};
 use crate::readings::READING_BYTES;
 use std::collections::{BTreeMap, BTreeSet};
@@ -135,7 +135,7 @@ impl<'a> Judge<'a> {
 }
 
 impl Plan {
-    fn value_at(&self, node: NodeId, key: &str) -> Option<Value> {
+    pub(super) fn value_at(&self, node: NodeId, key: &str) -> Option<Value> {
         self.overrides.get(&node).and_then(|own| own.get(key).copied()).or(self.settings.value(key))
     }
 
@@ -227,18 +227,9 @@ impl Plan {
     /// Warns if the run would go by a variant's name without being that variant.
     fn variant_warnings(&self) -> Vec<Warning> {
         let name = self.protocol.name;
-        let undone = |spec: Spec| {
-            self.nodes.iter().find(|&&node| self.value_at(node, spec.key) != spec.paper)?;
-            let (key, paper) = (spec.key, spec.paper?);
-            Some(WarningKind::NotAsPublished.says(format!(
-                "--variant paper has {key}={paper}, so this {name} is not quite as published"
-            )))
-        };
         match (self.asked_variant, self.variant()) {
             (Some(_), None) => vec![Reason::with(name, "").of("the variant")],
-            (_, Some(Variant::Paper)) => {
-                self.protocol.departures().into_iter().filter_map(undone).collect()
-            }
+            (_, Some(variant)) => self.strays_from(variant),
             _ => Vec::new(),
         }
     }

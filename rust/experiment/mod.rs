@@ -8,6 +8,7 @@ mod failure;
 mod plan;
 mod run;
 mod supply;
+mod variant;
 
 pub use effect::Platform;
 pub use failure::Failure;

@@ -1,6 +1,6 @@
 //! Every parameter that a node or the metrics read, and the limits that follow from them.
 
-use crate::base::{BadInput, Group, bad_input};
+use crate::base::{BadInput, Group, Settings, bad_input};
 use crate::metrics::{BatteryParams, EnergyParams, PhyParams, RunParams};
 use crate::net::{LinkParams, ROUTED_HEADER_BYTES, RoutingParams, SleepParams};
 use crate::readings::ReadingsParams;
@@ -40,12 +40,18 @@ pub fn all_groups() -> Vec<Group> {
 }
 
 /// The largest payload that fits a MAC payload of `frame` bytes.
-pub fn max_payload(protocol: &Protocol, frame: usize) -> usize {
-    frame.saturating_sub(ROUTED_HEADER_BYTES + protocol.overhead)
+pub fn max_payload(protocol: &Protocol, settings: &Settings, frame: usize) -> usize {
+    let overhead = (protocol.hooks.overhead)(settings).unwrap_or(protocol.overhead);
+    frame.saturating_sub(ROUTED_HEADER_BYTES + overhead)
 }
 
-pub fn check_payload(protocol: &Protocol, frame: usize, payload: usize) -> Result<(), BadInput> {
-    let most = max_payload(protocol, frame);
+pub fn check_payload(
+    protocol: &Protocol,
+    settings: &Settings,
+    frame: usize,
+    payload: usize,
+) -> Result<(), BadInput> {
+    let most = max_payload(protocol, settings, frame);
     if (1..=most).contains(&payload) {
         return Ok(());
     }

@@ -37,7 +37,7 @@ pub struct Input {
     /// One of those that `wsn transports` lists [default: rcrt]
     #[arg(long)]
     pub transport: Option<String>,
-    /// paper for rcrt, ifrc, facc, backpressure, cobra or cpcc as published, or tuned with our departures [default: tuned]
+    /// paper for rcrt, ifrc, facc, backpressure, cobra or cpcc as published, authors for rcrt or ifrc as their released code runs, or tuned with our departures [default: tuned]
     #[arg(long)]
     pub variant: Option<String>,
     /// office, line:N, star:N, grid:N, random:N or a file of links or positions [default: office]

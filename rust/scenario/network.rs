@@ -110,7 +110,7 @@ impl Network {
         );
         radio.suit_defaults(&mut plan.settings);
         (plan.payload, plan.wifi) = (input.payload, radio == Radio::Wifi);
-        check_payload(plan.protocol, plan.framing().capacity, plan.payload())?;
+        check_payload(plan.protocol, &plan.settings, plan.framing().capacity, plan.payload())?;
 
         // Measured ratios refer to the usual payload, unless the user gives one.
         let propagation = Propagation::new(plan.wifi, input.payload.unwrap_or(DEFAULT_PAYLOAD));

@@ -31,10 +31,19 @@ pub struct Claim {
 
 /// The cause, shown if a claim fails.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(untagged, deny_unknown_fields, expecting = "expected a text, or why.paper and why.tuned")]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "expected a text, or why.paper, why.authors and why.tuned"
+)]
 enum Why {
     Always(String),
-    ByVariant { paper: Option<String>, tuned: Option<String> },
+    ByVariant {
+        paper: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        authors: Option<String>,
+        tuned: Option<String>,
+    },
 }
 
 choices! {
@@ -132,9 +141,12 @@ impl Verdict<'_> {
     pub fn why(&self) -> Option<&str> {
         let known = match &self.claim.why {
             Some(Why::Always(text)) => Some(text),
-            Some(Why::ByVariant { paper, tuned }) => {
-                let is_paper = self.variant.as_deref() == Some(Variant::Paper.name());
-                if is_paper { paper.as_ref() } else { tuned.as_ref() }
+            Some(Why::ByVariant { paper, authors, tuned }) => {
+                match self.variant.as_deref().map(|name| Variant::parse(VARIANT, name)) {
+                    Some(Ok(Variant::Paper)) => paper.as_ref(),
+                    Some(Ok(Variant::Authors)) => authors.as_ref(),
+                    _ => tuned.as_ref(),
+                }
             }
             None => None,
         };

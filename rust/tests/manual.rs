@@ -1,24 +1,35 @@
 //! The manual's tables of parameters, which are made from their declarations.
 
-use crate::base::{Group, Spec};
+use crate::base::{Choice, Condition, Group, Spec, Variant};
 use crate::scenario::all_settings;
 use std::path::Path;
 
 const OPENING: &str = "<!-- parameters: ";
 const CLOSING: &str = "<!-- end -->";
 
+/// A parameter's value in a variant; nothing if that is the default.
+fn cell(spec: &Spec, variant: Variant) -> String {
+    let needs_papers_rules = |condition: &Condition| matches!(condition, Condition::Is(key, "paper") if key.ends_with(".rules"));
+    if variant == Variant::Authors && spec.conditions.iter().any(needs_papers_rules) {
+        return "unused".into();
+    }
+    spec.in_variant(variant).map(|value| value.to_string()).unwrap_or_default()
+}
+
 fn table(group: &Group) -> String {
-    let departs = group.specs.iter().any(|spec| spec.paper.is_some());
-    let column = |cell: &str| if departs { format!(" {cell} |") } else { String::new() };
-    let row = |Spec { key, help, unit, default, paper, kind, .. }: &Spec| {
-        let paper = column(&paper.map(|value| value.to_string()).unwrap_or_default());
+    let differs =
+        |variant: &Variant| group.specs.iter().any(|spec| spec.in_variant(*variant).is_some());
+    let variants: Vec<_> = Variant::ALL.iter().copied().filter(differs).collect();
+    let row = |spec @ Spec { key, help, unit, default, kind, .. }: &Spec| {
+        let values: String =
+            variants.iter().map(|&variant| format!(" {} |", cell(spec, variant))).collect();
         let default = format!("{default} {unit}");
-        format!("| `{key}` | {} |{paper} {kind} | {help} |\n", default.trim_end())
+        format!("| `{key}` | {} |{values} {kind} | {help} |\n", default.trim_end())
     };
     format!(
         "| Key | Default |{} Values | Meaning |\n{}|\n{}",
-        column("In `paper`"),
-        "|---".repeat(4 + usize::from(departs)),
+        variants.iter().map(|variant| format!(" In `{}` |", variant.name())).collect::<String>(),
+        "|---".repeat(4 + variants.len()),
         group.specs.iter().map(row).collect::<String>()
     )
 }

@@ -4,7 +4,9 @@ use super::{
     Policy, Transport, aimd_bp, backpressure, cobra, cpcc, esrt, facc, fixed, ifrc, rcrt, stock,
     weir,
 };
-use crate::base::{BadInput, Bundles, Condition, Duration, Group, Settings, Spec, unknown};
+use crate::base::{
+    BadInput, Bundles, Condition, Duration, Group, Settings, Spec, Variant, unknown,
+};
 use crate::net::Role;
 use std::rc::Rc;
 
@@ -64,11 +66,17 @@ pub struct Hooks {
     pub check: fn(&Settings) -> Result<(), BadInput>,
     /// About the longest for which it holds its sources back after the nodes have started.
     pub start_up: fn(&Settings) -> Duration,
+    /// What takes the place of [`Protocol::overhead`], where the settings choose other headers.
+    pub overhead: fn(&Settings) -> Option<usize>,
 }
 
 impl Hooks {
-    pub const NONE: Hooks =
-        Hooks { defaults: |_, _| {}, check: |_| Ok(()), start_up: |_| Duration::ZERO };
+    pub const NONE: Hooks = Hooks {
+        defaults: |_, _| {},
+        check: |_| Ok(()),
+        start_up: |_| Duration::ZERO,
+        overhead: |_| None,
+    };
 }
 
 /// All that a node's transport knows when it starts.
@@ -97,11 +105,16 @@ pub struct Protocol {
 }
 
 impl Protocol {
-    /// The parameters whose defaults are not its paper's. A protocol that has any has two variants.
-    /// Those of a shared group count only beside some of its own.
+    /// The parameters whose defaults are not its paper's. A protocol that has any has variants.
     pub fn departures(&self) -> Vec<Spec> {
+        self.departures_from(Variant::Paper)
+    }
+
+    /// The parameters whose defaults are not those of a variant. Shared parameters count only if
+    /// the protocol also has one of its own.
+    pub fn departures_from(&self, variant: Variant) -> Vec<Spec> {
         let all = (self.parameters)().into_iter().flat_map(|group| group.specs);
-        let departures: Vec<_> = all.filter(|spec| spec.paper.is_some()).collect();
+        let departures: Vec<_> = all.filter(|spec| spec.in_variant(variant).is_some()).collect();
         let is_own = |spec: &Spec| spec.key.split('.').next() == Some(self.name);
         if departures.iter().any(is_own) { departures } else { Vec::new() }
     }
