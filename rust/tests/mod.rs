@@ -14,6 +14,7 @@ mod ifrc;
 mod manual;
 mod parsers;
 mod rcrt;
+mod rcrt_authors;
 mod readings;
 mod reliability;
 mod routing;

@@ -2,19 +2,19 @@
 
 use super::harness::{assert_perfect, flow, tree_plan};
 use super::{Harness, seeded};
-use crate::base::{Duration, Event, FlowPlan, Rng, Time, seconds};
+use crate::base::{Choice, Duration, Event, FlowPlan, Rng, Time, Variant, seconds};
 use crate::experiment::Failure;
 use crate::metrics::Measurements;
 use crate::net::Frame;
 use crate::transport::stream::{Body, Message};
 use proptest::prelude::*;
 
-fn packets(source: u16, count: u64, demand: f64) -> FlowPlan {
+pub fn packets(source: u16, count: u64, demand: f64) -> FlowPlan {
     FlowPlan { packets: Some(count), demand: Some(demand), ..flow(source) }
 }
 
 /// Loses the messages that `lose` picks, with no help from link retries.
-fn losing(net: &mut Harness, mut lose: impl FnMut(f64, &Body, Option<u32>) -> bool + 'static) {
+pub fn losing(net: &mut Harness, mut lose: impl FnMut(f64, &Body, Option<u32>) -> bool + 'static) {
     net.meddler = Some(Box::new(move |now, frame| {
         let message = Message::parse(Frame::parse(&frame.bytes).unwrap().body).unwrap();
         let lost = lose(
@@ -27,7 +27,7 @@ fn losing(net: &mut Harness, mut lose: impl FnMut(f64, &Body, Option<u32>) -> bo
 }
 
 /// When the source put data packets into its queue.
-fn transmissions(net: &Harness) -> Vec<f64> {
+pub fn transmissions(net: &Harness) -> Vec<f64> {
     net.events(1)
         .filter(|(_, event)| matches!(event, Event::Held(_)))
         .map(|(time, _)| time)
@@ -35,11 +35,11 @@ fn transmissions(net: &Harness) -> Vec<f64> {
 }
 
 proptest! {
-    #![proptest_config(seeded(225))]
+    #![proptest_config(seeded(300))]
 
     #[test]
     fn any_loss_duplication_and_reordering_that_ends_is_survived(
-        transport in prop::sample::select(vec!["rcrt", "reliable", "weir"]),
+        transport in prop::sample::select(vec!["rcrt", "reliable", "weir", "rcrt authors"]),
         loss in prop_oneof![0.0..1.0, Just(1.0)],
         duplication in 0.0..0.9,
         longest_delay in prop_oneof![0.0..0.5, 0.0..40.0],
@@ -48,7 +48,9 @@ proptest! {
         count in 1..120u64,
         seed in 0..1000u64,
     ) {
-        let plan = tree_plan(transport, &[0, 1, 1], &[("recovery.buffer", buffer)]);
+        let (transport, variant) = transport.split_once(' ').unwrap_or((transport, "tuned"));
+        let mut plan = tree_plan(transport, &[0, 1, 1], &[("recovery.buffer", buffer)]);
+        plan.set_variant(Variant::parse("variant", variant).unwrap());
         let mut net = Harness::new(plan, (1..=3).map(|source| packets(source, count, 5.0)), seed);
         let mut rng = Rng::new(seed);
         let troubled = Time(0) + seconds(trouble.0)..Time(0) + seconds(trouble.0 + trouble.1);

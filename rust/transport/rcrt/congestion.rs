@@ -8,7 +8,7 @@ use crate::transport::stream::{INITIAL_RTT, Novelty, Observation};
 /// This many losses in a row, unrepaired, block any increase (3.5).
 const BURST: usize = 3;
 /// The authors' floor under r RTT.
-const FEWEST_PER_ROUND_TRIP: f64 = 0.1;
+pub const FEWEST_PER_ROUND_TRIP: f64 = 0.1;
 
 choices! {
     pub enum Sample {

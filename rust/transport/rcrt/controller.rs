@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// Flows that join bring their initial rate only up to this total, as in the authors' code.
-const MAX_INITIAL_TOTAL: f64 = 25.0;
+pub const MAX_INITIAL_TOTAL: f64 = 25.0;
 /// The step of a rate on the air, with a little to spare.
 const WIRE_PRECISION: f64 = 4e-4;
 

@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-const WEIGHTS: [f64; 8] = [1.0, 1.0, 1.0, 1.0, 0.8, 0.6, 0.4, 0.2];
+pub const WEIGHTS: [f64; 8] = [1.0, 1.0, 1.0, 1.0, 0.8, 0.6, 0.4, 0.2];
 /// One packet lost and one received: a gap is one loss event, however long it is.
-const SHORTEST: f64 = 2.0;
+pub const SHORTEST: f64 = 2.0;
 
 #[derive(Clone, Debug)]
 pub struct LossIntervals {
@@ -15,7 +15,7 @@ pub struct LossIntervals {
     longest: f64,
 }
 
-fn weighted_mean(intervals: impl Iterator<Item = f64>) -> f64 {
+pub fn weighted_mean(intervals: impl Iterator<Item = f64>) -> f64 {
     let terms = intervals.zip(WEIGHTS);
     let (sum, weights) = terms.fold((0.0, 0.0), |(sum, all), (s, w)| (sum + s * w, all + w));
     sum / weights

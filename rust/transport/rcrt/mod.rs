@@ -3,6 +3,7 @@
 //! Loss recovery is in `stream`. docs/rcrt.md gives each departure from the paper with its reason.
 
 mod adaptation;
+mod authors;
 mod congestion;
 mod controller;
 mod loss_intervals;
@@ -10,17 +11,19 @@ mod policies;
 
 use super::stream::{self, RecoveryParams, Stream};
 use super::{Hooks, Needs, Protocol, Setup, Transport};
-use crate::base::{BadInput, Condition, Settings, bad_input, parameters};
+use crate::base::{BadInput, Condition, Rules, Settings, bad_input, parameters};
 use congestion::Sample;
 use controller::Controller;
 use policies::PolicyName;
 
 parameters! {
     pub struct RcrtParams in "rcrt" {
+        /// Whether sink and sources follow the paper, with the departures below, or the authors' released code
+        rules: Rules = "paper", authors = "authors";
         /// How the sink shares the total rate (3.6)
-        policy: PolicyName = "fair";
+        policy: PolicyName = "fair", authors = "demand-proportional";
         /// A, the additive increase of the total rate (3.5)
-        increase: f64 = 0.5, "packets/s", 0.001..=1000;
+        increase: f64 = 0.5, "packets/s", 0.001..=1000, authors = 1.0;
         /// L, the congestion level under which the network counts as under-used (3.4)
         lower: f64 = 0.2, "RTTs", 0.001..=1000;
         /// U, the congestion level above which it counts as congested (3.4)
@@ -32,7 +35,7 @@ parameters! {
         /// Rate at which a flow starts (5.2)
         initial_rate: f64 = 0.5, "packets/s", 0.001..=10000;
         /// Lowest mean rate of the flows (the authors' 1/30)
-        min_rate: f64 = 0.033, "packets/s", 0.001..=10000;
+        min_rate: f64 = 0.033, "packets/s", 0.001..=10000, authors = 0.033333333;
         /// Longest loss interval that counts, which sets the smallest decrease (the authors' cap on a first interval)
         max_loss_interval: f64 = 10.0, "packets", 2..=1000000, paper = 1000000.0;
         /// Factor by which the total grows in a step, at the start and after a deep cut
@@ -51,7 +54,14 @@ parameters! {
         max_sample: f64 = 1000000.0, "RTTs", 0.001..=1000000;
     }
     check = check;
-    only [] if AtSink;
+    only [
+        policy, increase, lower, upper, gain, sample, initial_rate, min_rate, max_loss_interval,
+        fast_growth, sure_shortfall, fresh_losses, decrease_wait, freeze_rtt, validate, max_sample
+    ] if AtSink;
+    only [
+        sample, max_loss_interval, fast_growth, sure_shortfall, fresh_losses, decrease_wait,
+        freeze_rtt, validate, max_sample
+    ] if Is("rcrt.rules", "paper");
 }
 
 fn check(params: &RcrtParams) -> Result<(), BadInput> {
@@ -66,10 +76,19 @@ fn check(params: &RcrtParams) -> Result<(), BadInput> {
     Ok(())
 }
 
-/// Its rates suit a radio's own pace, and under a budget it would collapse with them.
+fn follows_authors(settings: &Settings) -> bool {
+    RcrtParams::read(settings).rules == Rules::Authors
+}
+
+/// Its rates suit a radio's own pace, and under a budget it would collapse with them. The authors'
+/// code knows nothing of budgets or sleep, so under its rules its constants stay as they are.
 fn suit_budget(settings: &mut Settings, nodes: usize) {
     stream::suit_budget(settings, nodes);
-    let scale = stream::budget_scale(settings, nodes);
+    let mut scale = stream::budget_scale(settings, nodes);
+    if follows_authors(settings) {
+        settings.set_default("recovery.handshake_timeout", None);
+        scale = 1.0;
+    }
     for key in ["rcrt.increase", "rcrt.initial_rate", "rcrt.min_rate"] {
         settings.scale_default(key, scale);
     }
@@ -83,12 +102,24 @@ pub static PROTOCOL: Protocol = Protocol {
     needs: Needs { weights: Some(&[Condition::Is("rcrt.policy", "weighted")]), ..Needs::NOTHING },
     takes_policy: true,
     parameters: || vec![RcrtParams::group(), RecoveryParams::group()],
-    hooks: Hooks { defaults: suit_budget, ..Hooks::NONE },
+    hooks: Hooks {
+        defaults: suit_budget,
+        overhead: |settings| follows_authors(settings).then_some(stream::WIDE_DATA_HEADER_BYTES),
+        ..Hooks::NONE
+    },
     build,
 };
 
 fn build(setup: &Setup) -> Box<dyn Transport> {
     let params = RcrtParams::read(setup.settings);
-    let policy = setup.policy.clone().unwrap_or_else(|| params.policy.build());
-    Box::new(Stream::new(RecoveryParams::read(setup.settings), Controller::new(params, policy)))
+    let (recovery, own_policy) = (RecoveryParams::read(setup.settings), setup.policy.clone());
+    match params.rules {
+        Rules::Paper => {
+            let policy = own_policy.unwrap_or_else(|| params.policy.build());
+            Box::new(Stream::new(recovery, Controller::new(params, policy)))
+        }
+        Rules::Authors => {
+            Box::new(Stream::new(recovery, authors::Controller::new(params, own_policy)))
+        }
+    }
 }

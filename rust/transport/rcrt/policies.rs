@@ -5,7 +5,7 @@ use crate::transport::{Claim, Policy, share};
 use std::rc::Rc;
 
 /// What a source that always has more counts as beside stated demands, as in the authors' code.
-const BACKLOGGED_DEMAND: f64 = 50.0;
+pub const BACKLOGGED_DEMAND: f64 = 50.0;
 
 choices! {
     pub enum PolicyName {

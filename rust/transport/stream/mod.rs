@@ -4,6 +4,7 @@
 
 mod budget;
 mod numbers;
+mod pacer;
 mod reassembly;
 mod rtt;
 mod sink;
@@ -14,13 +15,15 @@ pub use budget::{budget_scale, suit_budget};
 pub use numbers::ConnectionNumbers;
 pub use reassembly::{Novelty, Reassembly};
 pub use rtt::INITIAL_RTT;
-pub use wire::{Body, DATA_HEADER_BYTES, Data, Message, unwrap_sequence};
+pub use wire::{
+    Body, DATA_HEADER_BYTES, Data, Feedback, Message, WIDE_DATA_HEADER_BYTES, unwrap_sequence,
+};
 
 use super::{Context, Transport, View};
 use crate::base::{
-    Duration, FlowKey, NodeId, Offer, Payload, Port, Rate, Time, earliest, parameters,
+    Duration, FlowKey, NodeId, Offer, Payload, Port, Rate, Rules, Time, earliest, parameters,
 };
-use crate::net::Packet;
+use crate::net::{Packet, Service};
 use sink::Sink;
 use source::Source;
 
@@ -30,7 +33,7 @@ const MAX_BUFFER: usize = 16384;
 parameters! {
     pub struct RecoveryParams in "recovery" {
         /// Size of a source's retransmit buffer (what the paper's 64 KB of flash held)
-        buffer: usize = 500, "packets", 1..=16384;
+        buffer: usize = 500, "packets", 1..=16384, authors = 50;
         /// Wait before a SYN or FIN is first repeated (the authors' 2 s)
         handshake_timeout: Duration = 2.0, "s", 0.01..=3600;
         /// Idle time after which a source asks whether its last packet arrived
@@ -60,11 +63,33 @@ pub struct Observation<'a> {
 
 /// The part of a sink that assigns rates.
 pub trait RateControl {
+    /// Under the authors' rules the control alone says which packets are answered, a flow keeps
+    /// its share until its last gap is filled, and sources behave as the authors' motes do.
+    const RULES: Rules = Rules::Paper;
+
     fn join(&mut self, cx: &mut Context, id: Connection, port: Port, offer: Offer);
     fn leave(&mut self, cx: &mut Context, id: Connection);
-    /// Says whether the source has to be told its rate. `id` may have left already.
+    /// Says whether the source has to be told its rate, or under the authors' rules whether it gets
+    /// feedback at all. `id` may have left already.
     fn observe(&mut self, cx: &mut Context, id: Connection, seen: Observation) -> bool;
     fn rate(&self, id: Connection) -> Option<Rate>;
+
+    // For a control that times the feedback itself.
+
+    /// A FIN has come, and `lists` has the gaps that it showed.
+    fn observe_fin(&mut self, _now: Time, _id: Connection, _lists: &Reassembly) {}
+
+    /// A feedback is about to leave. The control may put its own RTT into it.
+    fn complete_feedback(&mut self, _now: Time, _id: Connection, _feedback: &mut Feedback) {}
+
+    fn deadline(&self) -> Option<Time> {
+        None
+    }
+
+    /// Runs the timers that are due, and gives the flows that are to get feedback.
+    fn timeout(&mut self, _cx: &mut Context) -> Vec<Connection> {
+        Vec::new()
+    }
 }
 
 /// Assigns no rates, so that each source sends at its application's.
@@ -129,7 +154,7 @@ impl<C: RateControl> Stream<C> {
 impl<C: RateControl> Transport for Stream<C> {
     fn open(&mut self, cx: &mut Context, flow: FlowKey, offer: Offer) {
         let connection = self.connections.draw(cx);
-        self.sources.push(Source::new(cx, flow, offer, connection, self.params));
+        self.sources.push(Source::new(cx, flow, offer, connection, self.params, C::RULES));
     }
 
     fn ready_at(&self, view: View, flow: FlowKey) -> Option<Time> {
@@ -160,6 +185,20 @@ impl<C: RateControl> Transport for Stream<C> {
             Body::Feedback(_) | Body::FinAck | Body::Reset => {
                 self.handle_answer(cx, id.source, &message)
             }
+        }
+    }
+
+    /// The authors' motes repeat a SYN or FIN at once if their parent did not acknowledge it.
+    fn served(&mut self, cx: &mut Context, service: &Service) {
+        let Packet { header, body, .. } = &service.packet;
+        if C::RULES == Rules::Authors
+            && !service.acknowledged
+            && header.origin == cx.view().id
+            && let Some(message) = Message::parse(body)
+            && let Some(source) =
+                self.sources.iter_mut().find(|source| source.connection == message.connection)
+        {
+            source.handle_first_hop_loss(cx.now, &message.body);
         }
     }
 

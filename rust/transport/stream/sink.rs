@@ -4,7 +4,7 @@ use super::reassembly::{Novelty, Reassembly};
 use super::rtt::RttEstimator;
 use super::wire::{Body, Data, Feedback, MAX_NACKS, Message};
 use super::{Connection, Observation, RateControl, RecoveryParams};
-use crate::base::{Duration, NodeId, Offer, Payload, Port, Rate, Stamp, Time};
+use crate::base::{Duration, NodeId, Offer, Payload, Port, Rate, Rules, Stamp, Time, earliest};
 use crate::transport::Context;
 use std::collections::BTreeMap;
 
@@ -105,7 +105,8 @@ impl<C: RateControl> Sink<C> {
             receiver.rtt.sample(cx.now, data.feedback_id, held);
         }
         receiver.rate_in_use = data.rate;
-        if receiver.is_complete() && novelty == Novelty::Repair {
+        let completes = receiver.is_complete() && novelty == Novelty::Repair;
+        if completes && C::RULES == Rules::Paper {
             return self.answer(cx, id);
         }
         let seen = Observation {
@@ -114,11 +115,20 @@ impl<C: RateControl> Sink<C> {
             lists: &receiver.lists,
             rtt: receiver.rtt.average(),
         };
-        let wrong_rate = self.control.observe(cx, id, seen);
+        let tell = self.control.observe(cx, id, seen);
+        if C::RULES == Rules::Authors {
+            if completes {
+                Self::deactivate(cx, &mut self.control, id, receiver);
+            }
+            if tell || completes {
+                self.answer(cx, id);
+            }
+            return;
+        }
 
         // The four conditions of 3.7, and its limit of one feedback in each RTO.
         let wanted = receiver.lists.missing_count() > 0
-            || wrong_rate
+            || tell
             || novelty == Novelty::Acknowledged
             || data.wants_feedback;
         if wanted && receiver.rtt.feedback_allowed(cx.now) {
@@ -132,9 +142,13 @@ impl<C: RateControl> Sink<C> {
         };
         receiver.lists.expect_until(end);
         receiver.ending = true;
-        // It sends nothing new from here on, so it needs no share, and its lists no longer tell
-        // how long a repair takes.
-        Self::deactivate(cx, &mut self.control, id, receiver);
+        if C::RULES == Rules::Authors && !receiver.is_complete() {
+            self.control.observe_fin(cx.now, id, &receiver.lists);
+        } else {
+            // It sends nothing new from here on, so it needs no share, and its lists no longer tell
+            // how long a repair takes.
+            Self::deactivate(cx, &mut self.control, id, receiver);
+        }
         self.answer(cx, id);
     }
 
@@ -146,13 +160,14 @@ impl<C: RateControl> Sink<C> {
         if receiver.is_complete() {
             return reply(cx, id, Body::FinAck);
         }
-        let feedback = Feedback {
+        let mut feedback = Feedback {
             id: receiver.rtt.feedback_sent(cx.now),
             rate: self.control.rate(id),
             rtt: receiver.rtt.average(),
             next_expected: receiver.lists.next_expected(),
             nacks: receiver.lists.missing().take(MAX_NACKS).collect(),
         };
+        self.control.complete_feedback(cx.now, id, &mut feedback);
         reply(cx, id, Body::Feedback(feedback));
     }
 
@@ -193,12 +208,21 @@ impl<C: RateControl> Sink<C> {
     }
 
     pub fn deadline(&self) -> Option<Time> {
-        self.next_sweep
+        earliest([self.next_sweep, self.control.deadline()])
+    }
+
+    pub fn timeout(&mut self, cx: &mut Context) {
+        for id in self.control.timeout(cx) {
+            self.answer(cx, id);
+        }
+        if self.next_sweep.is_some_and(|due| due <= cx.now) {
+            self.sweep(cx);
+        }
     }
 
     /// Takes their shares from sources that have fallen silent. The paper has no such rule, but
     /// without one a source that died while congested would block every increase.
-    pub fn timeout(&mut self, cx: &mut Context) {
+    fn sweep(&mut self, cx: &mut Context) {
         self.next_sweep = None;
         for (&id, receiver) in self.receivers.iter_mut().filter(|(_, receiver)| receiver.active) {
             if cx.now >= receiver.expires_at(self.params.expiry, self.control.rate(id)) {

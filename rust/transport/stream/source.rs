@@ -1,10 +1,11 @@
 //! The source's end of a connection (Paek and Govindan 2010, 3.7). It only reacts to the sink.
 
 use super::RecoveryParams;
+use super::pacer::Pacer;
 use super::rtt::INITIAL_RTT;
-use super::wire::{Body, Data, Feedback, Message, unwrap_sequence};
-use crate::base::{Duration, FlowKey, Offer, Payload, Time, earliest};
-use crate::transport::{Context, TokenBucket, View};
+use super::wire::{Body, Data, Feedback, MAX_NACKS, Message, unwrap_sequence};
+use crate::base::{Duration, FlowKey, Offer, Payload, Rules, Time, earliest};
+use crate::transport::{Context, View};
 use std::collections::{BTreeSet, VecDeque};
 
 /// First SYNs are spread over this time, since sources tend to start together.
@@ -13,6 +14,12 @@ const SYN_SPREAD: Duration = Duration::from_secs(1);
 const MAX_BACKOFF: u32 = 4;
 /// A feedback whose id is up to this far behind the latest has been overtaken.
 const OVERTAKEN_WITHIN: u8 = 16;
+/// The same in the authors' code.
+const AUTHORS_OVERTAKEN_WITHIN: u8 = 10;
+/// The authors' wait before a FIN is repeated.
+const AUTHORS_FIN_TIMEOUT: Duration = Duration::from_secs(20);
+/// The authors' source believes no RTT this long, and probes at least once in twice this time.
+const AUTHORS_LONGEST_RTT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Phase {
@@ -26,6 +33,7 @@ pub struct Source {
     pub flow: FlowKey,
     pub connection: u16,
     params: RecoveryParams,
+    rules: Rules,
     offer: Offer,
     phase: Phase,
     /// The application has sent its last packet.
@@ -39,7 +47,7 @@ pub struct Source {
     unsent: i64,
     requested: BTreeSet<i64>,
     /// `None` if the sink assigns no rate.
-    bucket: Option<TokenBucket>,
+    bucket: Option<Pacer>,
     rate_limited: bool,
     rtt: Duration,
     feedback: (u8, Time),
@@ -54,12 +62,14 @@ impl Source {
         offer: Offer,
         connection: u16,
         params: RecoveryParams,
+        rules: Rules,
     ) -> Source {
         let first = cx.rng.u16().into();
         Source {
             flow,
             connection,
             params,
+            rules,
             offer,
             phase: Phase::Connecting,
             closing: false,
@@ -84,8 +94,20 @@ impl Source {
         self.buffer.len() >= self.params.buffer
     }
 
+    /// Whether the queue can take a packet. The authors' motes keep one place there for their own
+    /// packets, so that each waits until the one before it has left.
+    fn may_queue(&self, view: View) -> bool {
+        match self.rules {
+            Rules::Paper => view.queue.has_room(),
+            Rules::Authors => view.ready_when_drained().is_some(),
+        }
+    }
+
     pub fn ready_at(&self, view: View) -> Option<Time> {
         if self.phase != Phase::Open || self.is_stalled() || self.unsent < self.end() {
+            return None;
+        }
+        if self.rules == Rules::Authors && !self.may_queue(view) {
             return None;
         }
         match (self.bucket, self.offer.demand) {
@@ -112,7 +134,7 @@ impl Source {
             buffer: std::mem::take(&mut self.buffer),
             acknowledged: self.acknowledged,
             unsent: self.acknowledged,
-            ..Source::new(cx, self.flow, self.offer, connection, self.params)
+            ..Source::new(cx, self.flow, self.offer, connection, self.params, self.rules)
         };
     }
 
@@ -121,25 +143,42 @@ impl Source {
         self.phase == Phase::Finishing
     }
 
+    /// The link to the parent has given up on a message of this connection.
+    pub fn handle_first_hop_loss(&mut self, now: Time, body: &Body) {
+        if let (Phase::Connecting, Body::Syn { .. }) | (Phase::Finishing, Body::Fin { .. }) =
+            (self.phase, body)
+        {
+            self.retry.0 = now;
+        }
+    }
+
     pub fn handle_feedback(&mut self, cx: &mut Context, feedback: &Feedback) {
         let next_expected = unwrap_sequence(feedback.next_expected, self.acknowledged);
         if !(self.acknowledged..=self.unsent).contains(&next_expected) {
             return;
         }
         let (latest, got) = self.feedback;
+        let (within, longest_rtt, most_requested) = match self.rules {
+            Rules::Paper => (OVERTAKEN_WITHIN, Duration::MAX, usize::MAX),
+            Rules::Authors => (AUTHORS_OVERTAKEN_WITHIN, AUTHORS_LONGEST_RTT, MAX_NACKS),
+        };
         // Ids wrap, so after a long silence they tell nothing.
-        let overtaken = latest.wrapping_sub(feedback.id) < OVERTAKEN_WITHIN
-            && cx.now - got < self.params.idle_probe;
+        let overtaken =
+            latest.wrapping_sub(feedback.id) < within && cx.now - got < self.params.idle_probe;
         if self.phase != Phase::Connecting && overtaken {
             return;
         }
         self.feedback = (feedback.id, cx.now);
-        self.rtt = feedback.rtt.unwrap_or(self.rtt).max(Duration::from_millis(1));
+        let rtt = feedback.rtt.filter(|&rtt| rtt < longest_rtt);
+        self.rtt = rtt.unwrap_or(self.rtt).max(Duration::from_millis(1));
         self.buffer.drain(..(next_expected - self.acknowledged) as usize);
         self.acknowledged = next_expected;
         self.requested
             .extend(feedback.nacks.iter().map(|&nack| unwrap_sequence(nack, next_expected)));
         self.requested.retain(|sequence| (next_expected..self.unsent).contains(sequence));
+        while self.requested.len() > most_requested {
+            self.requested.pop_last();
+        }
         self.adopt_rate(cx, feedback);
         match self.phase {
             Phase::Connecting => (self.phase, self.last_sent) = (Phase::Open, cx.now),
@@ -156,9 +195,7 @@ impl Source {
                 Some(rate)
             }
             (Some(rate), None) => {
-                // A random phase: sources that share a rate keep the spacing that they start with.
-                let phase = cx.rng.between(Duration::ZERO, rate.interval());
-                self.bucket = Some(TokenBucket::new(rate, cx.now + phase));
+                self.bucket = Some(Pacer::new(cx, self.rules, rate));
                 Some(rate)
             }
             (None, _) => self.offer.demand.filter(|_| self.phase == Phase::Connecting),
@@ -170,12 +207,13 @@ impl Source {
 
     pub fn deadline(&self, view: View) -> Option<Time> {
         // Retransmissions need no token, but there is no sense in sending one into a full queue.
-        let repair = (!self.requested.is_empty() && view.queue.has_room()).then_some(view.now);
+        let repair = (!self.requested.is_empty() && self.may_queue(view)).then_some(view.now);
         let next = match self.phase {
             Phase::Connecting | Phase::Finishing => Some(self.retry.0),
             Phase::Open if self.unsent < self.end() => {
                 Some(self.last_sent + self.interval().unwrap_or(self.rtt))
             }
+            Phase::Open if self.rules == Rules::Authors && !self.may_queue(view) => None,
             Phase::Open if self.closing => Some(view.now),
             Phase::Open => self.probe_interval().map(|interval| self.last_sent + interval),
         };
@@ -184,7 +222,7 @@ impl Source {
 
     /// Does one thing that is due.
     pub fn timeout(&mut self, cx: &mut Context) {
-        if cx.view().queue.has_room()
+        if self.may_queue(cx.view())
             && let Some(sequence) = self.requested.pop_first()
         {
             return self.transmit(cx, sequence, true, false);
@@ -219,19 +257,32 @@ impl Source {
     fn probe_interval(&self) -> Option<Duration> {
         let interval = self.interval().unwrap_or_default();
         if self.is_stalled() {
-            // A rate of min(r/2, 1/RTT).
-            return Some(self.rtt.max(interval * 2));
+            return Some(match (self.rules, self.bucket) {
+                (Rules::Authors, Some(bucket)) => {
+                    self.rtt.max(bucket.rate().interval()).min(AUTHORS_LONGEST_RTT) * 2
+                }
+                // A rate of min(r/2, 1/RTT).
+                _ => self.rtt.max(interval * 2),
+            });
         }
         (!self.buffer.is_empty()).then(|| self.params.idle_probe.max(interval * 4))
     }
 
     fn patience(&self) -> Duration {
-        self.params.handshake_timeout.max(self.rtt * 2)
+        match (self.rules, self.phase) {
+            (Rules::Paper, _) => self.params.handshake_timeout.max(self.rtt * 2),
+            (Rules::Authors, Phase::Finishing) => AUTHORS_FIN_TIMEOUT,
+            (Rules::Authors, _) => self.params.handshake_timeout,
+        }
     }
 
     fn send_until_answered(&mut self, cx: &mut Context, body: Body) {
         let unanswered = (self.retry.1 + 1).min(MAX_BACKOFF);
-        self.retry = (cx.now + cx.rng.around(self.patience() * unanswered), unanswered);
+        let wait = match self.rules {
+            Rules::Paper => cx.rng.around(self.patience() * unanswered),
+            Rules::Authors => self.patience(),
+        };
+        self.retry = (cx.now + wait, unanswered);
         let body = Message { connection: self.connection, body }.encode();
         // The last one may not have left yet, as under a tight budget.
         if !cx.view().queue.iter().any(|packet| packet.body == body) {
@@ -259,6 +310,7 @@ impl Source {
             rate: self.bucket.map(|bucket| bucket.rate()),
             feedback_id: self.feedback.0,
             held: Some(cx.now - self.feedback.1),
+            wide: self.rules == Rules::Authors,
             payload: &payload.bytes,
         };
         let message = Message { connection: self.connection, body: Body::Data(data) };

@@ -3,6 +3,8 @@
 use crate::base::{Duration, Offer, Port, Rate, Reader, Writer};
 
 pub const DATA_HEADER_BYTES: usize = 10;
+/// With the network header, this makes the 22 bytes of the RCRT authors' headers.
+pub const WIDE_DATA_HEADER_BYTES: usize = DATA_HEADER_BYTES + 1;
 /// As in the RCRT authors' code.
 pub const MAX_NACKS: usize = 10;
 
@@ -16,7 +18,10 @@ const TYPE_MASK: u8 = 0x0f;
 const RETRANSMISSION: u8 = 0x10;
 const WANTS_FEEDBACK: u8 = 0x20;
 const RATE_LIMITED: u8 = 0x40;
+const WIDE: u8 = 0x80;
 const UNKNOWN_MILLIS: u16 = u16::MAX;
+/// A wide time is unknown from here on, as in the authors' code.
+const UNKNOWN_WIDE_MILLIS: u32 = 120_000;
 
 /// A message of one connection. The source draws the number, so that a new connection is never
 /// taken for an old one.
@@ -57,6 +62,8 @@ pub struct Data<'a> {
     /// The latest feedback that the source got, and how long ago.
     pub feedback_id: u8,
     pub held: Option<Duration>,
+    /// That time takes 3 bytes, and so reaches the two minutes of the authors' code.
+    pub wide: bool,
     pub payload: &'a [u8],
 }
 
@@ -85,6 +92,17 @@ fn decode_millis(field: u16) -> Option<Duration> {
     (field != UNKNOWN_MILLIS).then(|| Duration::from_millis(field.into()))
 }
 
+fn write_wide_millis(out: &mut Vec<u8>, span: Option<Duration>) {
+    let unknown = u128::from(UNKNOWN_WIDE_MILLIS);
+    let millis = span.map_or(unknown, |span| unknown.min((span.as_micros() + 500) / 1000));
+    out.u8((millis >> 16) as u8).u16(millis as u16);
+}
+
+fn decode_wide_millis([high, middle, low]: [u8; 3]) -> Option<Duration> {
+    let millis = u32::from_be_bytes([0, high, middle, low]);
+    (millis < UNKNOWN_WIDE_MILLIS).then(|| Duration::from_millis(millis.into()))
+}
+
 impl<'a> Message<'a> {
     pub fn parse(bytes: &'a [u8]) -> Option<Message<'a>> {
         let mut reader = Reader(bytes);
@@ -107,7 +125,11 @@ impl<'a> Message<'a> {
                 sequence: reader.u16()?,
                 rate: Rate::decode(reader.u16()?),
                 feedback_id: reader.u8()?,
-                held: decode_millis(reader.u16()?),
+                held: match first & WIDE {
+                    0 => decode_millis(reader.u16()?),
+                    _ => decode_wide_millis(reader.array()?),
+                },
+                wide: first & WIDE != 0,
                 payload: reader.rest(),
             }),
             FEEDBACK => Body::Feedback(Feedback {
@@ -127,7 +149,7 @@ impl<'a> Message<'a> {
 
     pub fn encode(&self) -> Vec<u8> {
         let payload = if let Body::Data(data) = &self.body { data.payload } else { &[] };
-        let mut out = Vec::with_capacity(DATA_HEADER_BYTES + payload.len());
+        let mut out = Vec::with_capacity(WIDE_DATA_HEADER_BYTES + payload.len());
         out.u8(0).u16(self.connection);
         out[0] = match &self.body {
             Body::Syn { port, first, offer } => {
@@ -137,11 +159,18 @@ impl<'a> Message<'a> {
             }
             Body::Data(data) => {
                 out.u16(data.sequence).u16(Rate::encode(data.rate));
-                out.u8(data.feedback_id).u16(encode_millis(data.held)).extend_from_slice(payload);
+                out.u8(data.feedback_id);
+                if data.wide {
+                    write_wide_millis(&mut out, data.held);
+                } else {
+                    out.u16(encode_millis(data.held));
+                }
+                out.extend_from_slice(payload);
                 let flag = |set, bit| if set { bit } else { 0 };
                 DATA | flag(data.retransmission, RETRANSMISSION)
                     | flag(data.wants_feedback, WANTS_FEEDBACK)
                     | flag(data.rate_limited, RATE_LIMITED)
+                    | flag(data.wide, WIDE)
             }
             Body::Feedback(feedback) => {
                 out.u8(feedback.id).u16(Rate::encode(feedback.rate));
