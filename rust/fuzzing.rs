@@ -1,6 +1,6 @@
 //! What fuzz/ feeds arbitrary bytes to. None of these may panic or hang.
 
-use crate::base::{Choice, Duration, FlowPlan, Name, NodeId, Settings, Time};
+use crate::base::{Choice, Duration, FlowPlan, Name, NodeId, Settings, Time, Variant};
 use crate::experiment::{Plan, Run};
 use crate::input::decode;
 use crate::net::{TxOutcome, TxStatus};
@@ -8,12 +8,15 @@ use crate::readings::{self, Recording};
 use crate::topology::{self, Companion, Format, Graph, Propagation, Request, TopologyParams};
 use crate::transport::{PROTOCOLS, Rx};
 
-/// The first byte picks the transport and the node. Each frame then follows a byte for its length
+/// The first byte picks the transport, its variant and the node. Each frame then follows a byte for its length
 /// and one for its sender, its receiver and the time before it.
 pub fn frames(bytes: &[u8]) {
     let Some((&choice, mut rest)) = bytes.split_first() else { return };
     let mut plan = Plan { sinks: [NodeId(0)].into(), ..Plan::default() };
     plan.set_protocol(PROTOCOLS[usize::from(choice / 2) % PROTOCOLS.len()]);
+    if choice >= 128 && !plan.protocol.departures_from(Variant::Authors).is_empty() {
+        plan.set_variant(Variant::Authors);
+    }
     let flow = FlowPlan {
         source: NodeId(1),
         sink: None,

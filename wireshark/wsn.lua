@@ -110,6 +110,14 @@ local stream_rate = rate("stream.rate", "Rate (packets/s)")
 local feedback_id = integer("stream.feedback_id", "Feedback id", 1)
 local port = integer("port", "Port", 2)
 
+local held = integer("stream.held", "Time since that feedback (ms)", 2)
+local wide_held = integer("stream.wide_held", "Time since that feedback (ms)", 3)
+
+-- The type byte, 8 bytes back, says how long the field is.
+local function stream_held(cursor)
+    (cursor.buffer(cursor.offset - 8, 1):uint() >= 0x80 and wide_held or held)(cursor)
+end
+
 local stream = messages("stream", {
     { "SYN", sequence({ connection, port, integer("stream.first", "First sequence number", 2),
         rate("stream.demand", "Demand (packets/s)"), rate("stream.weight", "Weight") }) },
@@ -117,7 +125,7 @@ local stream = messages("stream", {
         flag("stream.wants_feedback", "Wants feedback", 0x20),
         flag("stream.rate_limited", "Limited by its rate", 0x40), connection,
         integer("stream.sequence", "Sequence number", 2), stream_rate, feedback_id,
-        integer("stream.held", "Time since that feedback (ms)", 2), payload }) },
+        stream_held, payload }) },
     { "Feedback", sequence({ connection, feedback_id, stream_rate,
         integer("stream.rtt", "RTT (ms)", 2), integer("stream.next", "Next expected", 2),
         repeated(integer("stream.nack", "NACK", 2)) }) },
@@ -135,6 +143,28 @@ local ifrc_own = sequence({ rate("ifrc.rate", "Rate (packets/s)"), rate("ifrc.tr
 local ifrc_child = repeated(sequence({ integer("ifrc.child", "Congested child", 2),
     rate("ifrc.child_rate", "Its rate (packets/s)"), rate("ifrc.child_trough", "Its r_min (packets/s)"),
     integer("ifrc.child_crossing", "Its crossing", 1) }))
+
+-- Under the authors' rules the hop header has 18 bytes, and its rates are in steps of 0.0001 packets/s.
+local function ifrc_steps(name, label)
+    return number("ifrc.authors." .. name, label, 3, function(steps) return steps / 10000 end)
+end
+
+local IFRC_MODES = { [0] = "Slow start", "Additive increase", "Past U(0)", "Past U(1)", "Past U(2)" }
+local ifrc_mode = declare(ProtoField.uint8("wsn.ifrc.authors.mode", "Mode", base.DEC, IFRC_MODES, 0xf0))
+local ifrc_child_mode = declare(ProtoField.uint8("wsn.ifrc.authors.child_mode", "Its mode", base.DEC, IFRC_MODES, 0x0f))
+local ifrc_authors = sequence({ ifrc_steps("rate", "Rate (packets/s)"), ifrc_steps("trough", "r_min (packets/s)"),
+    ifrc_steps("threshold", "Slow-start threshold (packets/s)"),
+    function(cursor)
+        local range = take(cursor, 1)
+        cursor.tree:add(ifrc_mode, range)
+        cursor.tree:add(ifrc_child_mode, range)
+    end,
+    integer("ifrc.authors.child", "Child", 2), ifrc_steps("child_rate", "Its rate (packets/s)"),
+    ifrc_steps("child_trough", "Its r_min (packets/s)") })
+
+local function ifrc_header(cursor)
+    (left(cursor) == 18 and ifrc_authors or sequence({ ifrc_own, ifrc_child }))(cursor)
+end
 
 local facc = messages("facc", {
     { "Data", sequence({ flag("facc.more", "Outlasts the interval", 0x80), flag("facc.sated", "Wants no more", 0x40),
@@ -247,7 +277,7 @@ local transports = {
     [3] = { name = "reliable", routed = stream },
     [4] = { name = "udp" },
     [5] = { name = "tcp" },
-    [6] = { name = "ifrc", routed = datagram, hop_header = sequence({ ifrc_own, ifrc_child }) },
+    [6] = { name = "ifrc", routed = datagram, hop_header = ifrc_header },
     [7] = { name = "facc", routed = facc },
     [8] = { name = "backpressure", routed = datagram,
         one_hop = messages("backpressure", { { "Backpressure", payload } }) },

@@ -10,6 +10,7 @@ mod facc;
 mod harness;
 mod hooks;
 mod ifrc;
+mod ifrc_authors;
 #[cfg(feature = "cli")]
 mod manual;
 mod parsers;

@@ -2,7 +2,7 @@
 
 use super::harness::{flow, plan};
 use super::seeded;
-use crate::base::{Duration, NodeId, Offer, Rate, Time};
+use crate::base::{Duration, NodeId, Offer, Rate, Time, Variant};
 use crate::experiment::Run;
 use crate::net::{Beacon, Direction, Frame, Header, Kind, Packed, TxOutcome, TxStatus};
 use crate::transport::stream::{Body, Message};
@@ -73,8 +73,11 @@ proptest! {
         frames in vec((kind(), bytes(24), bytes(40), 0..4u16, 0..3u16), 1..150),
         id in 0..2u16,
     ) {
-        for protocol in PROTOCOLS {
+        let released = PROTOCOLS.iter().filter(|protocol| !protocol.departures_from(Variant::Authors).is_empty());
+        let tuned = PROTOCOLS.iter().map(|protocol| (protocol, Variant::Tuned));
+        for (protocol, variant) in tuned.chain(released.map(|protocol| (protocol, Variant::Authors))) {
             let mut plan = plan(protocol.name, 3, &[]);
+            plan.set_variant(variant);
             plan.add_flow(crate::base::FlowPlan { demand: Some(1.0), ..flow(1) }).unwrap();
             let mut station = Run::new(&plan, &Default::default()).station(NodeId(id), 1).unwrap();
             let mut now = Time(0);

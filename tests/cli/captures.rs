@@ -86,6 +86,26 @@ fn every_frame_of_every_transport_is_understood() {
 }
 
 #[test]
+fn the_authors_variants_read_as_they_ran() {
+    let flags = "--variant authors --topology line:2 --packets 2 --payload 5 --transport";
+    let queries = [BROKEN, ("wsn.stream.wide_held > 1990", "wsn.stream.rate wsn.payload")];
+    let Some(found) = dissect(&format!("{flags} rcrt"), &queries) else { return };
+    // The first packet leaves two intervals after the answer to the SYN.
+    assert!(
+        found[0].is_empty() && found[1][0].starts_with("0.5 ") && found[1][0].len() == 14,
+        "{found:?}"
+    );
+
+    let fields = "wsn.ifrc.authors.rate wsn.ifrc.authors.threshold wsn.ifrc.authors.mode wsn.ifrc.authors.child";
+    let queries = [BROKEN, ("wsn.kind == 0x11", fields), ("wsn.kind == 0x13", fields)];
+    let Some(found) = dissect(&format!("{flags} ifrc"), &queries) else { return };
+    assert_eq!(
+        (found[0].len(), &*found[1][1], &*found[2][0]),
+        (0, "0.0225 60 0 65535", "60 60 0 65535")
+    );
+}
+
+#[test]
 fn a_packed_frame_shows_each_of_its_payloads() {
     let queries = [("wsn.run.packets == 3", "wsn.origin wsn.weir.type wsn.payload")];
     let arguments = "--topology line:2 --packets 7 --payload 2 --transport weir";

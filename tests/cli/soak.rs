@@ -91,8 +91,9 @@ fn scenario(seed: u64, transport: &str, radio: &str) -> (String, String, Vec<u64
     (flags, file, failing, heals)
 }
 
-fn faults(seed: u64, transport: &str, radio: &str) -> Option<String> {
+fn faults(seed: u64, transport: &str, radio: &str, more_flags: &str) -> Option<String> {
     let (flags, file, failing, heals) = scenario(seed, transport, radio);
+    let flags = flags + more_flags;
     let output = wsn_in(folder(&[("net", &file)]).path(), &format!("run --json {flags}"));
     if !output.status.success() {
         return Some(format!("{flags}: {}", text(&output.stderr)));
@@ -135,7 +136,22 @@ fn every_run_ends_with_every_packet_accounted_for() {
         transports.iter().flat_map(|transport| ["lr-wpan", "wifi"].map(|radio| (transport, radio)));
     let found: Vec<_> = (1..)
         .zip(pairs.cycle().take(count))
-        .filter_map(|(seed, (transport, radio))| faults(seed, transport, radio))
+        .filter_map(|(seed, (transport, radio))| faults(seed, transport, radio, ""))
+        .collect();
+    assert!(found.is_empty(), "{}", found.join("\n"));
+}
+
+#[test]
+fn so_does_every_run_of_the_authors_variants() {
+    let count = std::env::var("WSN_SOAK").map_or(USUAL_SCENARIOS, |count| count.parse().unwrap());
+    let pairs = ["rcrt", "ifrc"].into_iter().flat_map(|name| [(name, "lr-wpan"), (name, "wifi")]);
+    let found: Vec<_> = (1..)
+        .zip(pairs.cycle().take(count / 4))
+        .filter_map(|(seed, (transport, radio))| {
+            // From its own r_init, IFRC would send one packet in a run.
+            let start = if transport == "ifrc" { " --set ifrc.initial_rate=2" } else { "" };
+            faults(seed, transport, radio, &format!(" --variant authors{start}"))
+        })
         .collect();
     assert!(found.is_empty(), "{}", found.join("\n"));
 }

@@ -26,6 +26,81 @@ fn the_papers_variant_is_each_departure_set_by_hand() {
 }
 
 #[test]
+fn the_authors_variant_is_each_of_its_values_set_by_hand() {
+    let listed = parse(&wsn("transports --json"));
+    for (transport, queue) in [("rcrt", 16), ("ifrc", 63)] {
+        let values: String = (listed["parameters"].as_array().unwrap().iter())
+            .filter(|spec| !spec["authors"].is_null())
+            .map(|spec| format!(" --set {}={}", spec["key"], spec["authors"]).replace('"', ""))
+            .collect();
+        let [authors, by_hand] = [" --variant authors", &values].map(|flags| {
+            run(&format!("--transport {transport} --topology line:3 --duration 120{flags}"))
+        });
+        let parameters = &authors["scenario"]["parameters"];
+        assert!(authors["scenario"]["variant"] == "authors" && parameters["link.queue"] == queue);
+        assert_eq!(parameters, &by_hand["scenario"]["parameters"]);
+        assert_eq!(authors["summary"], by_hand["summary"], "{transport}");
+        assert!(figure(&authors, "delivered") >= 4.0);
+    }
+}
+
+#[test]
+fn the_authors_variant_is_refused_where_no_code_is_known_and_warns_where_it_is_not_kept_to() {
+    let authors = |flags: &str| wsn(&format!("run {SMALL} --variant authors {flags}"));
+    for transport in ["facc", "backpressure", "cobra", "cpcc"] {
+        assert_refused(&authors(&format!("--transport {transport}")), "we know of no code");
+    }
+    for (flags, words) in [
+        ("--transport reliable", "the variant has no effect with reliable"),
+        (
+            "--set rcrt.increase=0.5",
+            "has rcrt.increase=1, so this rcrt is not quite as its authors' code",
+        ),
+        ("--set rcrt.fast_growth=1.5", "rcrt.fast_growth has no effect unless rcrt.rules is paper"),
+    ] {
+        assert!(text(&authors(flags).stderr).contains(words), "{flags}");
+    }
+    // The code's constants do not shrink with a budget.
+    assert!(!text(&authors("--budget 200").stderr).contains("not quite"));
+    let mixed = wsn(&format!("run {SMALL} --variant paper --set rcrt.rules=authors"));
+    assert!(
+        text(&mixed.stderr)
+            .contains("has rcrt.rules=paper, so this rcrt is not quite as published")
+    );
+    let files = folder(&[("s.toml", "topology = 'line:3'\nnode.1.rcrt.rules = 'authors'")]);
+    assert_refused(&wsn_in(files.path(), "run s.toml"), "all nodes have to follow the same");
+}
+
+#[test]
+fn the_authors_headers_leave_less_room_for_a_payload() {
+    // A frame holds 116 bytes, and their headers have 22 and 32.
+    for (transport, most) in [("rcrt", 94), ("ifrc", 84)] {
+        let flags =
+            format!("--transport {transport} --variant authors --topology line:2 --packets 1");
+        assert_eq!(figure(&run(&format!("{flags} --payload {most}")), "delivered"), 1.0);
+        assert_refused(
+            &wsn(&format!("run {flags} --payload {}", most + 1)),
+            &format!("1 to {most}"),
+        );
+    }
+}
+
+#[test]
+fn all_three_variants_can_be_compared_and_judged() {
+    let flags = format!("--transport rcrt,udp --variant paper,authors,tuned --runs 1 {SMALL}");
+    let columns = parse(&wsn(&format!("compare --json {flags}")))["transports"].clone();
+    let names: Vec<_> =
+        columns.as_array().unwrap().iter().map(|each| each["variant"].as_str()).collect();
+    assert_eq!(names, [Some("paper"), Some("authors"), Some("tuned"), None]);
+
+    let (said, _) = sweep(
+        "[[claims]]\nclaim = 'c'\nmeasure = 'mean(delivered, rate=5)'\nat_most = 39\n\
+         variants = ['authors', 'tuned']\nwhy.authors = 'Theirs.'\nwhy.tuned = 'Ours.'",
+    );
+    assert!(said.contains("c(authors):Theirs.") && said.contains("c(tuned):Ours."), "{said}");
+}
+
+#[test]
 fn a_run_names_its_variant_and_warns_where_the_name_would_mislead() {
     let said = |flags: &str| {
         let output = wsn(&format!("run {SMALL} --variant paper {flags}"));

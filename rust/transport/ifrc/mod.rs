@@ -4,6 +4,7 @@
 //! docs/ifrc.md gives each departure from the paper with its reason and its worth.
 
 mod aimd;
+mod authors;
 mod base_station;
 mod config;
 mod detector;
@@ -15,7 +16,7 @@ mod source;
 mod wire;
 
 use super::{Hooks, Needs, Protocol, Setup, Transport};
-use crate::base::{BadInput, Settings, bad_input};
+use crate::base::{BadInput, Rules, Settings, Value, bad_input};
 use crate::net::{LinkParams, SleepParams};
 use config::Config;
 use params::{IfrcParams, TABLE_1_QUEUE};
@@ -28,6 +29,17 @@ fn check_queue(settings: &Settings) -> Result<(), BadInput> {
         ));
     }
     Ok(())
+}
+
+fn follows_authors(settings: &Settings) -> bool {
+    IfrcParams::read(settings).rules == Rules::Authors
+}
+
+fn suit_defaults(settings: &mut Settings, _nodes: usize) {
+    SleepParams::suit_times(settings, &["ifrc.neighbour_timeout"]);
+    // The authors' queue is a ring, of whose 64 places one stays empty.
+    let queue = TABLE_1_QUEUE - usize::from(follows_authors(settings));
+    settings.set_default("link.queue", Some(Value::Integer(queue as u32)));
 }
 
 pub static PROTOCOL: Protocol = Protocol {
@@ -44,8 +56,9 @@ pub static PROTOCOL: Protocol = Protocol {
     takes_policy: false,
     parameters: || vec![IfrcParams::group()],
     hooks: Hooks {
-        defaults: |settings, _| SleepParams::suit_times(settings, &["ifrc.neighbour_timeout"]),
+        defaults: suit_defaults,
         check: check_queue,
+        overhead: |settings| follows_authors(settings).then_some(authors::OVERHEAD_BYTES),
         ..Hooks::NONE
     },
     build,
@@ -53,6 +66,14 @@ pub static PROTOCOL: Protocol = Protocol {
 
 fn build(setup: &Setup) -> Box<dyn Transport> {
     let queue = LinkParams::read(setup.settings).queue;
-    let config = Config::new(IfrcParams::read(setup.settings), setup.role.nodes, queue);
-    Box::new(node::Ifrc::new(setup.role, config))
+    let params = IfrcParams::read(setup.settings);
+    match params.rules {
+        Rules::Paper => {
+            Box::new(node::Ifrc::new(setup.role, Config::new(params, setup.role.nodes, queue)))
+        }
+        Rules::Authors => {
+            let constants = authors::Constants::new(params, setup.role.nodes, queue);
+            Box::new(authors::Ifrc::new(setup.role, constants))
+        }
+    }
 }

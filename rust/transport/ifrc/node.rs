@@ -14,7 +14,7 @@ use crate::transport::{Context, Rx, Transport, Verdict, View, datagram};
 use std::collections::BTreeMap;
 
 /// A node keeps rates for this many sinks that it only relays to.
-const MOST_RELAYED_SINKS: usize = 64;
+pub const MOST_RELAYED_SINKS: usize = 64;
 
 pub struct Ifrc {
     id: NodeId,
