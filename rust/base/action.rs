@@ -102,6 +102,8 @@ pub enum Event {
     Opened {
         flow: FlowId,
         sink: NodeId,
+        /// When it has its first packet, if it has a rate.
+        first_turn: Time,
     },
     /// The flow's sensor takes a reading at this time, and then at its demand.
     Sampling {

@@ -27,6 +27,8 @@ choices! {
         NoRoutes = "no-routes",
         BatteryEmpty = "battery-empty",
         FlowProblem = "flow-problem",
+        Refused = "refused",
+        NotSteady = "not-steady",
         NotMeasured = "not-measured",
         FailureNotReached = "failure-not-reached",
         EarlyProjection = "early-projection",
@@ -61,8 +63,8 @@ impl WarningKind {
             StuckRadio | FlowMonitor | UncountedSignal | UnboundPort | BatteryModel => {
                 Stage::DuringRun
             }
-            NoRoutes | BatteryEmpty | FlowProblem | NotMeasured | FailureNotReached
-            | EarlyProjection | EarlierRelease => Stage::AfterRun,
+            NoRoutes | BatteryEmpty | FlowProblem | Refused | NotSteady | NotMeasured
+            | FailureNotReached | EarlyProjection | EarlierRelease => Stage::AfterRun,
         }
     }
 

@@ -3,7 +3,7 @@
 use super::Plan;
 use crate::base::{Bundles, Duration, FlowId, FlowPlan, NodeId, Port, Time, seconds};
 use crate::metrics::{Recorder, Repair};
-use crate::net::{RoutingMode, RoutingParams};
+use crate::net::{RoutingMode, RoutingParams, SleepParams};
 use crate::node::{Application, Config, Station, Supply};
 use crate::transport::Policy;
 use std::collections::{BTreeMap, BTreeSet};
@@ -23,7 +23,6 @@ pub struct Run {
     patience: Duration,
     /// The fewest nodes yet seen without a route, and since when.
     unrouted: (usize, Time),
-    last_recovery: Duration,
 }
 
 /// Flows of one weight from different nodes are one application, and so share a port.
@@ -77,8 +76,11 @@ impl Run {
             formation: if learnt { routing.formation } else { Duration::ZERO },
             patience: if learnt { routing.beacon_min * PATIENCE } else { Duration::ZERO },
             unrouted: (usize::MAX, Time(0)),
-            last_recovery: seconds(recoveries.fold(0.0, f64::max)),
         };
+        run.recorder.last_recovery = seconds(recoveries.fold(0.0, f64::max));
+        // Asleep, the transports' own waits grow with the wake interval.
+        let wake_interval = SleepParams::read(&plan.settings).interval.as_secs_f64();
+        run.recorder.patience = run.recorder.patience.mul_f64(wake_interval.max(1.0));
         run.recorder.merged = plan.protocol.needs.readings && !plan.flows.is_empty();
         run.recorder.places = plan.places.clone();
         run.recorder.roots = &plan.sinks | &plan.backhaul;
@@ -119,7 +121,7 @@ impl Run {
         port: Port,
         readings: bool,
     ) -> FlowId {
-        let id = self.recorder.add_flow(flow.clone(), port);
+        let id = self.recorder.add_socket(flow.clone(), port);
         let supply = Supply::Written { packets: Default::default(), closed: false, readings };
         self.recorder.merged |= readings;
         station.add_application(Application::new(id, flow, port, supply));
@@ -134,7 +136,7 @@ impl Run {
         now - Time(0) >= self.formation && (unrouted == 0 || now - self.unrouted.1 >= self.patience)
     }
 
-    pub fn is_over(&self, now: Time) -> bool {
-        self.recorder.is_over(now, self.last_recovery)
+    pub fn is_over(&mut self, now: Time) -> bool {
+        self.recorder.is_over(now)
     }
 }

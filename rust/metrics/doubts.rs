@@ -1,6 +1,8 @@
 //! The warnings of a result, and those among them that follow from its measurements.
 
 use super::results::{Document, FlowResult, Measurements, Status};
+use super::steadiness::Transient;
+use super::table::significant;
 use crate::base::{Name, Stage, Warning, WarningKind};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,6 +13,38 @@ fn undelivered(flows: &[&FlowResult]) -> String {
         1 => "; 1 packet was not delivered".into(),
         missing => format!("; {missing} packets were not delivered"),
     }
+}
+
+/// The table shows every refusal. This names the sources for which the delivery ratio and the
+/// latency speak of less than half of the packets.
+fn refusals(flows: &[FlowResult]) -> Option<String> {
+    let most: Vec<_> = flows.iter().filter(|flow| flow.refused > Some(flow.generated)).collect();
+    let sources: BTreeSet<_> = most.iter().map(|flow| flow.source.clone()).collect();
+    let [refused, offered] = [|flow: &FlowResult| flow.refused, |flow: &FlowResult| flow.offered]
+        .map(|count| most.iter().filter_map(|flow| count(flow)).sum::<u64>());
+    (!most.is_empty()).then(|| {
+        format!(
+            "{refused} of the {offered} packets of {} from {} never got into the transport; the \
+             delivery ratio and the latency leave those out, and the delivery of offered packets does not",
+            if most.len() == 1 { "a flow".into() } else { format!("{} flows", most.len()) },
+            Name::list(sources)
+        )
+    })
+}
+
+fn not_steady(found: Transient) -> String {
+    let Transient { whole, late, from, is_ongoing, warmup, duration } = found;
+    let (course, least) = match (is_ongoing, late > whole) {
+        (true, true) => (", and may still be climbing", "at least "),
+        (true, false) => (", and may still be falling", "at least "),
+        (false, _) => ("", ""),
+    };
+    format!(
+        "the window is not steady: the throughput is {} packets/s in it but {} from {from:.0} s on{course}; \
+         for the steady state, give a warm-up of {least}{warmup} s and a duration of {least}{duration} s",
+        significant(whole),
+        significant(late)
+    )
 }
 
 impl Document {
@@ -35,7 +69,7 @@ impl Document {
     }
 
     fn doubts(&self) -> Vec<Warning> {
-        let Measurements { summary, flows, nodes } = &self.measurements;
+        let Measurements { summary, flows, nodes, transient } = &self.measurements;
         if summary.formation_time.is_none() {
             return vec![WarningKind::NoRoutes.says(
                 "the simulation ended before routes had formed, so no source started; \
@@ -75,6 +109,8 @@ impl Document {
         });
         (deaths.map(|text| WarningKind::BatteryEmpty.says(text)).into_iter())
             .chain(problems.map(|text| WarningKind::FlowProblem.says(text)))
+            .chain(refusals(flows).map(|text| WarningKind::Refused.says(text)))
+            .chain(transient.map(|found| WarningKind::NotSteady.says(not_steady(found))))
             .chain(warm_up.map(|text| WarningKind::NotMeasured.says(text)))
             .chain(self.early_projection().map(|text| WarningKind::EarlyProjection.says(text)))
             .chain(self.caveat().map(|text| WarningKind::EarlierRelease.says(text)))

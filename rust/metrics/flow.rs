@@ -2,7 +2,8 @@
 
 use super::estimation::Errors;
 use super::latency::Latencies;
-use super::results::{FlowResult, Obstacle, Status};
+use super::offered::Offered;
+use super::results::{FlowResult, Obstacle, Status, share};
 use crate::base::{Duration, FlowPlan, Names, NodeId, Port, seconds};
 
 /// How a packet that reached the sink's application stood among those before it.
@@ -22,6 +23,17 @@ pub struct Span {
     pub elapsed: Duration,
 }
 
+/// How a transfer ended.
+#[derive(Clone, Copy, Debug)]
+enum Ending {
+    /// It came to its natural end at this time, with losses or without.
+    Done(Duration),
+    /// Its source was still waiting to go on at this time, when it was given up or came to its stop.
+    Stalled(Duration),
+    /// Its source died, or the simulation was stopped.
+    Cut,
+}
+
 #[derive(Clone, Debug)]
 pub struct FlowRecord {
     pub plan: FlowPlan,
@@ -33,8 +45,12 @@ pub struct FlowRecord {
     pub interrupted: Option<u64>,
     /// When its application had nothing more to send. Times count from the moment that sources started.
     pub exhausted: Option<Duration>,
+    ending: Option<Ending>,
+    /// Whether it had no path when that was last looked at.
+    pub is_blocked: bool,
+    pub offered: Offered,
     pub generated: u64,
-    delivered: u64,
+    pub delivered: u64,
     /// A bit for each packet, set once it is delivered.
     seen: Vec<u64>,
     newest: Option<u32>,
@@ -46,7 +62,7 @@ pub struct FlowRecord {
 }
 
 impl FlowRecord {
-    pub fn new(plan: FlowPlan, port: Port) -> FlowRecord {
+    pub fn new(plan: FlowPlan, port: Port, offered: Offered) -> FlowRecord {
         FlowRecord {
             sink: plan.sink,
             plan,
@@ -55,6 +71,9 @@ impl FlowRecord {
             open: false,
             interrupted: None,
             exhausted: None,
+            ending: None,
+            is_blocked: false,
+            offered,
             generated: 0,
             delivered: 0,
             seen: Vec::new(),
@@ -81,6 +100,35 @@ impl FlowRecord {
     /// Whether all that it had to send has arrived.
     pub fn is_complete(&self) -> bool {
         self.exhausted.is_some() && self.delivered == self.generated
+    }
+
+    /// Whether there is nothing left to wait for.
+    pub fn is_done(&self) -> bool {
+        self.is_over() && self.is_complete()
+    }
+
+    /// When the interval of the last packet of a transfer with a rate is over, once that has been
+    /// sent. A time that ended with the packet itself would give n packets in n - 1 intervals.
+    pub fn last_turn_ends(&self) -> Option<Duration> {
+        self.exhausted.filter(|_| self.is_transfer())?;
+        let end = self.plan.starts() + seconds(self.generated as f64 / self.plan.demand?);
+        Some(self.plan.stops().map_or(end, |stop| stop.min(end)))
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.ending.is_some()
+    }
+
+    /// Fixes how a transfer ended, whatever a drain may still deliver.
+    pub fn end(&mut self, time: Duration, is_stalled: bool) {
+        self.ending = Some(if is_stalled { Ending::Stalled(time) } else { self.ending() });
+    }
+
+    fn ending(&self) -> Ending {
+        self.ending.unwrap_or(match self.has_run_its_course() {
+            true => Ending::Done(self.last_progress),
+            false => Ending::Cut,
+        })
     }
 
     /// Whether it is a transfer that came to its natural end before any stop, with losses or without.
@@ -128,14 +176,17 @@ impl FlowRecord {
     }
 
     fn goodput(&self, span: Span) -> Option<f64> {
-        let end = match (self.plan.packets, self.plan.demand) {
-            _ if self.has_run_its_course() => self.last_progress,
+        let end = match (self.ending(), self.plan.packets.zip(self.plan.demand)) {
+            (Ending::Done(end), _) => {
+                end.max(self.last_turn_ends().unwrap_or_default().min(span.elapsed))
+            }
+            (Ending::Stalled(end), _) => end,
             _ if self.measured == 0 || !self.is_transfer() => span.elapsed,
-            // It died or stalled. Its own last delivery would make it look as fast as the others.
-            (Some(packets), Some(demand)) => {
+            // Its own last delivery would make it look as fast as the others.
+            (Ending::Cut, Some((packets, demand))) => {
                 span.end.max(self.plan.starts() + seconds(packets as f64 / demand))
             }
-            _ => span.end,
+            (Ending::Cut, None) => span.end,
         };
         let time = self.seconds_until(span, end);
         (time > 0.0).then(|| self.measured as f64 / time)
@@ -173,8 +224,15 @@ impl FlowRecord {
         span: Span,
         errors: Errors,
         obstacle: Option<Obstacle>,
+        offered: Option<u64>,
     ) -> FlowResult {
-        let status = self.status();
+        // A packet of this very instant has been generated, and is not yet counted as offered.
+        let offered = offered.map(|offered| offered.max(self.generated));
+        let status = match self.status() {
+            // Its stop came before its transport took a packet.
+            Status::Finished if self.generated == 0 && offered != Some(0) => Status::NeverConnected,
+            status => status,
+        };
         FlowResult {
             source: names.of(self.plan.source),
             sink: self.sink.map(|sink| names.of(sink)),
@@ -183,6 +241,9 @@ impl FlowRecord {
             hops: None,
             generated: self.generated,
             delivered: self.delivered,
+            offered,
+            refused: offered.map(|offered| offered - self.generated),
+            delivery_of_offered: offered.and_then(|offered| share(self.delivered, offered)),
             goodput: self.goodput(span),
             latency_p50: self.latencies.quantile(0.5),
             latency_p95: self.latencies.quantile(0.95),

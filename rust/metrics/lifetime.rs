@@ -2,7 +2,7 @@
 
 use super::routes::{Repair, Routes};
 use crate::base::{Duration, NodeId};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// How sure it is that a death has left a source with no way to its sink.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,12 +32,13 @@ pub struct Lifetime {
 }
 
 impl Lifetime {
-    /// Comes while the node still has its routes. `sending` are the flows' sources and sinks.
+    /// Comes while the node still has its routes. `sending` has the source of each flow that needs a
+    /// route, and the sinks that would do for it.
     pub fn run_out(
         &mut self,
         time: Duration,
         node: NodeId,
-        sending: impl Iterator<Item = (NodeId, NodeId)>,
+        sending: &[(NodeId, Vec<NodeId>)],
         routes: &Routes,
     ) {
         if self.outages.is_empty() {
@@ -48,29 +49,56 @@ impl Lifetime {
         self.breaks.retain(|&(source, _), known| {
             source != node || (known.since < time && known.evidence != Evidence::Untried)
         });
-        if self
-            .breaks
-            .values()
-            .any(|known| known.evidence == Evidence::Certain && known.since < time)
-        {
+        self.find_breaks(time, sending, routes, |empty, sinks| {
+            let lost = &routes.connected(sinks, None) - &routes.connected(sinks, Some(node));
+            // A failure on the way may hide from the first that there will be no path after it either.
+            &lost | &routes.needing(sinks, empty)
+        });
+    }
+
+    /// Some node is up again. A source that was down when its relay ran out is cut off from now.
+    pub fn come_back(
+        &mut self,
+        time: Duration,
+        sending: &[(NodeId, Vec<NodeId>)],
+        routes: &Routes,
+    ) {
+        self.find_breaks(time, sending, routes, |empty, sinks| routes.needing(sinks, empty));
+    }
+
+    /// `cut_off` is given the empty nodes and some sinks, and gives the nodes that have lost those.
+    fn find_breaks(
+        &mut self,
+        time: Duration,
+        sending: &[(NodeId, Vec<NodeId>)],
+        routes: &Routes,
+        cut_off: impl Fn(&BTreeSet<NodeId>, &[NodeId]) -> BTreeSet<NodeId>,
+    ) {
+        let is_settled = |known: &Break| known.evidence == Evidence::Certain && known.since < time;
+        if self.breaks.values().any(is_settled) {
             return;
         }
+        let is_empty = |all: &[(_, Option<_>)]| all.last().is_some_and(|last| last.1.is_none());
+        let empty = self.outages.iter().filter(|(_, all)| is_empty(all));
+        let empty: BTreeSet<_> = empty.map(|(&node, _)| node).collect();
         let evidence =
             if routes.repair == Repair::Search { Evidence::Untried } else { Evidence::Certain };
-        let mut cut_off = BTreeMap::new();
-        for (source, sink) in sending.filter(|&(source, _)| source != node) {
-            let nodes = cut_off.entry(sink).or_insert_with(|| {
-                &routes.connected(sink, None) - &routes.connected(sink, Some(node))
-            });
-            if nodes.contains(&source) {
-                self.breaks.entry((source, sink)).or_insert(Break { since: time, evidence });
+        let mut by_sinks = BTreeMap::new();
+        for (source, sinks) in sending {
+            let nodes = by_sinks.entry(sinks).or_insert_with(|| cut_off(&empty, sinks));
+            if nodes.contains(source) && !empty.contains(source) && !routes.is_down(*source) {
+                self.breaks.entry((*source, sinks[0])).or_insert(Break { since: time, evidence });
             }
         }
     }
 
-    pub fn recharge(&mut self, time: Duration, node: NodeId) {
+    /// In the drain, it changes nothing that is known of the breaks.
+    pub fn recharge(&mut self, time: Duration, node: NodeId, is_draining: bool) {
         if let Some(outage) = self.outages.get_mut(&node).and_then(|all| all.last_mut()) {
             outage.1 = Some(time);
+        }
+        if is_draining {
+            return;
         }
         // A route that is found from now on does not show that there was one.
         self.breaks.retain(|_, known| known.evidence != Evidence::Untried);
@@ -135,7 +163,7 @@ mod tests {
 
         fn run_out(&mut self, node: u16, second: u64) {
             let (time, node) = (Duration::from_secs(second), NodeId(node));
-            self.0.run_out(time, node, [(SOURCE, SINK)].into_iter(), &self.1);
+            self.0.run_out(time, node, &[(SOURCE, vec![SINK])], &self.1);
             self.1.record(node, Event::Power { up: false });
             self.1.record(node, Event::Parent { sink: SINK, parent: None });
             self.0.reroute(&self.1);
@@ -186,10 +214,28 @@ mod tests {
             let mut diamond = Diamond::new(repair);
             diamond.run_out(1, 10);
             diamond.0.find_no_route(SOURCE);
-            diamond.0.recharge(Duration::from_secs(40), NodeId(1));
+            diamond.0.recharge(Duration::from_secs(40), NodeId(1), false);
             diamond.1.record(NodeId(1), Event::Power { up: true });
             diamond.route(1, 0);
             assert_eq!(diamond.seconds(), [Some(10), Some(10)]);
+        }
+    }
+
+    #[test]
+    fn a_source_that_was_down_when_its_last_way_died_is_cut_off_when_it_comes_back() {
+        for (repair, relays, cut_off) in [
+            (Repair::None, &[1][..], Some(30)),
+            (Repair::Links, &[1], None),
+            (Repair::Links, &[1, 2], Some(30)),
+        ] {
+            let mut diamond = Diamond::new(repair);
+            diamond.1.record(SOURCE, Event::Power { up: false });
+            diamond.1.record(SOURCE, Event::Parent { sink: SINK, parent: None });
+            relays.iter().for_each(|&relay| diamond.run_out(relay, 10));
+            assert_eq!(diamond.seconds(), [Some(10), None]);
+            diamond.1.record(SOURCE, Event::Power { up: true });
+            diamond.0.come_back(Duration::from_secs(30), &[(SOURCE, vec![SINK])], &diamond.1);
+            assert_eq!(diamond.seconds(), [Some(10), cut_off]);
         }
     }
 

@@ -1,5 +1,6 @@
 //! The result of a run, as it is stored. docs/results.md defines each field.
 
+use super::steadiness::Transient;
 use crate::base::{BadInput, Cause, Name, Warning, unknown};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -26,6 +27,9 @@ pub struct Measurements {
     pub summary: Summary,
     pub flows: Vec<FlowResult>,
     pub nodes: Vec<NodeResult>,
+    /// A result stores it only as a warning.
+    #[serde(skip)]
+    pub(super) transient: Option<Transient>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -77,6 +81,14 @@ pub struct Summary {
     /// Neither is in a result from before the figures had one window.
     pub window_start: Option<f64>,
     pub window_end: Option<f64>,
+    /// These three leave out the flows that are backlogged.
+    pub offered: Option<u64>,
+    pub refused: Option<u64>,
+    pub delivery_of_offered: Option<f64>,
+    /// Jain's index over each flow's goodput as a share of its demand.
+    pub jain_of_demand: Option<f64>,
+    /// When the last node first had a route, from the start of the simulation.
+    pub routes_complete_time: Option<f64>,
 }
 
 impl Summary {
@@ -84,7 +96,14 @@ impl Summary {
     /// only the runs that saw it would be too low.
     #[cfg(feature = "cli")]
     pub fn is_censored(key: &str) -> bool {
-        matches!(key, "lifetime" | "projected_lifetime" | "cut_off_time" | "node.death_time")
+        matches!(
+            key,
+            "lifetime"
+                | "projected_lifetime"
+                | "cut_off_time"
+                | "routes_complete_time"
+                | "node.death_time"
+        )
     }
 
     /// Every value by its name in the JSON, such as `jain` or `drops.queue`.
@@ -142,6 +161,9 @@ pub struct FlowResult {
     pub hops: Option<usize>,
     pub generated: u64,
     pub delivered: u64,
+    pub offered: Option<u64>,
+    pub refused: Option<u64>,
+    pub delivery_of_offered: Option<f64>,
     pub goodput: Option<f64>,
     pub latency_p50: Option<f64>,
     pub latency_p95: Option<f64>,
@@ -242,6 +264,28 @@ impl Measurements {
     pub fn has_batteries(&self) -> bool {
         self.nodes.iter().any(|node| node.battery_left.is_some())
     }
+
+    /// Whether a table of several runs should have this figure of the summary for this run's sake.
+    /// Some would only repeat another, or say that nothing happened.
+    #[cfg(feature = "cli")]
+    pub fn calls_for(&self, key: &str) -> bool {
+        match key {
+            "refused" | "delivery_of_offered" => self.summary.refused > Some(0),
+            "jain_of_demand" => self.demands_differ(),
+            "duty_cycle" => self.has_sleep(),
+            "projected_lifetime" => self.has_batteries(),
+            _ => true,
+        }
+    }
+
+    pub(super) fn demands_differ(&self) -> bool {
+        self.flows.windows(2).any(|pair| pair[0].demand != pair[1].demand)
+    }
+}
+
+/// `None` of nothing.
+pub fn share(part: u64, whole: u64) -> Option<f64> {
+    (whole > 0).then(|| part as f64 / whole as f64)
 }
 
 /// Of an even number of values, the mean of the middle two.

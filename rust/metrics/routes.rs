@@ -1,7 +1,7 @@
 //! The routes and the nodes that are down, which give a flow its path or explain its want of one.
 
 use super::results::Obstacle;
-use crate::base::{Event, NodeId};
+use crate::base::{Event, NodeId, Time};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What routing can do about a relay that is down.
@@ -23,6 +23,11 @@ pub struct Routes {
     links: BTreeMap<NodeId, BTreeSet<NodeId>>,
     /// By node and sink.
     parents: BTreeMap<(NodeId, NodeId), NodeId>,
+    /// Every link that was ever usable, and the last parents, which outlast a node's failure.
+    known_links: BTreeSet<(NodeId, NodeId)>,
+    known_parents: BTreeMap<(NodeId, NodeId), NodeId>,
+    /// By node and sink, when it first had a parent.
+    first_routes: BTreeMap<(NodeId, NodeId), Time>,
     down: BTreeSet<NodeId>,
     /// The gateways, which reach a sink without a parent.
     pub backhaul: BTreeSet<NodeId>,
@@ -32,7 +37,8 @@ impl Routes {
     pub fn record(&mut self, node: NodeId, event: Event) {
         match event {
             Event::Parent { sink, parent: Some(parent) } => {
-                _ = self.parents.insert((node, sink), parent)
+                self.parents.insert((node, sink), parent);
+                self.known_parents.insert((node, sink), parent);
             }
             Event::Parent { sink, parent: None } => _ = self.parents.remove(&(node, sink)),
             Event::Power { up: true } => _ = self.down.remove(&node),
@@ -43,9 +49,25 @@ impl Routes {
             Event::Link { neighbour, usable } => {
                 let links = self.links.entry(node).or_default();
                 _ = if usable { links.insert(neighbour) } else { links.remove(&neighbour) };
+                self.known_links.extend(usable.then_some((node, neighbour)));
             }
             _ => {}
         }
+    }
+
+    /// A node has a parent, perhaps before the sources have started.
+    pub fn note_route(&mut self, now: Time, node: NodeId, sink: NodeId) {
+        self.first_routes.entry((node, sink)).or_insert(now);
+    }
+
+    /// When a node first had a parent towards this sink, or with `None` towards any.
+    pub fn first_route(&self, node: NodeId, sink: Option<NodeId>) -> Option<Time> {
+        let sinks = (node, sink.unwrap_or(NodeId(0)))..=(node, sink.unwrap_or(NodeId::BROADCAST));
+        self.first_routes.range(sinks).map(|(_, &time)| time).min()
+    }
+
+    pub fn is_down(&self, node: NodeId) -> bool {
+        self.down.contains(&node)
     }
 
     /// Towards any one sink.
@@ -61,23 +83,44 @@ impl Routes {
         self.parents.keys().filter_map(|&(node, _)| Some((node, self.parent(node)?))).collect()
     }
 
-    /// The nodes that have a way to a sink, over nodes that are up, if `without` is down too.
-    pub fn connected(&self, sink: NodeId, without: Option<NodeId>) -> BTreeSet<NodeId> {
-        let is_up = |node: &NodeId| !self.down.contains(node) && Some(*node) != without;
+    /// The nodes that have a way to one of these sinks, over nodes that are up, if `without` is down too.
+    pub fn connected(&self, sinks: &[NodeId], without: Option<NodeId>) -> BTreeSet<NodeId> {
+        let links =
+            self.links.iter().flat_map(|(&node, all)| all.iter().map(move |&to| (node, to)));
+        let is_up = |node| !self.down.contains(&node) && Some(node) != without;
+        self.reach(sinks, links, &self.parents, is_up)
+    }
+
+    /// The nodes whose every way to these sinks, of all that were ever known, passes one of `relays`.
+    /// That can be said even of a node that has just restarted, and knows of no way.
+    pub fn needing(&self, sinks: &[NodeId], relays: &BTreeSet<NodeId>) -> BTreeSet<NodeId> {
+        let reach = |is_up: &dyn Fn(NodeId) -> bool| {
+            self.reach(sinks, self.known_links.iter().copied(), &self.known_parents, is_up)
+        };
+        &reach(&|_| true) - &reach(&|node| !relays.contains(&node))
+    }
+
+    fn reach(
+        &self,
+        sinks: &[NodeId],
+        links: impl Iterator<Item = (NodeId, NodeId)>,
+        parents: &BTreeMap<(NodeId, NodeId), NodeId>,
+        is_up: impl Fn(NodeId) -> bool,
+    ) -> BTreeSet<NodeId> {
         let mut children = BTreeMap::<NodeId, Vec<NodeId>>::new();
         let mut join = |child, parent| children.entry(parent).or_default().push(child);
-        self.backhaul.iter().for_each(|&gateway| join(gateway, sink));
+        for &sink in sinks {
+            self.backhaul.iter().for_each(|&gateway| join(gateway, sink));
+        }
         if self.repair == Repair::Links {
-            for (&node, neighbours) in &self.links {
-                neighbours.iter().for_each(|&neighbour| join(node, neighbour));
-            }
+            links.for_each(|(node, neighbour)| join(node, neighbour));
         } else {
-            let towards = self.parents.iter().filter(|&(&(_, to), _)| to == sink);
+            let towards = parents.iter().filter(|((_, sink), _)| sinks.contains(sink));
             towards.for_each(|(&(node, _), &parent)| join(node, parent));
         }
-        let (mut reached, mut frontier) = (BTreeSet::new(), vec![sink]);
+        let (mut reached, mut frontier) = (BTreeSet::new(), sinks.to_vec());
         while let Some(node) = frontier.pop() {
-            if is_up(&node) && reached.insert(node) {
+            if is_up(node) && reached.insert(node) {
                 frontier.extend(children.remove(&node).unwrap_or_default());
             }
         }

@@ -81,7 +81,13 @@ impl Document {
         let summary = &self.measurements.summary;
         let of_several = |value: Option<f64>| value.filter(|_| self.measurements.flows.len() > 1);
         // Rounded down, so that only the delivery of every packet reads as 100 %.
-        let delivery = summary.delivery_ratio.map(|ratio| (ratio * 1e4 + 1e-9).floor() / 100.0);
+        let percent = |ratio: Option<f64>| ratio.map(|ratio| (ratio * 1e4 + 1e-9).floor() / 100.0);
+        let refused = summary.refused.zip(summary.offered).filter(|&(refused, _)| refused > 0);
+        let of_offered = refused.and_then(|(refused, offered)| {
+            let unit = format!("%; sources refused {refused} of {offered} packets");
+            real("Delivery of offered", percent(summary.delivery_of_offered), 2, &unit)
+        });
+        let by_demand = summary.jain_of_demand.filter(|_| self.measurements.demands_differ());
         let overhead = summary.control_overhead.filter(|&share| share > 0.0);
         let slept = self.measurements.has_sleep();
         let duty_cycle = summary.duty_cycle.filter(|_| slept).map(|share| share * 100.0);
@@ -94,14 +100,17 @@ impl Document {
             )
         });
         let outlived = self.measurements.has_batteries().then(|| {
-            row("Lifetime", format!("over {:.0}", summary.elapsed), "s, as no battery ran out")
+            let end = summary.window_end.unwrap_or(summary.elapsed);
+            row("Lifetime", format!("over {end:.0}"), "s, as no battery ran out in the window")
         });
         let rows = [
             real("Throughput", summary.goodput_total, 3, "packets/s (total goodput)"),
             real("Goodput, mean", of_several(summary.goodput_mean), 3, "packets/s per flow"),
             real("Goodput, lowest", of_several(summary.goodput_min), 3, "packets/s"),
             real("Fairness", of_several(summary.jain), 4, "Jain's index"),
-            real("Delivery ratio", delivery, 2, "% (PDR)"),
+            real("Fairness by demand", by_demand, 4, "Jain's index of goodput over demand"),
+            real("Delivery ratio", percent(summary.delivery_ratio), 2, "% (PDR)"),
+            of_offered,
             real("Latency, median", milli(summary.latency_p50), 1, "ms (end-to-end delay)"),
             real("Latency, 95th percentile", milli(summary.latency_p95), 1, "ms"),
             real("Control overhead", overhead.map(|share| share * 100.0), 1, "% of data packets"),
@@ -132,8 +141,10 @@ impl Document {
             let unit = format!("s, of a run of {:.0} s", summary.elapsed);
             row("Measured", format!("{start:.0} to {end:.1}"), &unit)
         });
+        let learnt = summary.routes_complete_time.filter(|&time| time > 0.0);
         let rows = [
             window,
+            real("Routes complete", learnt, 1, "s after the nodes came up"),
             count("Generated", summary.generated),
             count("Delivered", summary.delivered),
             if_any("Duplicates", summary.duplicates),
@@ -175,30 +186,45 @@ fn milli(value: Option<f64>) -> Option<f64> {
     value.map(|value| value * 1e3)
 }
 
-fn flows_table(flows: &[FlowResult]) -> String {
+/// All flows if they are few. Otherwise those that stand out, with a caption that says how.
+fn shown_flows(flows: &[FlowResult]) -> (Vec<&FlowResult>, String) {
     let mut shown: Vec<_> = flows.iter().collect();
-    let mut caption = String::new();
-    if flows.len() > MOST_FLOWS {
-        shown.sort_by(|a, b| a.goodput.unwrap_or(0.0).total_cmp(&b.goodput.unwrap_or(0.0)));
-        shown.drain(1..flows.len() - 1);
-        caption =
-            format!("The slowest and the fastest of {} flows; the JSON has all\n", flows.len());
+    if flows.len() <= MOST_FLOWS {
+        return (shown, String::new());
     }
-    let header =
-        ["Source", "Sink", "Generated", "Delivered", "Packets/s", "Median ms", "Done in s"];
-    let cells = |flow: &&FlowResult| {
-        [
-            flow.source.to_string(),
-            flow.sink.as_ref().map_or("-".into(), Name::to_string),
-            flow.generated.to_string(),
-            flow.delivered.to_string(),
-            number(flow.goodput, 3),
-            number(milli(flow.latency_p50), 1),
-            number(flow.completion_time, 1),
-        ]
+    shown.sort_by(|a, b| a.goodput.unwrap_or(0.0).total_cmp(&b.goodput.unwrap_or(0.0)));
+    let most_refused = shown.drain(1..flows.len() - 1).max_by_key(|flow| flow.refused);
+    let is_worst = |flow: &&FlowResult| shown.iter().all(|other| other.refused < flow.refused);
+    let most_refused = most_refused.filter(is_worst).filter(|flow| flow.refused > Some(0));
+    let which = match most_refused {
+        Some(_) => "The slowest, the fastest and the most refused",
+        None => "The slowest and the fastest",
     };
-    let rows: Vec<_> =
-        [header.map(String::from)].into_iter().chain(shown.iter().map(cells)).collect();
-    let none_done = flows.iter().all(|flow| flow.completion_time.is_none());
-    caption + &columns(vec![Align::Right; header.len() - usize::from(none_done)], &rows)
+    shown.extend(most_refused);
+    (shown, format!("{which} of {} flows; the JSON has all\n", flows.len()))
+}
+
+fn flows_table(flows: &[FlowResult]) -> String {
+    type Cell = fn(&FlowResult) -> String;
+    let all: [(&str, bool, Cell); 8] = [
+        ("Source", true, |flow| flow.source.to_string()),
+        ("Sink", true, |flow| flow.sink.as_ref().map_or("-".into(), Name::to_string)),
+        ("Refused", flows.iter().any(|flow| flow.refused > Some(0)), |flow| {
+            flow.refused.map_or("-".into(), |refused| refused.to_string())
+        }),
+        ("Generated", true, |flow| flow.generated.to_string()),
+        ("Delivered", true, |flow| flow.delivered.to_string()),
+        ("Packets/s", true, |flow| number(flow.goodput, 3)),
+        ("Median ms", true, |flow| number(milli(flow.latency_p50), 1)),
+        ("Done in s", flows.iter().any(|flow| flow.completion_time.is_some()), |flow| {
+            number(flow.completion_time, 1)
+        }),
+    ];
+    let applying = || all.iter().filter(|column| column.1);
+    let header: Vec<String> = applying().map(|column| column.0.into()).collect();
+    let (shown, caption) = shown_flows(flows);
+    let cells = |flow| applying().map(|column| column.2(flow)).collect();
+    let align = vec![Align::Right; header.len()];
+    let rows: Vec<_> = [header].into_iter().chain(shown.into_iter().map(cells)).collect();
+    caption + &columns(align, &rows)
 }

@@ -109,8 +109,10 @@ impl Traces {
         ));
     }
 
-    /// Replaces an earlier run's traces only if all of these are whole.
-    pub(super) fn finish(self) -> io::Result<()> {
+    /// Replaces an earlier run's traces only if all of these are whole. The final `totals` go into
+    /// the row of the second that has begun.
+    pub(super) fn finish(mut self, totals: [u64; 4]) -> io::Result<()> {
+        self.totals(Duration::from_secs(self.seconds), totals);
         let mut drafts =
             [self.rate, self.queue, self.delivery, self.congestion, self.parent, self.totals];
         drafts.iter_mut().try_for_each(Draft::flush)?;

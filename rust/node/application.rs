@@ -204,7 +204,7 @@ impl Application {
         (self.plan.sink, self.state) = (Some(sink), State::Sending(key));
         // A random phase, so that sources with one rate do not all send at the same instant.
         self.due = now + self.rng.between(Duration::ZERO, self.interval());
-        report(Event::Opened { flow: self.id, sink });
+        report(Event::Opened { flow: self.id, sink, first_turn: self.due });
         if self.sensor().is_some() {
             report(Event::Sampling { flow: self.id, first: self.due });
         }

@@ -20,7 +20,9 @@ fn steps(document: &Document) -> Vec<(f64, Estimate)> {
         points.extend([(time, alive), (time, alive + change)]);
         alive += change;
     }
-    points.push((document.measurements.summary.elapsed, alive));
+    let summary = &document.measurements.summary;
+    let last = points.last().map_or(0.0, |point| point.0);
+    points.push((summary.window_end.unwrap_or(summary.elapsed).max(last), alive));
     points.into_iter().filter_map(|(time, alive)| Some((time, Estimate::of([alive])?))).collect()
 }
 

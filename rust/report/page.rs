@@ -16,15 +16,20 @@ svg{max-width:100%;height:auto}figcaption{font-size:14px;color:#333}h2{margin-to
 .glance{columns:24em;font-size:13px}.glance p{margin:0 0 .8em;break-inside:avoid}\
 .holds,.fails,.undecided{padding:0 .3em;border-radius:3px;white-space:nowrap}\
 .holds{background:#bde5f8}.fails{background:#f6c9a8}.undecided{background:#e4e4e4}";
-const COMPARED: [&str; 8] = [
+const COMPARED: [&str; 13] = [
     "goodput_total",
     "goodput_mean",
     "goodput_min",
     "jain",
+    "jain_of_demand",
     "delivery_ratio",
+    "delivery_of_offered",
+    "refused",
     "latency_p50",
     "control_overhead",
     "energy_per_delivered",
+    "duty_cycle",
+    "projected_lifetime",
 ];
 /// A longer table of means stands under the figures, which it would push out of sight.
 const FEW_POINTS: usize = 16;
@@ -59,9 +64,9 @@ fn summary_tables(outcomes: &[Outcome]) -> [String; 2] {
         return [document.headline_rows(), document.detail_rows()]
             .map(|rows| table(&["Figure", "Value", "Unit"], &rows));
     }
+    let results = || outcomes.iter().flat_map(|outcome| &outcome.result);
     let compared: Vec<_> = (COMPARED.into_iter())
-        .chain(outcomes.iter().any(Outcome::has_sleep).then_some("duty_cycle"))
-        .chain(outcomes.iter().any(Outcome::has_batteries).then_some("projected_lifetime"))
+        .filter(|key| results().any(|document| document.measurements.calls_for(key)))
         .collect();
     let row = |runs: &[Outcome]| {
         let labels: Vec<_> =

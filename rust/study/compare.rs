@@ -8,13 +8,16 @@ use serde_json::{Map, Value, json};
 
 const SHARE: &str = "share_of_capacity";
 /// The figures of the table, each with its heading and the factor to its unit there.
-const SHOWN: [(&str, &str, f64); 15] = [
+const SHOWN: [(&str, &str, f64); 18] = [
     ("goodput_total", "Throughput (packets/s)", 1.0),
     ("goodput_mean", "Goodput, mean (packets/s)", 1.0),
     ("goodput_min", "Goodput, lowest (packets/s)", 1.0),
     (SHARE, "Share of capacity (%)", 100.0),
     ("jain", "Fairness (Jain index)", 1.0),
+    ("jain_of_demand", "Fairness by demand (Jain index)", 1.0),
     ("delivery_ratio", "Delivery (PDR, %)", 100.0),
+    ("delivery_of_offered", "Delivery of offered (%)", 100.0),
+    ("refused", "Refused at the source (packets)", 1.0),
     ("latency_p50", "Latency, median (ms)", 1e3),
     ("control_overhead", "Control overhead (%)", 100.0),
     ("tx_per_delivered", "Frames per packet delivered", 1.0),
@@ -45,6 +48,7 @@ struct Column<'a> {
     means: Map<String, Value>,
     /// From the first transport, in the same runs.
     differences: Option<Map<String, Value>>,
+    warnings: Vec<Value>,
 }
 
 impl Contender<'_> {
@@ -105,11 +109,16 @@ impl<'a> Comparison<'a> {
                 .map(|key| (key.clone(), json!(self.estimate(contender, key, 1.0, paired))))
                 .collect()
         };
+        let warnings = |outcome: &Outcome| {
+            let (run, all) = (outcome.run, outcome.warnings().into_iter());
+            all.map(move |each| json!({"run": run, "kind": each.kind, "message": each.message}))
+        };
         let columns = self.contenders.iter().enumerate().map(|(index, contender)| Column {
             transport: &contender.transport,
             variant: contender.variant,
             means: all(contender, false),
             differences: (index > 0).then(|| all(contender, true)),
+            warnings: contender.runs.iter().flat_map(warnings).collect(),
         });
         json!({"format": 1, "transports": columns.collect::<Vec<_>>(), "capacity": self.capacity})
     }
@@ -134,9 +143,8 @@ impl<'a> Comparison<'a> {
         };
         let runs = || self.contenders.iter().flat_map(|contender| contender.runs);
         let shown = SHOWN.iter().filter(|figure| match figure.0 {
-            "duty_cycle" => runs().any(Outcome::has_sleep),
             "projected_lifetime" => runs().any(|run| self.value(run, "lifetime").is_none()),
-            _ => true,
+            key => runs().flat_map(|run| &run.result).any(|run| run.measurements.calls_for(key)),
         });
         // Beside lifetimes that were reached, it takes their unit.
         let any_died = runs().any(|run| self.value(run, "lifetime").is_some());

@@ -113,6 +113,7 @@ pub fn standard_figures(points: &[&Labels]) -> Vec<Figure> {
             ("goodput", "Goodput", "goodput_mean"),
             ("fairness", "Fairness", "jain"),
             ("delivery", "Delivery", "delivery_ratio"),
+            ("delivery-of-offered", "Delivery of what was offered", "delivery_of_offered"),
             ("median-latency", "Latency", "latency_p50"),
             ("energy", "Energy", "energy_per_delivered"),
             ("duty-cycle", "Duty cycle", "duty_cycle"),

@@ -15,7 +15,7 @@ pub const ROW_LABELS: [&str; 9] =
     ["run", "flow", "node", "sink", "weight", "demand", "hops", "time", "cause"];
 
 /// Each quantity beyond the summary's, with its title.
-const DETAILS: [(&str, &str); 35] = [
+const DETAILS: [(&str, &str); 38] = [
     ("without_overflow", "Rate without overflow (packets/s)"),
     ("sustained", "Sustained rate (packets/s)"),
     ("drops", "Drops (packets)"),
@@ -27,6 +27,9 @@ const DETAILS: [(&str, &str); 35] = [
     ("flow.generated", "Generated (packets)"),
     ("flow.delivered", "Delivered (packets)"),
     ("flow.delivery_ratio", "Delivery ratio (PDR, 0 to 1)"),
+    ("flow.offered", "Offered (packets)"),
+    ("flow.refused", "Refused at the source (packets)"),
+    ("flow.delivery_of_offered", "Delivery of offered (0 to 1)"),
     ("flow.hops", "Path (hops)"),
     ("flow.estimation_error", "Estimation error (reading's unit, squared)"),
     ("flow.summary_error", "Error of summaries (reading's unit, squared)"),
@@ -54,12 +57,17 @@ const DETAILS: [(&str, &str); 35] = [
 ];
 
 /// The titles of figures in the summary and of labels, where the name alone lacks a unit.
-const TITLES: [(&str, &str); 35] = [
+const TITLES: [(&str, &str); 40] = [
     ("goodput_mean", "Mean goodput (packets/s per flow)"),
     ("goodput_min", "Lowest goodput (packets/s)"),
     ("goodput_max", "Highest goodput (packets/s)"),
     ("goodput_total", "Throughput (packets/s)"),
     ("delivery_ratio", "Delivery ratio (PDR, 0 to 1)"),
+    ("offered", "Offered (packets)"),
+    ("refused", "Refused at the source (packets)"),
+    ("delivery_of_offered", "Delivery of offered (0 to 1)"),
+    ("jain_of_demand", "Jain's index by demand (0 to 1)"),
+    ("routes_complete_time", "Until every node had a route (s)"),
     ("jain", "Jain's index (0 to 1)"),
     ("latency_p50", "Median latency (s)"),
     ("latency_p95", "95th percentile of latency (s)"),

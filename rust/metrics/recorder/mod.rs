@@ -1,36 +1,29 @@
 //! Takes in what every node does, and says when the run is over and how it went.
 
+mod end;
 mod summary;
+
+pub use end::RunParams;
 
 use super::estimation::Estimation;
 use super::flow::{FlowRecord, Order};
 use super::latency::Latencies;
 use super::ledger::Ledger;
 use super::lifetime::Lifetime;
+use super::offered::Offered;
 use super::routes::Routes;
+use super::steadiness::Throughput;
 use super::window::{Counts, Window};
 use super::{EnergyParams, RadioUsage, Traces};
 use crate::base::{
-    Action, Cause, Duration, Event, FlowId, FlowKey, FlowPlan, Names, NodeId, Payload, Port, Rate,
-    Settings, Stamp, Time, parameters,
+    Action, Cause, Duration, Event, FlowId, FlowKey, FlowPlan, Names, NodeId, Payload, Port,
+    Settings, Stamp, Time,
 };
 use crate::readings::Readings;
+use end::Stall;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io;
 use std::rc::Rc;
-
-parameters! {
-    pub struct RunParams in "run" {
-        /// Longest time that a run goes on after its sources' stop, for the packets still on their way
-        drain: Duration = 300.0, "s", 0..=1000000;
-    }
-}
-
-/// The network counts as empty once nothing has moved for this long.
-const QUIET: Duration = Duration::from_secs(1);
-/// A transfer is given up when no packet has been sent or delivered for this long, or for the drain
-/// if that is longer. A short drain must not cut it off, as that would change its rate.
-const PATIENCE: Duration = Duration::from_secs(300);
 
 #[derive(Clone, Copy, Default)]
 struct QueueRecord {
@@ -40,6 +33,9 @@ struct QueueRecord {
 
 pub struct Recorder {
     drain: Duration,
+    pub patience: Duration,
+    /// When the last node to come back from a planned failure does.
+    pub last_recovery: Duration,
     energy: EnergyParams,
     warmup: Duration,
     epoch: Option<Time>,
@@ -47,6 +43,7 @@ pub struct Recorder {
     by_key: HashMap<(NodeId, FlowKey), FlowId>,
     names: Rc<Names>,
     ledger: Ledger,
+    readings: Readings,
     estimation: Estimation,
     /// Flows hand over readings, which travel merged, so that a lost frame is not a lost reading.
     pub merged: bool,
@@ -70,11 +67,21 @@ pub struct Recorder {
     queues: Vec<QueueRecord>,
     /// In metres.
     pub places: BTreeMap<NodeId, [f64; 2]>,
-    /// When a packet was last generated or delivered.
-    last_progress: Time,
+    throughput: Throughput,
+    /// When nodes went down or came up.
+    power_changes: Vec<Duration>,
+    /// It starts anew whenever a packet is generated or delivered.
+    stall: Stall,
+    gave_up: bool,
+    /// The flows whose applications have nothing more to send, and when the last of them had not.
+    exhausted: usize,
     last_exhausted: Time,
     /// When a data packet last changed hands.
     last_movement: Time,
+    /// The times still to come at which a transfer may end, each with its flow.
+    appointments: BTreeSet<(Time, u32)>,
+    /// Those at which the host has yet to be asked to read the meters.
+    requests: Vec<Time>,
     traces: Option<Traces>,
 }
 
@@ -87,6 +94,8 @@ impl Recorder {
     ) -> Recorder {
         Recorder {
             drain: RunParams::read(settings).drain,
+            patience: RunParams::read(settings).patience,
+            last_recovery: Duration::ZERO,
             energy: EnergyParams::read(settings),
             warmup,
             epoch: None,
@@ -94,7 +103,8 @@ impl Recorder {
             by_key: HashMap::new(),
             names,
             ledger: Ledger::default(),
-            estimation: Estimation::new(readings, warmup),
+            estimation: Estimation::new(readings.clone(), warmup),
+            readings,
             merged: false,
             routes: Routes::default(),
             lifetime: Lifetime::default(),
@@ -111,9 +121,15 @@ impl Recorder {
             hop_delays: (0.0, 0),
             queues: Vec::new(),
             places: BTreeMap::new(),
-            last_progress: Time(0),
+            throughput: Throughput::default(),
+            power_changes: Vec::new(),
+            stall: Stall::default(),
+            gave_up: false,
+            exhausted: 0,
             last_exhausted: Time(0),
             last_movement: Time(0),
+            appointments: BTreeSet::new(),
+            requests: Vec::new(),
             traces: None,
         }
     }
@@ -124,11 +140,25 @@ impl Recorder {
 
     /// Ends the traces, and puts them under their final names.
     pub fn finish_traces(&mut self) -> io::Result<()> {
-        self.traces.take().map_or(Ok(()), Traces::finish)
+        self.traces.take().map_or(Ok(()), |traces| traces.finish(self.totals()))
+    }
+
+    fn totals(&self) -> [u64; 4] {
+        [self.generated, self.delivered, self.ledger.drops.total(), self.transmissions]
     }
 
     pub fn add_flow(&mut self, plan: FlowPlan, port: Port) -> FlowId {
-        self.flows.push(FlowRecord::new(plan, port));
+        let offered = Offered::planned(&plan);
+        self.add(FlowRecord::new(plan, port, offered))
+    }
+
+    /// Adds a flow whose packets a script writes.
+    pub fn add_socket(&mut self, plan: FlowPlan, port: Port) -> FlowId {
+        self.add(FlowRecord::new(plan, port, Offered::Written(0)))
+    }
+
+    fn add(&mut self, flow: FlowRecord) -> FlowId {
+        self.flows.push(flow);
         if let Some(start) = self.window_start().filter(|&start| start != self.window.start()) {
             self.open_window(start);
         }
@@ -138,7 +168,7 @@ impl Recorder {
     /// Sources start. Times in the results count from here.
     pub fn begin(&mut self, now: Time) {
         self.epoch = Some(now);
-        self.last_progress = now;
+        self.stall = Stall::starting(now);
         self.open_window(self.window_start().unwrap_or(now));
     }
 
@@ -156,11 +186,12 @@ impl Recorder {
 
     /// When the host is to call [`Recorder::read_meters`]. It asks after each batch of actions.
     pub fn take_meter_request(&mut self) -> Option<Time> {
-        self.window.take_request()
+        self.window.take_request().or_else(|| self.requests.pop())
     }
 
     /// `meters` hold all that each radio has done, in the same order every time.
     pub fn read_meters(&mut self, now: Time, meters: &[RadioUsage]) {
+        self.keep_appointments(now);
         self.window.read(now, meters);
         if self.window.last().is_some_and(|reading| reading.time == now) {
             self.ledger.set_window(self.window.start(), now);
@@ -174,10 +205,11 @@ impl Recorder {
     pub fn record(&mut self, now: Time, node: NodeId, action: &Action) {
         // Links are learnt while routes form, and a script's own battery can run out then.
         match *action {
-            Action::Report(Event::Battery { empty }) => {
-                self.record_battery(now - self.epoch.unwrap_or(now), node, empty)
-            }
+            Action::Report(Event::Battery { empty }) => self.record_battery(now, node, empty),
             Action::Report(event @ Event::Power { .. }) => self.routes.record(node, event),
+            Action::Report(Event::Parent { sink, parent: Some(_) }) => {
+                self.routes.note_route(now, node, sink)
+            }
             Action::Report(event @ Event::Link { .. }) => return self.routes.record(node, event),
             _ => {}
         }
@@ -185,11 +217,9 @@ impl Recorder {
             return;
         };
         self.estimation.settle(epoch, now);
+        let totals = self.totals();
         if let Some(traces) = &mut self.traces {
-            traces.totals(
-                now - epoch,
-                [self.generated, self.delivered, self.ledger.drops.total(), self.transmissions],
-            );
+            traces.totals(now - epoch, totals);
         }
         match action {
             Action::Report(event) => self.record_event(now, now - epoch, node, *event),
@@ -211,14 +241,39 @@ impl Recorder {
         }
     }
 
-    fn record_battery(&mut self, time: Duration, node: NodeId, empty: bool) {
-        if !empty {
-            return self.lifetime.recharge(time, node);
-        }
-        // A source that has nothing more to send needs no route.
+    /// The source of each flow that has more to send, with the sinks that would do for it.
+    fn sending(&self) -> Vec<(NodeId, Vec<NodeId>)> {
+        let sinks = |flow: &FlowRecord| {
+            flow.sink.map_or_else(|| self.roots.iter().copied().collect(), |sink| vec![sink])
+        };
         let sending = self.flows.iter().filter(|flow| flow.exhausted.is_none());
-        let ends = sending.filter_map(|flow| Some((flow.plan.source, flow.sink?)));
-        self.lifetime.run_out(time, node, ends, &self.routes);
+        sending.map(|flow| (flow.plan.source, sinks(flow))).collect()
+    }
+
+    /// Whether the sources are done, so that what happens now belongs to the drain.
+    fn is_draining(&self) -> bool {
+        self.exhausted == self.flows.len()
+    }
+
+    fn record_battery(&mut self, now: Time, node: NodeId, empty: bool) {
+        let time = now - self.epoch.unwrap_or(now);
+        if !empty {
+            return self.lifetime.recharge(time, node, self.is_draining());
+        }
+        // A death may be what ends a transfer, and then comes after the last packet of it.
+        let is_under_way = |flow: &FlowRecord| {
+            let is_alive = !self.routes.is_down(flow.plan.source);
+            let has_begun = flow.delivered > 0 || (flow.plan.source == node && flow.opened);
+            flow.is_transfer()
+                && !flow.has_ended()
+                && !flow.has_run_its_course()
+                && is_alive
+                && has_begun
+        };
+        if self.flows.iter().any(is_under_way) {
+            self.window.extend(now);
+        }
+        self.lifetime.run_out(time, node, &self.sending(), &self.routes);
     }
 
     /// Adds to the window's counts, if it has started.
@@ -228,19 +283,58 @@ impl Recorder {
 
     /// A packet of this flow was generated or delivered.
     fn record_progress(&mut self, now: Time, time: Duration, flow: FlowId) {
-        self.last_progress = now;
+        self.stall = Stall::starting(now);
         let flow = &self.flows[flow.0 as usize];
         if flow.is_transfer() && !flow.is_past_its_stop(time) {
             self.window.extend(now);
         }
     }
 
+    fn record_exhaustion(&mut self, now: Time, time: Duration, id: FlowId) {
+        let flow = &mut self.flows[id.0 as usize];
+        flow.exhausted = Some(time);
+        self.exhausted += 1;
+        if flow.plan.stop.is_some() {
+            self.window.extend(now);
+        }
+        // A transfer may turn out to end with its last interval, or at its stop.
+        let ends = [flow.last_turn_ends(), flow.plan.stops()].into_iter().flatten();
+        for later in ends.filter(|&end| end > time).map(|end| now + (end - time)) {
+            self.appointments.insert((later, id.0));
+            self.requests.push(later);
+        }
+    }
+
+    fn keep_appointments(&mut self, now: Time) {
+        // The host's clock may round a wait down.
+        let reached = now + Duration::from_micros(1);
+        while let Some(&(due, id)) = self.appointments.first().filter(|first| first.0 <= reached) {
+            self.appointments.pop_first();
+            let (flow, time) = (&self.flows[id as usize], due - self.epoch.unwrap_or(due));
+            if flow.last_turn_ends() == Some(time) {
+                self.window.extend(now);
+            }
+            if flow.plan.stops() == Some(time) {
+                self.end_transfer(now, id as usize);
+            }
+        }
+    }
+
     fn record_event(&mut self, now: Time, time: Duration, node: NodeId, event: Event) {
         match event {
-            Event::Opened { flow: id, sink } => {
+            Event::Opened { flow: id, sink, first_turn } => {
                 let flow = &mut self.flows[id.0 as usize];
+                flow.offered.open(time, time + (first_turn - now), &flow.plan, &self.readings);
                 (flow.sink, flow.opened, flow.open) = (Some(sink), true, true);
                 self.by_key.insert((node, FlowKey { sink, port: flow.port }), id);
+            }
+            Event::Offered { flow, packets } => self.flows[flow.0 as usize].offered.write(packets),
+            Event::Backlogged { flow } => self.flows[flow.0 as usize].offered = Offered::Backlogged,
+            Event::Power { up } => {
+                self.power_changes.push(time);
+                if up && self.lifetime.first_death().is_some() {
+                    self.lifetime.come_back(time, &self.sending(), &self.routes);
+                }
             }
             Event::Generated { stamp, .. } => {
                 self.flows[stamp.flow.0 as usize].generate(time);
@@ -250,11 +344,9 @@ impl Recorder {
                 self.record_progress(now, time, stamp.flow);
             }
             Event::Exhausted { flow: id } => {
-                let flow = &mut self.flows[id.0 as usize];
-                if flow.exhausted.is_none() && flow.plan.stop.is_some() {
-                    self.window.extend(now);
+                if self.flows[id.0 as usize].exhausted.is_none() {
+                    self.record_exhaustion(now, time, id);
                 }
-                flow.exhausted.get_or_insert(time);
                 self.last_exhausted = now;
                 self.estimation.stop(now, id);
             }
@@ -296,7 +388,7 @@ impl Recorder {
                 });
             }
             Event::Released(packet, cause) => {
-                if cause == Some(Cause::NoRoute) && packet.origin == node {
+                if cause == Some(Cause::NoRoute) && packet.origin == node && !self.is_draining() {
                     self.lifetime.find_no_route(node);
                 }
                 self.ledger.released(now, packet, cause);
@@ -317,7 +409,9 @@ impl Recorder {
             }
             Event::Parent { .. } => {
                 self.routes.record(node, event);
-                self.lifetime.reroute(&self.routes);
+                if !self.is_draining() {
+                    self.lifetime.reroute(&self.routes);
+                }
             }
             _ => {}
         }
@@ -372,41 +466,13 @@ impl Recorder {
             self.latencies.record(latency);
         }
         self.delivered += 1;
+        self.throughput.count(now - epoch);
         self.count(now, |counts| counts.delivered += 1);
         self.record_progress(now, now - epoch, stamp.flow);
         if let Some(traces) = &mut self.traces {
             traces.delivery(now - epoch, source, sink, stamp, latency);
         }
         Some(order)
-    }
-
-    /// Whether the run has ended: all is done, or the drain is up, or it has stalled for good.
-    /// `last_recovery` is when the last node to come back does, from the moment that sources started.
-    pub fn is_over(&self, now: Time, last_recovery: Duration) -> bool {
-        let Some(epoch) = self.epoch else {
-            return false;
-        };
-        if self.flows.iter().all(FlowRecord::is_over)
-            && self.queues.iter().all(|queue| queue.length == 0)
-            && now - self.last_movement >= QUIET
-        {
-            return true;
-        }
-        // A flow that is still to send may only be waiting for its start, its stop or its next turn.
-        let excused_until = |flow: &FlowRecord| {
-            let turn = flow.plan.demand.map_or(Duration::ZERO, |demand| Rate(demand).interval());
-            let scheduled = flow.plan.stops().unwrap_or(flow.plan.starts()).max(last_recovery);
-            (epoch + scheduled).max(self.last_progress) + turn + QUIET
-        };
-        let sending = self.flows.iter().filter(|flow| flow.exhausted.is_none());
-        let drained = sending.map(excused_until).max().unwrap_or(self.last_exhausted) + self.drain;
-        let is_under_way = |flow: &FlowRecord| {
-            flow.is_transfer()
-                && !(flow.is_over() && flow.is_complete())
-                && !flow.is_past_its_stop(now - epoch)
-                && now < excused_until(flow) + PATIENCE.max(self.drain)
-        };
-        now >= drained && !self.flows.iter().any(is_under_way)
     }
 
     /// How far the sending has got, from 0 to 1.

@@ -6,8 +6,9 @@ use crate::metrics::RadioUsage;
 use crate::metrics::contention::contention_factor;
 use crate::metrics::flow::{FlowRecord, Span};
 use crate::metrics::results::{
-    Drops, FlowResult, Measurements, NodeResult, Obstacle, Outage, Summary, jain, median,
+    Drops, FlowResult, Measurements, NodeResult, Outage, Summary, jain, median, share,
 };
+use crate::metrics::steadiness::Transient;
 use crate::metrics::window::{Counts, Reading};
 use std::collections::BTreeSet;
 
@@ -21,8 +22,7 @@ impl Recorder {
         for flow in &self.flows {
             let (superseded, awaited) = flow.superseded_and_awaited();
             drops.policy += superseded;
-            let is_down =
-                self.routes.obstacle(flow.plan.source, flow.sink) == Some(Obstacle::SourceDown);
+            let is_down = self.routes.is_down(flow.plan.source);
             *(if is_down { &mut drops.node_down } else { &mut held }) += awaited;
         }
         (drops, held)
@@ -46,19 +46,26 @@ impl Recorder {
         }
     }
 
-    fn node_result(&self, counts: &Counts, radio: &RadioUsage) -> NodeResult {
+    fn node_result(&self, counts: &Counts, radio: &RadioUsage, span: Span) -> NodeResult {
         let record = counts.nodes.get(radio.node.index()).copied().unwrap_or_default();
         let power = self.powers.get(&radio.node).copied().unwrap_or_default();
         let outage = |&(start, end): &(Duration, Option<Duration>)| Outage {
             start: start.as_secs_f64(),
-            end: end.map(|end| end.as_secs_f64()),
+            end: end.filter(|&end| end <= span.end).map(|end| end.as_secs_f64()),
         };
-        let outages: Vec<_> = self.lifetime.outages(radio.node).iter().map(outage).collect();
+        let outages: Vec<_> = self
+            .lifetime
+            .outages(radio.node)
+            .iter()
+            .filter(|outage| outage.0 <= span.end)
+            .map(outage)
+            .collect();
         NodeResult {
             node: self.names.of(radio.node),
             position: self.places.get(&radio.node).copied(),
             parent: self.routes.parent(radio.node).map(|parent| self.names.of(parent)),
             parent_at_first_death: (self.lifetime.first_parents.get(&radio.node))
+                .filter(|_| self.lifetime.first_death() <= Some(span.end))
                 .map(|&parent| self.names.of(parent)),
             queue_max: self.queues.get(radio.node.index()).map_or(0, |queue| queue.longest),
             originated: record.originated,
@@ -79,6 +86,32 @@ impl Recorder {
         }
     }
 
+    /// When every node had had a route, and every flow one to its own sink.
+    fn routes_complete(&self) -> Option<Time> {
+        let nodes = self.powers.keys().map(|&node| (node, None));
+        let flows = self.flows.iter().map(|flow| (flow.plan.source, flow.plan.sink));
+        let needed = nodes.chain(flows).filter(|(node, _)| !self.roots.contains(node));
+        needed
+            .map(|(node, sink)| self.routes.first_route(node, sink))
+            .try_fold(Time(0), |last, time| Some(last.max(time?)))
+    }
+
+    /// A transfer is measured with its start, and a change of the load is meant to show. So this
+    /// looks only at flows that send for a time, and up to the first such change in the window.
+    fn transient(&self, span: Span) -> Option<Transient> {
+        if self.flows.iter().any(FlowRecord::is_transfer) {
+            return None;
+        }
+        let of_flows =
+            self.flows.iter().flat_map(|flow| [Some(flow.plan.starts()), flow.plan.stops()]);
+        let changes = of_flows.flatten().chain(self.power_changes.iter().copied());
+        let (before, after): (Vec<_>, Vec<_>) = changes.partition(|&time| time <= span.start);
+        let end = after.into_iter().fold(span.end, Duration::min);
+        let is_most = (end - span.start) * 2 >= span.end - span.start;
+        let times = [before.into_iter().max()?, span.start, end].map(|time| time.as_secs_f64());
+        self.throughput.transient(times).filter(|_| is_most)
+    }
+
     pub fn measurements(&mut self, now: Time, meters: &[RadioUsage]) -> Measurements {
         self.ledger.settle(now);
         let epoch = self.epoch.unwrap_or(now);
@@ -88,15 +121,19 @@ impl Recorder {
         let span = Span { start: start - epoch, end: end - epoch, elapsed: now - epoch };
         let path = |flow: &FlowRecord| self.routes.path(flow.plan.source, flow.sink?);
         let result = |(id, flow): (u32, &FlowRecord)| {
-            let obstacle = self.routes.obstacle(flow.plan.source, flow.sink);
+            let obstacle = self.obstacle(flow);
+            // A transfer that was given up had all the rest of its packets to send.
+            let until = if self.gave_up { Duration::MAX } else { span.elapsed };
+            let offered = flow.offered.until(until, &flow.plan, &self.readings);
             let errors = self.estimation.errors_of(FlowId(id));
             FlowResult {
                 hops: path(flow).map(|path| path.len() - 1),
-                ..flow.result(&self.names, span, errors, obstacle)
+                ..flow.result(&self.names, span, errors, obstacle, offered)
             }
         };
         let flows: Vec<_> = (0..).zip(&self.flows).map(result).collect();
-        let nodes: Vec<_> = radios.iter().map(|radio| self.node_result(&counts, radio)).collect();
+        let nodes: Vec<_> =
+            radios.iter().map(|radio| self.node_result(&counts, radio, span)).collect();
 
         let sources: BTreeSet<_> = self.flows.iter().map(|flow| flow.plan.source).collect();
         let (drops, in_transit) = self.undelivered();
@@ -110,13 +147,24 @@ impl Recorder {
         let flow_seconds = self.flows.iter().map(|flow| flow.seconds_until(span, span.end)).sum();
         let dropped_bytes = self.ledger.dropped_bytes(end);
         let sensors = radios.iter().filter(|radio| !self.roots.contains(&radio.node));
-        let lifetime = self.lifetime.first_death().map(|time| time.as_secs_f64());
+        // A network in the drain is idle, so a death then says nothing of its lifetime.
+        let in_window = |time: Option<Duration>| {
+            time.filter(|&time| time <= span.end).map(|time| time.as_secs_f64())
+        };
+        let lifetime = in_window(self.lifetime.first_death());
         let spans_left = radios.iter().filter_map(|radio| radio.battery?.spans_left());
         // A battery that cannot be projected may be the first to run out.
         let are_linear =
             radios.iter().filter_map(|radio| radio.battery).all(|battery| battery.linear);
         let project =
             |spans| span.end.as_secs_f64() + spans * (span.end - span.start).as_secs_f64();
+        let of_counted = |value: fn(&FlowResult) -> u64| {
+            flows.iter().filter(|flow| flow.offered.is_some()).map(value).reduce(|a, b| a + b)
+        };
+        let offered = of_counted(|flow| flow.offered.unwrap_or(0));
+        let measured = flows.iter().filter_map(|flow| Some((flow.goodput?, flow.demand)));
+        let shares: Option<Vec<_>> =
+            measured.map(|(goodput, demand)| Some(goodput / demand?)).collect();
         let summary = Summary {
             nodes: nodes.len(),
             sources: sources.len(),
@@ -155,12 +203,18 @@ impl Recorder {
             lifetime,
             projected_lifetime: lifetime
                 .or(spans_left.reduce(f64::min).filter(|_| are_linear).map(project)),
-            cut_off_time: self.lifetime.first_cut_off().map(|time| time.as_secs_f64()),
+            cut_off_time: in_window(self.lifetime.first_cut_off()),
             formation_time: self.epoch.map(|epoch| (epoch - Time(0)).as_secs_f64()),
             elapsed: span.elapsed.as_secs_f64(),
             window_start: Some(span.start.as_secs_f64()),
             window_end: Some(span.end.as_secs_f64()),
+            offered,
+            refused: of_counted(|flow| flow.refused.unwrap_or(0)),
+            delivery_of_offered: of_counted(|flow| flow.delivered)
+                .and_then(|delivered| share(delivered, offered?)),
+            jain_of_demand: shares.and_then(|shares| jain(&shares)),
+            routes_complete_time: self.routes_complete().map(|time| (time - Time(0)).as_secs_f64()),
         };
-        Measurements { summary, flows, nodes }
+        Measurements { summary, flows, nodes, transient: self.transient(span) }
     }
 }
