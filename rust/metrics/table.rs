@@ -6,6 +6,8 @@ use crate::base::{Name, printable};
 
 /// Of more flows than this, the table shows the slowest and the fastest, so that it fits a screen.
 const MOST_FLOWS: usize = 4;
+/// In seconds.
+const DAY: f64 = 86400.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Align {
@@ -93,11 +95,10 @@ impl Document {
         let duty_cycle = summary.duty_cycle.filter(|_| slept).map(|share| share * 100.0);
         let projected = summary.projected_lifetime.filter(|_| summary.lifetime.is_none());
         let projected = projected.map(|seconds| {
-            row(
-                "Lifetime, projected",
-                significant(seconds / 86400.0),
-                "days, at the pace of the window",
-            )
+            let (value, unit) =
+                if seconds < DAY { (seconds, "s") } else { (seconds / DAY, "days") };
+            let unit = format!("{unit}, at the pace of the window");
+            row("Lifetime, projected", significant(value), &unit)
         });
         let outlived = self.measurements.has_batteries().then(|| {
             let end = summary.window_end.unwrap_or(summary.elapsed);

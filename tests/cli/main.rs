@@ -5,6 +5,7 @@ mod audit;
 mod captures;
 mod contract;
 mod effects;
+mod endings;
 mod estimation;
 mod files;
 mod formats;
@@ -12,6 +13,7 @@ mod interruptions;
 mod measures;
 mod mistakes;
 mod networks;
+mod offered;
 mod readings;
 mod reports;
 mod scenarios;
@@ -23,6 +25,7 @@ mod studies;
 mod testbeds;
 mod tree;
 mod variants;
+mod warnings;
 mod weir;
 
 use serde_json::Value;
@@ -53,7 +56,6 @@ fn run(arguments: &str) -> Value {
     parse(&wsn(&format!("run --json {arguments}")))
 }
 
-/// A value of the summary; `drops/queue` for one of the drops.
 fn goodputs(result: &Value) -> Vec<f64> {
     result["flows"]
         .as_array()
@@ -63,6 +65,17 @@ fn goodputs(result: &Value) -> Vec<f64> {
         .collect()
 }
 
+fn of_flows(result: &Value, key: &str) -> Vec<Option<f64>> {
+    result["flows"].as_array().unwrap().iter().map(|flow| flow[key].as_f64()).collect()
+}
+
+/// The messages of a result's warnings of one kind.
+fn warnings_of<'a>(result: &'a Value, kind: &str) -> Vec<&'a str> {
+    let all = result["warnings"].as_array().unwrap().iter();
+    all.filter(|each| each["kind"] == kind).map(|each| each["message"].as_str().unwrap()).collect()
+}
+
+/// A value of the summary; `drops/queue` for one of the drops.
 fn figure(result: &Value, key: &str) -> f64 {
     result["summary"]
         .pointer(&format!("/{key}"))

@@ -17,10 +17,6 @@ const WINDOWED: [&str; 12] = [
     "window_end",
 ];
 
-fn of_flows(result: &Value, key: &str) -> Vec<Option<f64>> {
-    result["flows"].as_array().unwrap().iter().map(|flow| flow[key].as_f64()).collect()
-}
-
 #[test]
 fn no_rate_or_energy_depends_on_the_drain() {
     for load in [

@@ -167,6 +167,13 @@ impl Air {
         capture.iter().enumerate().filter(is_own).map(|(_, frame)| frame)
     }
 
+    /// When a node first sent its `own` beacon with a route in it, or else heard another's.
+    pub fn first_advert(&self, node: usize, own: bool) -> f64 {
+        let beacons = self.capture(node).iter().filter(|f| !f.is_ack() && f.kind() == BEACON);
+        let mut adverts = beacons.filter(|beacon| beacon.payload()[3] & 0x7f > 0);
+        adverts.find(|beacon| (beacon.sender() == Some(node)) == own).unwrap().time
+    }
+
     /// When `frame` ended, if its addressee decoded it.
     fn arrival(&self, frame: &Frame) -> Option<f64> {
         let capture = self.captures.get(frame.node_at(5)?)?;

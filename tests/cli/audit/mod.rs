@@ -33,6 +33,10 @@ fn most(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(f64::MIN, f64::max)
 }
 
+pub fn jain(values: &[f64]) -> f64 {
+    mean(values.iter().copied()).powi(2) / mean(values.iter().map(|value| value * value))
+}
+
 fn percentile(mut values: Vec<f64>, percent: usize) -> f64 {
     values.sort_by(f64::total_cmp);
     values[(values.len() * percent).div_ceil(100) - 1]
@@ -140,6 +144,21 @@ impl Audit {
         self.put("generated", generated);
         self.put("delivered", delivered);
         self.put("delivery_ratio", delivered / generated);
+        // The file of readings has no gaps, so each source has a packet at every turn.
+        let each = self.packets.map_or(STOP / INTERVAL, |n| n as f64);
+        let offered = each * SOURCES as f64;
+        self.put("offered", offered);
+        self.put("refused", offered - generated);
+        self.put("delivery_of_offered", delivered / offered);
+        for flow in 0..SOURCES {
+            self.put(&format!("flows/{flow}/offered"), each);
+            let share = self.of_flow(flow).len() as f64 / each;
+            self.put(&format!("flows/{flow}/delivery_of_offered"), share);
+        }
+        // A node gains its route between hearing of one and telling of its own.
+        let [heard, told] = [false, true]
+            .map(|own| most((1..=SOURCES).map(|node| self.air.first_advert(node, own))));
+        self.put_near("routes_complete_time", (heard + told) / 2.0, (told - heard) / 2.0 + 2e-6);
         self.put("nodes", self.air.nodes() as f64);
         self.put("sources", most(self.deliveries.iter().map(|d| d.flow as f64 + 1.0)));
         self.put("queue_max", most(rows(self.folder.join("queue.csv")).iter().map(|row| row[2])));
@@ -168,6 +187,7 @@ impl Audit {
             // A transfer that lost its last packets went on sending them for a turn each.
             let lost = self.packets.map(|packets| packets as f64 - 1.0 - last.sequence);
             let end = lost.map_or(STOP, |lost| last.time.max(last.sent() + lost * INTERVAL));
+            let end = end.max(self.packets.unwrap_or(0) as f64 * INTERVAL);
             goodputs.push(self.count_within(&own) / (end - WARMUP));
             self.end = self.end.max(end);
             let latencies = self.latencies(&prefix, &own);
@@ -184,7 +204,9 @@ impl Audit {
         self.put("goodput_mean", total / SOURCES as f64);
         self.put("goodput_min", -most(goodputs.iter().map(|goodput| -goodput)));
         self.put("goodput_max", most(goodputs.clone()));
-        self.put("jain", mean(goodputs.clone()).powi(2) / mean(goodputs.iter().map(|g| g * g)));
+        self.put("jain", jain(&goodputs));
+        let shares: Vec<_> = goodputs.iter().map(|goodput| goodput * INTERVAL).collect();
+        self.put("jain_of_demand", jain(&shares));
     }
 
     fn radios(&mut self) {
@@ -248,9 +270,11 @@ impl Audit {
             self.journeys(&hops).into_iter().partition(|journey| journey.is_data);
         let sent = hops.iter().flatten().filter(|hop| self.is_within(hop.time - self.epoch));
         let sent: Vec<_> = sent.filter(|hop| !hop.is_data).collect();
-        let originated =
-            control.iter().filter(|journey| (WARMUP..self.end).contains(&journey.began)).count()
-                + sent.iter().filter(|hop| !hop.is_routed).count();
+        // What a transfer's last delivery sets off at that very instant is in the window.
+        let is_counted =
+            |journey: &&Journey| self.is_within(journey.began) && journey.began != STOP;
+        let originated = control.iter().filter(is_counted).count()
+            + sent.iter().filter(|hop| !hop.is_routed).count();
         let control_bytes = sent.iter().map(|hop| hop.bytes).sum::<usize>() as f64;
         let lost: Vec<_> = data.iter().filter(|journey| !journey.arrived).collect();
         let lost_within = lost.iter().filter(|journey| self.is_within(journey.ended));
