@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 
+#include "wsn-compat.h"
 #include "wsn-radio-factory.h"
 #include "wsn-test-network.h"
 
@@ -239,6 +240,60 @@ class StuckReceiverTestCase : public BareRadioTestCase
     }
 };
 
+/// The PHY keeps a frame that it has given up, and from 3.47 one that was too faint to lock on.
+class SleepTestCase : public BareRadioTestCase
+{
+  public:
+    explicit SleepTestCase(bool faint)
+        : BareRadioTestCase(std::string("A radio goes to sleep during a frame that ") +
+                                (faint ? "is faint" : "it has given up") + ", and stays asleep",
+                            false),
+          m_faint(faint)
+    {
+    }
+
+    void DoRun() override
+    {
+        const NetDeviceContainer devices = Build(2, m_faint ? 10 : 1);
+        Wrap(devices, {false, 0, Time(), true});
+        auto phyOf = [&](uint32_t node) {
+            return DynamicCast<LrWpanNetDevice>(devices.Get(node))->GetPhy();
+        };
+        m_phy = PeekPointer(phyOf(1));
+        phyOf(0)->TraceConnectWithoutContext("PhyTxBegin",
+                                             MakeCallback(&SleepTestCase::OnFrame, this));
+        Send(0, BROADCAST, 100);
+        RunFor(1);
+        NS_TEST_EXPECT_MSG_EQ(m_radios[1]->GetUsage().sleeping,
+                              Seconds(1) - m_bedtime,
+                              "asleep from then on");
+    }
+
+  private:
+    /// The frame lasts 3.7 ms.
+    void OnFrame(Ptr<const Packet> /* frame */)
+    {
+        if (!m_faint)
+        {
+            // The PHY turns to transmit and back, unknown to its MAC.
+            m_phy->SetPlmeSetTRXStateConfirmCallback({});
+            Simulator::Schedule(MicroSeconds(300),
+                                [this] { m_phy->PlmeSetTRXStateRequest(IEEE_802_15_4_PHY_TX_ON); });
+            Simulator::Schedule(MicroSeconds(600),
+                                [this] { m_phy->PlmeSetTRXStateRequest(IEEE_802_15_4_PHY_RX_ON); });
+        }
+        Simulator::Schedule(MilliSeconds(1), [this] {
+            NS_TEST_EXPECT_MSG_EQ(m_radios[1]->Sense().occupied, false, "it is free to sleep");
+            m_radios[1]->SetAsleep(true);
+            m_bedtime = Simulator::Now();
+        });
+    }
+
+    bool m_faint;
+    LrWpanPhy* m_phy = nullptr; //!< The sleeper's.
+    Time m_bedtime;
+};
+
 class RadioTestSuite : public TestSuite
 {
   public:
@@ -254,6 +309,8 @@ class RadioTestSuite : public TestSuite
         }
         AddTestCase(new FateTestCase(true, true));
         AddTestCase(new StuckReceiverTestCase);
+        AddTestCase(new SleepTestCase(true));
+        AddTestCase(new SleepTestCase(false));
     }
 };
 

@@ -13,7 +13,7 @@ namespace
 bool IsFrameIntact(const LrWpanPhy& phy);
 bool& GetRxCancelled(LrWpanPhy& phy);
 void CheckInterference(LrWpanPhy& phy);
-bool IsFrameSet(const LrWpanPhy& phy);
+void ClearFrame(LrWpanPhy& phy);
 const SpectrumValue& GetTxPsd(const LrWpanPhy& phy);
 
 /// Defines those. An explicit instantiation may name private members.
@@ -35,9 +35,9 @@ struct Expose
         (phy.*Check)();
     }
 
-    friend bool IsFrameSet(const LrWpanPhy& phy)
+    friend void ClearFrame(LrWpanPhy& phy)
     {
-        return bool((phy.*Frame).first);
+        phy.*Frame = {nullptr, true};
     }
 
     friend const SpectrumValue& GetTxPsd(const LrWpanPhy& phy)
@@ -59,10 +59,11 @@ HasFrameToLose(const LrWpanPhy& phy)
     return IsFrameIntact(phy);
 }
 
-bool
-HasFrame(const LrWpanPhy& phy)
+void
+ForgetFrame(LrWpanPhy& phy)
 {
-    return IsFrameSet(phy);
+    ClearFrame(phy);
+    ClearRxCancelled(phy);
 }
 
 const SpectrumValue&

@@ -18,8 +18,11 @@ bool HasFrameToLose(const LrWpanPhy& phy);
 /// Have the PHY judge the bits that it has received since it last did, by the interference now.
 void JudgeFrame(LrWpanPhy& phy);
 
-/// Whether the PHY has taken up a frame, damaged or not, at whose end it may change its state.
-bool HasFrame(const LrWpanPhy& phy);
+/**
+ * Call this before switching off a PHY that is not receiving. From 3.47 it takes up even a frame
+ * that it cannot lock on, however faint, and that frame's end would switch it on again.
+ */
+void ForgetFrame(LrWpanPhy& phy);
 
 /// The power spectral density with which the PHY sends.
 const SpectrumValue& GetTxDensity(const LrWpanPhy& phy);

@@ -206,10 +206,7 @@ bool
 LrWpanRadio::IsOccupied() const
 {
     const compat::PhyState state = m_meter->GetState();
-    // The PHY can be in RX_ON with an undecodable frame. From ns-3.47 that frame's end would turn
-    // it on again, had it been switched off, so it counts as occupied until then.
-    return !m_macIdle || HasFrame(*m_phy) ||
-           (state != IEEE_802_15_4_PHY_RX_ON && state != IEEE_802_15_4_PHY_TRX_OFF);
+    return !m_macIdle || (state != IEEE_802_15_4_PHY_RX_ON && state != IEEE_802_15_4_PHY_TRX_OFF);
 }
 
 Sensed
@@ -228,6 +225,7 @@ LrWpanRadio::SetAsleep(bool asleep)
     // itself.
     if (asleep && !IsOccupied())
     {
+        ForgetFrame(*m_phy);
         m_phy->PlmeSetTRXStateRequest(IEEE_802_15_4_PHY_TRX_OFF);
     }
     else if (!asleep && m_macIdle && m_meter->GetState() == IEEE_802_15_4_PHY_TRX_OFF)
