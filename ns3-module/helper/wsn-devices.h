@@ -8,6 +8,7 @@
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
 
+#include <algorithm>
 #include <functional>
 
 namespace ns3::wsn
@@ -23,6 +24,15 @@ struct Devices
     /// Changes one link. It is empty unless the deployment's links are listed.
     std::function<void(const ffi::Link&)> setLink;
 };
+
+/// Whether frames that overlap are lost on any of its links, now or later, whatever their power.
+inline bool
+HasFatalOverlaps(const ffi::Deployment& deployment)
+{
+    auto interferes = [](const ffi::Link& link) { return link.interferes; };
+    return std::any_of(deployment.links.begin(), deployment.links.end(), interferes) ||
+           std::any_of(deployment.changes.begin(), deployment.changes.end(), interferes);
+}
 
 // The nodes have their positions by now.
 Devices BuildLrWpan(const ffi::Deployment& deployment, const NodeContainer& nodes);

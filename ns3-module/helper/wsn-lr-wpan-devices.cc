@@ -2,6 +2,7 @@
 
 #include "wsn-compat.h"
 #include "wsn-devices.h"
+#include "wsn-fatal-overlaps.h"
 #include "wsn-link-table.h"
 #include "wsn-spectrum-channel.h"
 
@@ -13,6 +14,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <vector>
 
 namespace ns3::wsn
 {
@@ -59,6 +62,12 @@ BuildChannel(const ffi::Deployment& deployment, const NodeContainer& nodes, Devi
         return channel;
     }
     auto table = CreateObject<LinkTableLossModel>();
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        // So that the table knows a node that has no link.
+        const auto place = (*node)->GetObject<MobilityModel>();
+        table->SetLoss(place, place, std::numeric_limits<double>::infinity());
+    }
     built.setLink = [table, nodes, lossless = LosslessSnrDb()](const ffi::Link& link) {
         table->SetLoss(nodes.Get(link.from)->GetObject<MobilityModel>(),
                        nodes.Get(link.to)->GetObject<MobilityModel>(),
@@ -67,6 +76,28 @@ BuildChannel(const ffi::Deployment& deployment, const NodeContainer& nodes, Devi
     std::for_each(deployment.links.begin(), deployment.links.end(), built.setLink);
     channel->AddPropagationLossModel(table);
     return channel;
+}
+
+/// Has frames that overlap be lost, on the links that ask for it and as those change.
+void
+AddFatalOverlaps(const ffi::Deployment& deployment,
+                 const Ptr<SpectrumChannel>& channel,
+                 Devices& built)
+{
+    std::vector<Ptr<LrWpanPhy>> phys;
+    for (auto device = built.devices.Begin(); device != built.devices.End(); ++device)
+    {
+        phys.push_back(DynamicCast<LrWpanNetDevice>(*device)->GetPhy());
+    }
+    const auto rule = FatalOverlaps::Install(channel, phys);
+    for (const ffi::Link& link : deployment.links)
+    {
+        rule->SetInterferes(link.from, link.to, link.interferes);
+    }
+    built.setLink = [rule, setLoss = built.setLink](const ffi::Link& link) {
+        setLoss(link);
+        rule->SetInterferes(link.from, link.to, link.interferes);
+    };
 }
 
 } // namespace
@@ -94,6 +125,10 @@ BuildLrWpan(const ffi::Deployment& deployment, const NodeContainer& nodes)
             device->GetPhy()->SetErrorModel(first->GetErrorModel());
         }
         built.devices.Add(device);
+    }
+    if (HasFatalOverlaps(deployment))
+    {
+        AddFatalOverlaps(deployment, channel, built);
     }
     return built;
 }

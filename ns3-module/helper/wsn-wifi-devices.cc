@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: MIT
 
 #include "wsn-devices.h"
+#include "wsn-fading-links.h"
 #include "wsn-place.h"
+#include "wsn-warnings.h"
 
 #include "ns3/double.h"
 #include "ns3/mobility-model.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/propagation-loss-model.h"
-#include "ns3/random-variable-stream.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 #include "ns3/wifi-net-device.h"
@@ -17,7 +18,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 namespace ns3::wsn
 {
@@ -36,70 +36,14 @@ constexpr double NEAREST_METRES = 0.01;
 /// There the signal is 1 dB under the -101 dBm below which ns-3's channel discards it.
 constexpr double HORIZON_METRES = 2180;
 
-/// Gives each listed link its delivery ratio: a frame is strong, or else faded to where it is
-/// sensed but not decoded. 802.11b's own error curve is too steep, and differs by rate.
-class FadingLinks : public PropagationLossModel
-{
-  public:
-    /// The links are as given when the radios transmit at @p txPowerDbm.
-    FadingLinks(NodeContainer nodes, double txPowerDbm)
-        : m_nodes(std::move(nodes)),
-          m_txPowerDbm(txPowerDbm)
-    {
-    }
-
-    void Set(const ffi::Link& link)
-    {
-        auto place = [&](uint32_t node) {
-            return PeekPointer(m_nodes.Get(node)->GetObject<MobilityModel>());
-        };
-        m_links.erase({place(link.from), place(link.to)});
-        if (link.snr_db > WEAKEST_SENSED_SNR_DB)
-        {
-            m_links[{place(link.from), place(link.to)}] = link;
-        }
-    }
-
-  private:
-    /// As far under a link that works as ns-2's sensing threshold is under its decoding one.
-    static constexpr double WEAKEST_SENSED_SNR_DB = SENSE_DBM - DECODE_DBM;
-    static constexpr double MARGIN_DB = 3;
-    static constexpr double SILENT_DB = 1000;
-
-    double DoCalcRxPower(double txPowerDbm,
-                         Ptr<MobilityModel> from,
-                         Ptr<MobilityModel> to) const override
-    {
-        auto found = m_links.find({PeekPointer(from), PeekPointer(to)});
-        if (found == m_links.end())
-        {
-            return txPowerDbm - SILENT_DB;
-        }
-        const ffi::Link& link = found->second;
-        bool arrives = m_random->GetValue() < link.ratio;
-        double level =
-            arrives ? DECODE_DBM + MARGIN_DB + std::max(link.snr_db, 0.0) : SENSE_DBM + MARGIN_DB;
-        return txPowerDbm - m_txPowerDbm + level;
-    }
-
-    int64_t DoAssignStreams(int64_t stream) override
-    {
-        m_random->SetStream(stream);
-        return 1;
-    }
-
-    NodeContainer m_nodes;
-    double m_txPowerDbm;
-    std::map<std::pair<const MobilityModel*, const MobilityModel*>, ffi::Link> m_links;
-    Ptr<UniformRandomVariable> m_random = CreateObject<UniformRandomVariable>();
-};
-
 Ptr<PropagationLossModel>
 BuildLoss(const ffi::Deployment& deployment, const NodeContainer& nodes, Devices& built)
 {
     if (deployment.listed)
     {
-        auto links = CreateObject<FadingLinks>(nodes, TX_POWER_DBM + deployment.gain_db);
+        auto links = CreateObject<FadingLinks>(
+            nodes,
+            FadingLinks::Levels{TX_POWER_DBM + deployment.gain_db, DECODE_DBM, SENSE_DBM});
         built.setLink = [links](const ffi::Link& link) { links->Set(link); };
         std::for_each(deployment.links.begin(), deployment.links.end(), built.setLink);
         return links;
@@ -188,6 +132,13 @@ SplitChannel(const ffi::Deployment& deployment,
 Devices
 BuildWifi(const ffi::Deployment& deployment, const NodeContainer& nodes)
 {
+    if (HasFatalOverlaps(deployment))
+    {
+        Warn(ffi::WarningKind::InputFile,
+             "passed over: the file's rule that frames which overlap are lost, since on Wi-Fi a "
+             "sender that only disturbs is sensed and waited for; use an 802.15.4 radio for "
+             "collisions as in Cooja");
+    }
     Devices built;
     auto makeChannel = [loss = BuildLoss(deployment, nodes, built),
                         delay = CreateObject<ConstantSpeedPropagationDelayModel>()] {

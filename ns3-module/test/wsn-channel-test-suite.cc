@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: MIT
 
 #include "wsn-compat.h"
+#include "wsn-fatal-overlaps.h"
 #include "wsn-link-table.h"
 #include "wsn-listener.h"
+#include "wsn-mistake.h"
 #include "wsn-spectrum-channel.h"
 
 #include "ns3/constant-position-mobility-model.h"
@@ -13,10 +15,13 @@
 #include "ns3/packet-burst.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/simulator.h"
+#include "ns3/spectrum-analyzer.h"
 #include "ns3/test.h"
 
 #include <cmath>
 #include <functional>
+#include <sys/wait.h>
+#include <unistd.h>
 
 namespace ns3::wsn::tests
 {
@@ -361,6 +366,163 @@ class WeakStartTestCase : public TestCase
     double m_metres; //!< How far away the weak radio is. It starts every 5 ms.
 };
 
+class FatalOverlapTestCase : public TestCase
+{
+  public:
+    FatalOverlapTestCase()
+        : TestCase("Under Cooja's rule any overlap destroys a frame, and nothing else does")
+    {
+    }
+
+    void DoRun() override
+    {
+        // In microseconds from the frame's start. It lasts 2000, and the burst 400.
+        for (const int64_t phase : {-401, -400, -399, 0, 800, 1999, 2000, 2001})
+        {
+            const bool apart = phase <= -400 || phase >= 2000;
+            NS_TEST_EXPECT_MSG_EQ(Survives(CreateObject<SingleModelSpectrumChannel>(), phase),
+                                  apart,
+                                  "stock, at " << phase);
+            NS_TEST_EXPECT_MSG_EQ(Survives(CreateObject<CachedSpectrumChannel>(), phase),
+                                  apart,
+                                  "cached, at " << phase);
+        }
+    }
+
+  private:
+    /// Whether a real PHY decodes a strong frame beside a burst that is far under the noise.
+    static bool Survives(Ptr<SpectrumChannel> channel, int64_t phase)
+    {
+        Field field(channel);
+        field.Add(10);
+        field.Add(500);
+        auto device = CreateObject<LrWpanNetDevice>();
+        device->GetPhy()->SetMobility(CreateObject<ConstantPositionMobilityModel>());
+        device->SetChannel(channel);
+        CreateObject<Node>()->AddDevice(device);
+        const auto rule =
+            FatalOverlaps::Install(channel, {field.phys[0], field.phys[1], device->GetPhy()});
+        rule->SetInterferes(0, 2, true);
+        rule->SetInterferes(1, 2, true);
+        bool decoded = false;
+        device->GetPhy()->SetPdDataIndicationCallback(
+            PdDataIndicationCallback([&decoded](auto...) { decoded = true; }));
+        field.SendAt(10'000, 0);
+        field.SendAt(10'000 + phase, 1, 400);
+        field.Run();
+        return decoded;
+    }
+};
+
+class OtherSpectrumTestCase : public TestCase
+{
+  public:
+    OtherSpectrumTestCase()
+        : TestCase("A signal on another spectrum model arrives with its power in LR-WPAN's band")
+    {
+    }
+
+    void DoRun() override
+    {
+        // Each is 1 W over 20 MHz: within the band, and far under it.
+        for (const auto& [centre, watts] : {std::pair(2440e6, 1.0), std::pair(900e6, 0.0)})
+        {
+            Field field(CreateObject<CachedSpectrumChannel>());
+            field.Add(0);
+            field.Add(100);
+            auto signal = Create<SpectrumSignalParameters>();
+            signal->duration = MilliSeconds(1);
+            signal->txPhy = field.phys[0];
+            const Bands band{{centre - 10e6, centre, centre + 10e6}};
+            signal->psd = Create<SpectrumValue>(Create<SpectrumModel>(band));
+            *signal->psd = 1 / 20e6;
+            At(1, [&] { field.channel->StartTx(signal); });
+            const std::vector<Arrival> arrivals = field.Run();
+            NS_TEST_ASSERT_MSG_EQ(arrivals.size(), 1, "one receiver");
+            const double gain = std::pow(10, -4.66777) / std::pow(100, 3);
+            NS_TEST_EXPECT_MSG_EQ_TOL(arrivals[0].watts / gain, watts, 1e-6, "at " << centre);
+        }
+    }
+};
+
+class TwoSpectraTestCase : public TestCase
+{
+  public:
+    TwoSpectraTestCase()
+        : TestCase("A receiver on another spectrum model is refused")
+    {
+    }
+
+    void DoRun() override
+    {
+        // In a child process, since ThrowMistakes cannot be undone.
+        const pid_t child = fork();
+        if (child == 0)
+        {
+            _exit(IsRefused() ? 0 : 1);
+        }
+        int status = -1;
+        waitpid(child, &status, 0);
+        NS_TEST_EXPECT_MSG_EQ(status, 0, "a mistake that names the channel to use");
+    }
+
+  private:
+    static bool IsRefused()
+    {
+        ThrowMistakes();
+        Field field(CreateObject<CachedSpectrumChannel>());
+        field.Add(0);
+        auto analyzer = CreateObject<SpectrumAnalyzer>();
+        analyzer->SetRxSpectrumModel(Create<SpectrumModel>(Bands{{2400e6, 2410e6, 2420e6}}));
+        field.channel->AddRx(analyzer);
+        field.SendAt(0, 0);
+        try
+        {
+            field.Run();
+        }
+        catch (const Mistake& mistake)
+        {
+            return std::string(mistake.what()).find("MultiModelSpectrumChannel") !=
+                   std::string::npos;
+        }
+        return false;
+    }
+};
+
+class UnknownEndTestCase : public TestCase
+{
+  public:
+    UnknownEndTestCase()
+        : TestCase("A link table warns once of a device that it was never told of")
+    {
+    }
+
+    void DoRun() override
+    {
+        for (const bool cached : {false, true})
+        {
+            // Radio 1 only receives, radio 2 is known to have no link, and radio 3 is unknown.
+            Field field(cached ? Ptr<SpectrumChannel>(CreateObject<CachedSpectrumChannel>())
+                               : Ptr<SpectrumChannel>(CreateObject<SingleModelSpectrumChannel>()));
+            for (const double x : {0, 10, 20, 30})
+            {
+                field.Add(x);
+            }
+            auto table = CreateObject<LinkTableLossModel>();
+            table->SetLoss(field.phys[0]->GetMobility(), field.phys[1]->GetMobility(), 80);
+            table->SetLoss(field.phys[0]->GetMobility(), field.phys[2]->GetMobility(), INFINITY);
+            std::vector<std::string> warnings;
+            table->SetWarningCallback([&](const std::string& text) { warnings.push_back(text); });
+            field.loss = table;
+            field.SendAt(0, 0);
+            field.SendAt(5000, 0);
+            field.Run();
+            NS_TEST_ASSERT_MSG_EQ(warnings.size(), 1, (cached ? "cached" : "stock"));
+            NS_TEST_EXPECT_MSG_EQ(warnings[0].find("the device at 30:0:0"), 0, warnings[0]);
+        }
+    }
+};
+
 void
 UseTable(Field& field)
 {
@@ -426,6 +588,10 @@ class ChannelTestSuite : public TestSuite
         AddTestCase(new FaintSignalTestCase);
         AddTestCase(new FarFieldTestCase);
         AddTestCase(new FarFieldOfGridTestCase);
+        AddTestCase(new FatalOverlapTestCase);
+        AddTestCase(new OtherSpectrumTestCase);
+        AddTestCase(new TwoSpectraTestCase);
+        AddTestCase(new UnknownEndTestCase);
     }
 };
 

@@ -22,7 +22,7 @@ pub fn deployment(
         to: link.to as u32,
         snr_db: link.snr_db,
         ratio: link.ratio,
-        interferes: false,
+        interferes: topology.has_fatal_overlaps && link.snr_db.is_finite(),
     };
     let vector = |[x, y, z]: [f64; 3]| ffi::Point { x, y, z };
     let leg = |leg: &topology::Leg| ffi::Leg {
@@ -105,11 +105,14 @@ impl Loader {
                 "passed over: the file's roles and parents, since a script names its own sinks, sources and routes".into(),
             );
         }
+        // The fast medium gives each Wi-Fi sender a channel of its own. That would hide a device that
+        // the script adds, and would not follow a node that it moves.
+        let fast = self.radio != Radio::Wifi;
         Ok(deployment(
             &topology,
             &Graph::new(&topology, &radio),
             self.radio.hardware(&settings),
-            true,
+            fast,
         ))
     }
 }

@@ -60,6 +60,8 @@ pub struct Topology {
     pub roles: BTreeMap<usize, Role>,
     /// The links follow a rule of the file's own, which also says what more power does.
     pub has_own_rule: bool,
+    /// Frames that overlap at a node are both lost if each sender has a link to it, however weak.
+    pub has_fatal_overlaps: bool,
     /// Another file that was read with it.
     pub companion: Option<String>,
     /// What was read, such as "a K7 trace".

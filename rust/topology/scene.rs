@@ -35,6 +35,7 @@ pub struct Scene {
     pub powers: BTreeMap<usize, f64>,
     /// The links follow a rule of the file's own, to which topology.power has been applied.
     pub is_powered: bool,
+    pub has_fatal_overlaps: bool,
     pub companion: Option<String>,
     pub channels: Vec<u32>,
     pub notes: Vec<String>,
@@ -238,6 +239,7 @@ impl Scene {
             channels: self.channels,
             roles: self.roles.into_iter().map(|(node, role)| (rank[node], role)).collect(),
             has_own_rule: self.is_powered,
+            has_fatal_overlaps: self.has_fatal_overlaps,
             companion: self.companion,
             notes: self.notes,
             warnings: self.warnings,

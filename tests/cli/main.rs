@@ -3,6 +3,7 @@
 mod aodv;
 mod audit;
 mod captures;
+mod collisions;
 mod contract;
 mod effects;
 mod estimation;

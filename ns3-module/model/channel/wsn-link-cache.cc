@@ -60,6 +60,11 @@ LinkCache::LinkCache(std::vector<Ptr<Listener>> listeners,
         const Vector position = listener->mobility->GetPosition();
         m_lowestZ = std::min(m_lowestZ, position.z);
         m_highestZ = std::max(m_highestZ, position.z);
+        if (m_chain.GetTable() && listener->rank != 0)
+        {
+            // The table is asked only about the links that it lists, so it would not notice.
+            m_chain.GetTable()->WarnIfUnknown(listener->mobility);
+        }
         if (!listener->fixed)
         {
             m_loose.push_back(listener->id);

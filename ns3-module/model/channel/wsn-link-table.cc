@@ -2,9 +2,15 @@
 
 #include "wsn-link-table.h"
 
-#include "ns3/abort.h"
+#include "wsn-mistake.h"
 
+#include "ns3/node.h"
+
+#include <cmath>
+#include <iostream>
 #include <limits>
+#include <sstream>
+#include <utility>
 
 namespace ns3::wsn
 {
@@ -29,8 +35,16 @@ LinkTableLossModel::GetTypeId()
 void
 LinkTableLossModel::SetLoss(Ptr<MobilityModel> from, Ptr<MobilityModel> to, double lossDb)
 {
-    NS_ABORT_MSG_UNLESS(from && to, "Both ends of a link need a mobility model");
-    NS_ABORT_MSG_UNLESS(lossDb > -NO_LINK, "A link cannot have a loss of " << lossDb << " dB");
+    if (!from || !to)
+    {
+        Refuse("both ends of a link need a mobility model; install those before SetLoss");
+    }
+    if (std::isnan(lossDb) || lossDb == -NO_LINK)
+    {
+        Refuse("a link cannot have a loss of " + std::to_string(lossDb) +
+               " dB; give a number, or infinity for no link");
+    }
+    m_lossDb.try_emplace(to);
     if (lossDb == NO_LINK)
     {
         m_lossDb[from].erase(to);
@@ -63,8 +77,45 @@ LinkTableLossModel::GetRevision() const
 }
 
 void
+LinkTableLossModel::SetWarningCallback(std::function<void(const std::string&)> warn)
+{
+    m_warn = std::move(warn);
+}
+
+void
+LinkTableLossModel::WarnIfUnknown(const Ptr<MobilityModel>& end) const
+{
+    if (!end || m_lossDb.count(end) != 0 || !m_unknown.insert(end).second)
+    {
+        return;
+    }
+    std::ostringstream message;
+    if (const auto node = end->GetObject<Node>())
+    {
+        message << "node " << node->GetId();
+    }
+    else
+    {
+        message << "the device at " << end->GetPosition();
+    }
+    message << " is not in the channel's table of links, so nothing that it sends is heard or "
+               "interferes, and it hears nothing; give its links to SetLoss of the channel's "
+               "wsn::LinkTableLossModel, or load a topology whose links follow from positions, "
+               "such as grid:N";
+    if (m_warn)
+    {
+        m_warn(message.str());
+    }
+    else
+    {
+        std::cerr << "warning: " << message.str() << std::endl;
+    }
+}
+
+void
 LinkTableLossModel::DoDispose()
 {
+    m_unknown.clear();
     m_lossDb.clear();
     ++m_revision;
     PropagationLossModel::DoDispose();
@@ -75,13 +126,16 @@ LinkTableLossModel::DoCalcRxPower(double txPowerDbm,
                                   Ptr<MobilityModel> from,
                                   Ptr<MobilityModel> to) const
 {
-    auto row = m_lossDb.find(from);
-    if (row == m_lossDb.end())
+    if (auto row = m_lossDb.find(from); row != m_lossDb.end())
     {
-        return -NO_LINK;
+        if (auto link = row->second.find(to); link != row->second.end())
+        {
+            return txPowerDbm - link->second;
+        }
     }
-    auto link = row->second.find(to);
-    return link == row->second.end() ? -NO_LINK : txPowerDbm - link->second;
+    WarnIfUnknown(from);
+    WarnIfUnknown(to);
+    return -NO_LINK;
 }
 
 int64_t

@@ -3,6 +3,7 @@
 #include "wsn-spectrum-channel.h"
 
 #include "wsn-cached-propagation.h"
+#include "wsn-common-spectrum.h"
 #include "wsn-compat.h"
 
 #include "ns3/double.h"
@@ -149,6 +150,7 @@ CachedSpectrumChannel::StartTx(Ptr<SpectrumSignalParameters> params)
 void
 CachedSpectrumChannel::SendExact(const Ptr<SpectrumSignalParameters>& params)
 {
+    const auto signal = ToCommonSpectrum(params, GetAttached());
     // The parent learns of the PHYs only now, since it takes quadratic time to attach them.
     if (m_exactCount++ == 0)
     {
@@ -158,7 +160,7 @@ CachedSpectrumChannel::SendExact(const Ptr<SpectrumSignalParameters>& params)
             SingleModelSpectrumChannel::AddRx(phy);
         }
     }
-    SingleModelSpectrumChannel::StartTx(params);
+    SingleModelSpectrumChannel::StartTx(signal);
 }
 
 bool

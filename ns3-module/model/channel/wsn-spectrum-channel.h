@@ -44,7 +44,8 @@ class CachedPropagation;
  *
  * It keeps each sender's receivers and gains. Signals more than CutoffMargin under the noise
  * floor are not handed over singly: each radio hears their mean sum instead. Whatever it cannot
- * cache safely it leaves to SingleModelSpectrumChannel. See docs/performance.md.
+ * cache safely it leaves to SingleModelSpectrumChannel. A signal on another spectrum model, such as
+ * a WaveformGenerator's, is converted to that of the receivers. See docs/performance.md.
  */
 class CachedSpectrumChannel : public SingleModelSpectrumChannel
 {

@@ -2,11 +2,15 @@
 
 #include "wsn-radio-factory.h"
 
+#include "wsn-find-loss.h"
+#include "wsn-link-table.h"
 #include "wsn-lr-wpan-radio.h"
+#include "wsn-warnings.h"
 #include "wsn-wifi-radio.h"
 
 #include "ns3/node.h"
 
+#include <algorithm>
 #include <set>
 
 namespace ns3::wsn
@@ -41,6 +45,17 @@ CheckOne(Ptr<NetDevice> device, Ptr<NetDevice> first)
            "; pass the devices that LrWpanHelper or WifiHelper made";
 }
 
+/// Has the warnings of the link table on a device's channel, if there is one, kept for the results.
+void
+KeepWarnings(const Ptr<NetDevice>& device)
+{
+    if (const auto table = FindLossModel<LinkTableLossModel>(device->GetChannel()))
+    {
+        table->SetWarningCallback(
+            [](const std::string& message) { Warn(ffi::WarningKind::UncountedSignal, message); });
+    }
+}
+
 } // namespace
 
 std::string
@@ -71,6 +86,7 @@ CheckRadios(const NetDeviceContainer& devices)
 std::vector<Ptr<Radio>>
 WrapRadios(const NetDeviceContainer& devices, const RadioOptions& options)
 {
+    std::for_each(devices.Begin(), devices.End(), KeepWarnings);
     bool wifi = DynamicCast<WifiNetDevice>(devices.Get(0)) != nullptr;
     return wifi ? WifiRadio::Wrap(devices, options) : LrWpanRadio::Wrap(devices, options);
 }

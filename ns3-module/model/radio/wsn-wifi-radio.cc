@@ -3,6 +3,8 @@
 #include "wsn-wifi-radio.h"
 
 #include "wsn-core.h"
+#include "wsn-fading-links.h"
+#include "wsn-find-loss.h"
 
 #include "ns3/adhoc-wifi-mac.h"
 #include "ns3/mobility-model.h"
@@ -132,7 +134,10 @@ int64_t
 WifiRadio::AssignStreams(int64_t stream)
 {
     int64_t used = m_loss->AssignStreams(stream);
-    return used + WifiHelper().AssignStreams(NetDeviceContainer(GetDevice()), stream + used);
+    used += WifiHelper().AssignStreams(NetDeviceContainer(GetDevice()), stream + used);
+    // A topology's radios share its links, which keep the stream that the last radio gives them.
+    const auto links = FindLossModel<FadingLinks>(GetDevice()->GetChannel());
+    return used + (links ? links->AssignOwnStreams(stream + used) : 0);
 }
 
 void

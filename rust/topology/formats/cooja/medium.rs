@@ -14,7 +14,8 @@ use roxmltree::Node;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-/// A signal that disturbs and is not decoded.
+/// A signal that is neither decoded nor sensed. Cooja gives it -95 dBm, at which a mote's CCA still
+/// finds the channel clear. The harm that it does comes from `has_fatal_overlaps`, not from its power.
 const INTERFERENCE: Strength = Strength::SnrDb(-6.0);
 /// Each move is checked against every mote, so their product bounds the time.
 const MOST_CHECKS: usize = 500_000_000;
@@ -140,6 +141,12 @@ impl Medium {
             "links reach {range} m and disturb up to {reach} m, by its radio medium ({how}){changed}"
         ));
         scene.is_powered = true;
+        match medium.rule {
+            Rule::Disk(_) | Rule::Constant(_) => scene.has_fatal_overlaps = true,
+            Rule::Logistic { .. } => scene.pass_over(
+                "LogisticLoss's rule that a frame survives a collision only if it is 3 dB the stronger; ns-3's radio decides instead, and loses fewer frames between equals",
+            ),
+        }
         settings.pass_over(scene);
         Ok(Some(medium))
     }
@@ -258,6 +265,7 @@ pub fn read_edges(
         add().map_err(at_line(xml.line(edge)))?;
     }
     samples.finish(scene)?;
+    scene.has_fatal_overlaps = true;
     scene.notes.push("links are the edges of its radio medium, whatever the distances".into());
     if !unread.is_empty() {
         scene.pass_over(format_args!("the edges' {}", quoted(unread)));
