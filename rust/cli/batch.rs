@@ -1,16 +1,17 @@
 //! What the commands that make many runs share.
 
+mod publish;
+
+pub use publish::{Tables, publish, would_lose_results};
+
 use super::progress::Progress;
+use super::run::inform;
 use super::{Error, note, warn};
 use crate::base::BadInput;
-use crate::metrics::write_whole;
-use crate::report;
-use crate::study::{Design, Entry, Outcome, Record, Store, Study, Task, run_all, warnings_by_kind};
+use crate::study::{Design, Entry, Outcome, Store, Study, Task, run_all, warnings_by_kind};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
-
-pub const RESULTS_FILE: &str = "results.csv";
 
 #[derive(clap::Args)]
 pub struct Batch {
@@ -64,11 +65,16 @@ impl Batch {
     /// The store in --out, or else in a folder that lasts as long as the second value.
     pub fn passing_store(&self) -> Result<(Store, Option<TempDir>), Error> {
         if let Some(folder) = &self.out {
-            return Ok((Store::open(folder)?, None));
+            return Ok((open_store(folder)?, None));
         }
         let folder = tempfile::Builder::new().prefix("wsn-").tempdir()?;
-        Ok((Store::open(folder.path())?, Some(folder)))
+        Ok((open_store(folder.path())?, Some(folder)))
     }
+}
+
+/// Also says what the environment sets for its runs.
+pub fn open_store(folder: &Path) -> Result<Store, BadInput> {
+    Store::open(folder).inspect(|store| inform(store.environment.notes()))
 }
 
 /// Names what was refused or is doubtful, before anything runs.
@@ -83,14 +89,6 @@ pub fn forewarn(study: &Study) {
         ))
     };
     warn(points.filter_map(|runs| runs.iter().find_map(refusal)));
-}
-
-/// Stores the record of these studies, and draws their report.
-pub fn publish(studies: Vec<Study>, folder: &Path) -> Result<(), Error> {
-    let record = Record::new(studies);
-    write_whole(folder, Record::FILE, &format!("{}\n", serde_json::json!(record)))?;
-    note(format_args!("The report is {}", report::write(&record, folder)?.display()));
-    Ok(())
 }
 
 /// Passes on the warnings of the runs, and gives an error that names the runs without a result.

@@ -57,9 +57,11 @@ pub fn run(Arguments { given, batch, json }: Arguments) -> Result<(), Error> {
         rate: input.rate.or(Some(HIGH_RATE)),
         ..input.clone()
     });
-    // An error is left for the search to report.
-    warn(first.map(|scenario| scenario.warnings).unwrap_or_default());
     let (mut store, _passing) = batch.passing_store()?;
+    // An error is left for the search to report.
+    if let Ok(scenario) = first {
+        warn(scenario.warnings.iter().chain(&store.environment.warnings(&scenario)));
+    }
     let capacity = Runner { store: &mut store, jobs: batch.jobs(), watcher: &Progress::new() }
         .capacity(input, batch.runs.unwrap_or(1))?;
     print(&if json { format!("{:#}\n", serde_json::json!(capacity)) } else { table(&capacity) })

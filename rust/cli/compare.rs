@@ -1,15 +1,15 @@
 //! `wsn compare`.
 
-use super::batch::{Batch, RESULTS_FILE, forewarn, publish, review};
+use super::batch::{Batch, Tables, forewarn, publish, review};
 use super::progress::Progress;
 use super::run::Given;
 use super::{Error, capacity, print};
 use crate::base::{BadInput, bad_input};
-use crate::metrics::write_whole;
 use crate::scenario::Input;
 use crate::study::capacity::{Runner, TRANSPORTS, check_transport};
 use crate::study::compare::Comparison;
-use crate::study::{Design, run_all, tidy_csv};
+use crate::study::folder::check_for_study;
+use crate::study::{Design, run_all};
 
 const USUAL_RUNS: u64 = 5;
 
@@ -45,8 +45,9 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
         several.iter().flat_map(|names| names.split(',').map(str::trim)).collect();
     capacity.as_deref().map_or(Ok(()), check_transport)?;
     let runs = batch.runs.unwrap_or(USUAL_RUNS);
-    let (mut store, passing) = batch.passing_store()?;
     let mut design = Design::of_transports(input.clone(), &transports, &variants)?;
+    batch.out.as_deref().map_or(Ok(()), |folder| check_for_study(folder, Some(&design.name)))?;
+    let (mut store, passing) = batch.passing_store()?;
     design.draws = passing.is_none();
     let (study, tasks) = design.plan(Some(runs), &mut store)?;
     if let Some(refusal) = study.entries.iter().find_map(|entry| entry.refusal.clone()) {
@@ -81,9 +82,9 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     } else {
         comparison.table() + &beneath
     })?;
-    if let Some(folder) = &batch.out {
-        write_whole(folder, RESULTS_FILE, &tidy_csv(&outcomes))?;
-        publish(vec![study], folder)?;
-    }
-    review(&outcomes).and(search_error.map_or(Ok(()), |error| Err(error.into())))
+    let reviewed = match &batch.out {
+        Some(folder) => publish(folder, vec![study], vec![outcomes], Tables::OfOneStudy),
+        None => review(&outcomes),
+    };
+    reviewed.and(search_error.map_or(Ok(()), |error| Err(error.into())))
 }

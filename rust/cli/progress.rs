@@ -22,6 +22,15 @@ impl Progress {
 }
 
 impl Watcher for Progress {
+    fn damaged(&self, task: &Task, damage: &str) {
+        let folder = task.folder.display();
+        self.bar.suspend(|| {
+            note(format_args!(
+                "warning: the run in {folder} is damaged, and is run again: {damage}"
+            ))
+        });
+    }
+
     fn begin(&self, to_run: usize, stored: usize) {
         if stored > 0 {
             self.bar.suspend(|| {

@@ -1,10 +1,10 @@
 //! `wsn reproduce`.
 
-use super::batch::{Batch, forewarn, publish, review};
+use super::batch::{Batch, Tables, forewarn, open_store, publish};
 use super::{Error, print};
-use crate::metrics::write_whole;
 use crate::report::claims;
-use crate::study::{Store, papers, tidy_csv};
+use crate::study::folder::{EXPERIMENTS, check_for_study};
+use crate::study::papers;
 
 #[derive(clap::Args)]
 #[command(mut_arg("out", |flag| flag.help("Keep the runs and the report in this folder, and resume from it [default: wsn-reproduce]")))]
@@ -24,20 +24,17 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let folder = arguments.batch.out.clone().unwrap_or("wsn-reproduce".into());
-    let mut designs = papers::unpack(arguments.paper.as_deref(), &folder.join("experiments"))?;
+    check_for_study(&folder, None)?;
+    let mut designs = papers::unpack(arguments.paper.as_deref(), &folder.join(EXPERIMENTS))?;
     designs.retain_mut(|design| !arguments.quick || design.shorten());
-    let mut store = Store::open(&folder)?;
+    let mut store = open_store(&folder)?;
     let planned = arguments.batch.plan(&designs, &mut store)?;
     planned.0.iter().for_each(forewarn);
     let studies = arguments.batch.run(&designs, &mut store, planned)?;
 
-    let (mut judged, mut all) = (Vec::new(), Vec::new());
-    for study in &studies {
-        let outcomes = study.outcomes(&folder);
-        judged.push((study, study.verdicts(&outcomes)));
-        write_whole(&folder, &format!("{}.csv", study.name), &tidy_csv(&outcomes))?;
-        all.extend(outcomes);
-    }
+    let outcomes: Vec<_> = studies.iter().map(|study| study.outcomes(&folder)).collect();
+    let judged: Vec<_> =
+        studies.iter().zip(&outcomes).map(|(study, own)| (study, study.verdicts(own))).collect();
     let tables = judged.iter().map(|(study, verdicts)| claims::markdown(study, verdicts));
     let text = tables.collect::<String>() + "## In all\n\n" + &claims::tally_markdown(&judged);
     let rows: Vec<_> = judged
@@ -49,7 +46,5 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     } else {
         text.clone()
     })?;
-    write_whole(&folder, "claims.md", &text)?;
-    publish(studies, &folder)?;
-    review(&all)
+    publish(&folder, studies, outcomes, Tables::OfPapers { claims: &text })
 }

@@ -1,12 +1,14 @@
 //! `wsn sweep`.
 
-use super::batch::{Batch, RESULTS_FILE, forewarn, publish, review};
+use super::batch::{Batch, Tables, forewarn, open_store, publish, would_lose_results};
+use super::progress::Progress;
 use super::{Error, note, print};
-use crate::base::printable;
+use crate::base::{BadInput, bad_input, printable};
 use crate::metrics::write_whole;
 use crate::report::claims;
-use crate::study::{Design, Store, cluster, tidy_csv};
-use std::path::PathBuf;
+use crate::study::folder::check_for_study;
+use crate::study::{Design, Outcome, cluster, pending, tidy_csv};
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 #[command(mut_arg("out", |flag| flag.help("Keep the runs and the report in this folder, and resume from it [default: STUDY-results]")))]
@@ -26,18 +28,30 @@ pub struct Arguments {
     merge: bool,
 }
 
+/// After a change to what the runs depend on, a merge finds none.
+fn check_merge(outcomes: &[Outcome], folder: &Path) -> Result<(), BadInput> {
+    if !would_lose_results(folder, outcomes) {
+        return Ok(());
+    }
+    Err(bad_input!(
+        "the runs in {} are of another scenario, input file, wsn, ns-3 or setting of ns-3's variables; restore that, or leave out --merge to run them again",
+        printable(&folder.to_string_lossy())
+    ))
+}
+
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let design = Design::read(&arguments.study)?;
     let folder =
         arguments.batch.out.clone().unwrap_or_else(|| format!("{}-results", design.name).into());
-    let mut store = Store::open(&folder)?;
+    check_for_study(&folder, Some(&design.name))?;
+    let mut store = open_store(&folder)?;
     let planned = design.plan(arguments.batch.runs, &mut store);
     let (mut study, tasks) =
         planned.map_err(|error| error.at(printable(&arguments.study.to_string_lossy())))?;
     forewarn(&study);
 
     if arguments.commands || arguments.slurm {
-        let commands = cluster::commands(&tasks);
+        let commands = cluster::commands(&pending(&tasks, &Progress::new()).0);
         write_whole(&folder, cluster::COMMANDS_FILE, &commands)?;
         note(format_args!(
             "{} runs are left. When they are done, give this command with --merge.",
@@ -53,13 +67,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         study = arguments.batch.run(&[design], &mut store, (vec![study], tasks))?.remove(0);
     }
     let outcomes = study.outcomes(&folder);
-    let csv = tidy_csv(&outcomes);
-    print(&csv)?;
-    write_whole(&folder, RESULTS_FILE, &csv)?;
+    if arguments.merge {
+        check_merge(&outcomes, &folder)?;
+    }
+    print(&tidy_csv(&outcomes))?;
     let verdicts = study.verdicts(&outcomes);
     if !verdicts.is_empty() {
         note(format_args!("{}", claims::markdown(&study, &verdicts).trim_end()));
     }
-    publish(vec![study], &folder)?;
-    review(&outcomes)
+    publish(&folder, vec![study], vec![outcomes], Tables::OfOneStudy)
 }

@@ -1,9 +1,10 @@
 //! `wsn task`: one run of a study, on this machine or on a cluster's.
 
 use super::Error;
-use super::run::simulate;
+use super::progress::Progress;
+use super::run::{Destination, simulate};
 use crate::metrics::write_whole;
-use crate::study::{Task, check_task};
+use crate::study::{Task, check_task, pending};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -17,7 +18,10 @@ pub struct Arguments {
 
 fn attempt(Arguments { folder, traces }: &Arguments) -> Result<(), Error> {
     let (task, scenario) = check_task(folder, *traces)?;
-    if task.is_done() { Ok(()) } else { simulate(&scenario, Some(folder), *traces, false)?.1 }
+    let (left, _) = pending(&[task], &Progress::new());
+    let Some(Task { key, .. }) = left.first() else { return Ok(()) };
+    simulate(&scenario, Some(Destination { folder, key: Some(key), traces: *traces, pcap: false }))?
+        .1
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {

@@ -2,7 +2,13 @@
 
 #![allow(unsafe_code)]
 
+mod environment;
 mod job;
+mod provenance;
+mod registry;
+
+pub use environment::Environment;
+pub use provenance::{Digests, sha256};
 
 use crate::bridge::deployment::deployment;
 use crate::metrics::Document;
@@ -99,10 +105,11 @@ pub struct Outputs<'a> {
     pub pcap: bool,
 }
 
-/// Runs a simulation, of which a process can run one. With the result comes the reason why its
-/// traces could not be written, if there is one.
+/// Runs a simulation, of which a process can run one. `description` is from [`Digests::describe`].
+/// With the result comes the reason why its traces could not be written, if there is one.
 pub fn run(
     scenario: &Scenario,
+    description: serde_json::Value,
     outputs: Outputs,
     progress: &Progress,
 ) -> serde_json::Result<(Document, Option<String>)> {
@@ -113,7 +120,7 @@ pub fn run(
     crate::bridge::hand_over(plan);
     let outcome = ffi::run(&job::job(scenario, outputs), &deployment, progress);
     let mut document: Document = serde_json::from_str(&outcome.json)?;
-    document.scenario = scenario.describe();
+    document.scenario = description;
     document.warn(scenario.warnings.clone());
     Ok((document, Some(outcome.trace_error).filter(|error| !error.is_empty())))
 }

@@ -1,8 +1,7 @@
 //! The highest fixed rate that a network sustains, by search, and the bound on it from the tree.
 
 use super::quantity::{SUSTAINED, sustained};
-use super::store::read_result;
-use super::{Estimate, Store, Task, Watcher, run_all};
+use super::{Estimate, Fault, Store, Task, Watcher, run_all};
 use crate::base::{BadInput, FlowPlan, bad_input, unknown};
 use crate::metrics::Document;
 use crate::scenario::{Input, NetworkInput, anchor_paths};
@@ -86,12 +85,9 @@ impl Runner<'_> {
             tasks.push(self.store.add(&scenario, false)?.0);
         }
         run_all(&tasks, self.jobs, self.watcher);
-        let reason = |task: &Task, error| {
-            std::fs::read_to_string(task.folder.join(Task::ERROR_FILE)).unwrap_or(error)
-        };
         let result = |task: &Task| {
-            read_result(&task.folder)
-                .map_err(|error| Failure::Search(format!("a run failed: {}", reason(task, error))))
+            let reason = |fault: Fault| format!("a run failed: {}", fault.explain(&task.folder));
+            task.result().map_err(|fault| Failure::Search(reason(fault)))
         };
         tasks.iter().map(result).collect()
     }

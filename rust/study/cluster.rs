@@ -1,7 +1,6 @@
 //! The runs of a study as shell commands, and as a Slurm job array over them.
 
 use super::Task;
-use super::batch::pending;
 use crate::metrics::write_whole;
 use sha2::{Digest, Sha256};
 use std::ffi::OsStr;
@@ -23,12 +22,12 @@ fn quoted(word: &OsStr) -> String {
     }
 }
 
-/// A line for each run that is still to do.
+/// A line for each run.
 pub fn commands(tasks: &[Task]) -> String {
     let line = |task: &Task| {
         task.command().iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ") + "\n"
     };
-    pending(tasks).0.iter().map(line).collect()
+    tasks.iter().map(line).collect()
 }
 
 /// Writes a script for sbatch, in which each element of the array takes its share of the commands.

@@ -237,6 +237,8 @@ impl Design {
                     run: run as u64,
                     key: added.as_ref().ok().map(|(task, _)| task.key.clone()),
                     refusal: added.as_ref().err().map(|error| error.0.clone()),
+                    traces,
+                    sealed: true,
                 });
                 if let Ok((task, mut said)) = added {
                     tasks.push(task);

@@ -1,11 +1,12 @@
 //! What a study ran, as it is stored beside the runs.
 
-use super::store::read_result;
-use super::{Claim, Figure, Labels, Outcome, Store, Task, Verdict, standard_figures};
+use super::seal::{SEAL_FILE, Seal};
+use super::stored::{Expected, Fault, has_traces, parse_result, read_run};
+use super::{Claim, Figure, Labels, Outcome, Store, Verdict, standard_figures};
 use crate::base::{BadInput, Stage, bad_input, printable};
 use crate::metrics::Document;
 use serde::{Deserialize, Serialize};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Entry {
@@ -14,6 +15,12 @@ pub struct Entry {
     pub key: Option<String>,
     /// Why its scenario was refused, if it has no key.
     pub refusal: Option<String>,
+    /// Whether the study reads its traces. An earlier release's record does not say.
+    #[serde(default)]
+    pub traces: bool,
+    /// Whether it is stored with checksums, as an earlier release's run is not.
+    #[serde(default)]
+    pub sealed: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,22 +49,28 @@ impl Entry {
         let each = labels.iter().map(|(name, label)| format!("{}={label}, ", printable(name)));
         format!("{}run {run}", each.collect::<String>())
     }
+
+    /// A single run has an empty key, and lies in the folder itself.
+    fn folder(&self, study: &Path) -> PathBuf {
+        match self.key.as_deref() {
+            Some("") => study.into(),
+            key => study.join(Store::RUNS).join(key.unwrap_or_default()),
+        }
+    }
+
+    fn result(&self, folder: &Path) -> Result<Document, Fault> {
+        let key = self.key.as_deref().filter(|_| self.sealed);
+        read_run(folder, Expected { key, traces: self.traces })
+    }
 }
 
 impl Study {
     /// Reads the results from the study's folder.
     pub fn outcomes(&self, folder: &Path) -> Vec<Outcome> {
         let outcome = |entry: &Entry| {
-            let folder = match entry.key.as_deref() {
-                Some("") => folder.into(),
-                key => folder.join(Store::RUNS).join(key.unwrap_or_default()),
-            };
-            let failure = |_| {
-                std::fs::read_to_string(folder.join(Task::ERROR_FILE))
-                    .unwrap_or("it has not been run".into())
-            };
-            let result =
-                entry.refusal.clone().map_or_else(|| read_result(&folder).map_err(failure), Err);
+            let folder = entry.folder(folder);
+            let read = || entry.result(&folder).map_err(|fault| fault.explain(&folder));
+            let result = entry.refusal.clone().map_or_else(read, Err);
             Outcome { labels: entry.labels.clone(), run: entry.run, folder, result }
         };
         self.entries.iter().map(outcome).collect()
@@ -65,6 +78,38 @@ impl Study {
 
     pub fn verdicts(&self, outcomes: &[Outcome]) -> Vec<Verdict<'_>> {
         self.claims.iter().map(|claim| claim.judge(outcomes, self.first_round)).collect()
+    }
+
+    /// What a reader cannot be sure of in the runs that have no checksums.
+    pub fn doubts(&self, outcomes: &[Outcome]) -> Vec<String> {
+        let is_unsealed =
+            |outcome: &&Outcome| outcome.result.is_ok() && Seal::read(&outcome.folder).is_none();
+        let unsealed: Vec<_> = outcomes.iter().filter(is_unsealed).collect();
+        let lacks_traces = |outcome: &&&Outcome| {
+            let Outcome { labels, run, folder, .. } = outcome;
+            let is_read = self.claims.iter().any(|claim| claim.uses(labels, true))
+                || self
+                    .figures
+                    .iter()
+                    .any(|figure| figure.needs_traces(labels, *run == outcomes[0].run));
+            is_read && !has_traces(folder)
+        };
+        let doubts = [
+            (
+                unsealed.len(),
+                "stored without checksums, by a script or an earlier wsn, so an edit would not be noticed",
+            ),
+            (
+                unsealed.iter().filter(lacks_traces).count(),
+                "without traces, and so left out of the figures and claims that read traces",
+            ),
+        ];
+        let line = |(count, doubt)| match (count, outcomes.len()) {
+            (0, _) => None,
+            (_, 1) => Some(format!("the run is {doubt}")),
+            (_, all) => Some(format!("{count} of {all} runs are {doubt}")),
+        };
+        doubts.into_iter().filter_map(line).collect()
     }
 
     /// The folder of one `wsn run`, as a study of that run.
@@ -86,6 +131,8 @@ impl Study {
                 run,
                 key: Some(String::new()),
                 refusal: None,
+                traces: false,
+                sealed: false,
             }],
         }
     }
@@ -99,20 +146,66 @@ impl Record {
         Record { format: Record::FORMAT, studies }
     }
 
-    /// Reads the folder of a study, or of a single run.
+    /// Reads the folder of a study, or of a single run. It is refused if any run is damaged.
     pub fn read(folder: &Path) -> Result<Record, BadInput> {
         let name = printable(&folder.to_string_lossy());
-        let Ok(text) = std::fs::read_to_string(folder.join(Record::FILE)) else {
-            let document = read_result(folder).map_err(|error| {
-                bad_input!(
-                    "cannot read {} or {} in {name}: {error}; give the folder that --out filled",
-                    Document::FILE,
-                    Record::FILE
-                )
-            })?;
-            return Ok(Record::new(vec![Study::of_run(&document)]));
+        if !folder.join(Record::FILE).exists() {
+            return Record::of_run(folder, &name);
+        }
+        if parse_result(folder).is_ok() {
+            return Err(bad_input!(
+                "{name} holds both a study and a single run; move {} or {} away",
+                Record::FILE,
+                Document::FILE
+            ));
+        }
+        let record = Record::parse(folder)?;
+        let damage = |entry: &Entry| {
+            let own = entry.key.as_ref().map(|_| entry.folder(folder))?;
+            let Err(Fault::Damaged(damage)) = entry.result(&own) else { return None };
+            let run = Entry::describe(&entry.labels, entry.run);
+            Some(format!("\n  {run}, in {}: {damage}", printable(&own.to_string_lossy())))
         };
-        match serde_json::from_str::<Record>(&text) {
+        let entries = record.studies.iter().flat_map(|study| &study.entries);
+        let damages: Vec<_> = entries.filter_map(damage).collect();
+        if damages.is_empty() {
+            return Ok(record);
+        }
+        Err(bad_input!(
+            "{name} has damaged runs; give the study's command again, which runs them anew, or delete their folders to draw the rest. There are {}, such as{}",
+            damages.len(),
+            damages[..damages.len().min(10)].concat()
+        ))
+    }
+
+    /// The record of the study that a folder holds, if it has one that can be read.
+    pub fn stored(folder: &Path) -> Option<Record> {
+        Record::parse(folder).ok()
+    }
+
+    fn of_run(folder: &Path, name: &str) -> Result<Record, BadInput> {
+        match read_run(folder, Expected::default()) {
+            Ok(document) => Ok(Record::new(vec![Study::of_run(&document)])),
+            Err(Fault::Damaged(damage)) => {
+                let other = Seal::read(folder)
+                    .map(|_| format!(", or delete {SEAL_FILE} if a script has replaced the run"));
+                Err(bad_input!(
+                    "the run in {name} is damaged: {damage}; give its command again{}",
+                    other.unwrap_or_default()
+                ))
+            }
+            Err(_) => Err(bad_input!(
+                "cannot find {} or {} in {name}; give the folder that --out filled",
+                Document::FILE,
+                Record::FILE
+            )),
+        }
+    }
+
+    fn parse(folder: &Path) -> Result<Record, BadInput> {
+        let name = printable(&folder.to_string_lossy());
+        let text = std::fs::read(folder.join(Record::FILE)).map_err(serde_json::Error::io);
+        match text.and_then(|text| serde_json::from_slice::<Record>(&text)) {
             Ok(record) if record.format == Record::FORMAT => Ok(record),
             Ok(Record { format: 1, mut studies }) => {
                 for study in &mut studies {

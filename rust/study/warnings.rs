@@ -1,7 +1,8 @@
 //! The warnings that arose in a study's runs.
 
+use super::label::label_names;
 use super::{Entry, Outcome};
-use crate::base::{Stage, Warning, WarningKind};
+use crate::base::{Choice, Stage, Warning, WarningKind, csv_text, printable};
 use std::collections::BTreeMap;
 
 impl Outcome {
@@ -30,4 +31,23 @@ pub fn warnings_by_kind(outcomes: &[Outcome]) -> Vec<String> {
     }
     let line = |(runs, example)| format!("in {runs} of {} runs, such as {example}", outcomes.len());
     kinds.into_values().map(line).collect()
+}
+
+/// A row for each warning in each run's result, those about its input included.
+pub fn warnings_csv(outcomes: &[Outcome]) -> String {
+    let names = label_names(outcomes.iter().map(|outcome| &outcome.labels));
+    let mut csv: String = names.iter().map(|name| csv_text(name) + ",").collect();
+    csv += "run,kind,message\n";
+    for Outcome { labels, run, result, .. } in outcomes {
+        let cell = |name: &&str| {
+            let label = labels.iter().find(|label| label.0 == *name);
+            label.map(|label| label.1.csv()).unwrap_or_default() + ","
+        };
+        let cells: String = names.iter().map(cell).collect();
+        for Warning { kind, message, .. } in result.iter().flat_map(|document| document.warnings())
+        {
+            csv += &format!("{cells}{run},{},{}\n", kind.name(), csv_text(&printable(&message)));
+        }
+    }
+    csv
 }

@@ -19,6 +19,7 @@ mod sleep;
 mod snapshot;
 mod soak;
 mod stock;
+mod stored;
 mod studies;
 mod testbeds;
 mod tree;

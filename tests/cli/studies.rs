@@ -194,6 +194,8 @@ fn reproduce_gives_each_claim_the_fields_of_the_contract() {
         ["paper", "tuned"].iter().all(|name| all.iter().any(|claim| claim["variant"] == *name))
     );
     assert!(out.path().join("wsn-reproduce/experiments/cpcc/comparison.toml").exists());
+    assert!(read(out.path().join("wsn-reproduce/warnings.csv")).starts_with("study,"));
+    assert!(out.path().join("wsn-reproduce/cpcc-comparison.csv").exists());
     assert_refused(&wsn_in(out.path(), "reproduce rctr"), "did you mean 'rcrt'");
 }
 
