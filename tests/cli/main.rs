@@ -3,8 +3,10 @@
 mod aodv;
 mod audit;
 mod captures;
+mod collisions;
 mod contract;
 mod effects;
+mod endings;
 mod estimation;
 mod files;
 mod formats;
@@ -12,6 +14,7 @@ mod interruptions;
 mod measures;
 mod mistakes;
 mod networks;
+mod offered;
 mod readings;
 mod reports;
 mod scenarios;
@@ -19,10 +22,12 @@ mod sleep;
 mod snapshot;
 mod soak;
 mod stock;
+mod stored;
 mod studies;
 mod testbeds;
 mod tree;
 mod variants;
+mod warnings;
 mod weir;
 
 use serde_json::Value;
@@ -53,7 +58,6 @@ fn run(arguments: &str) -> Value {
     parse(&wsn(&format!("run --json {arguments}")))
 }
 
-/// A value of the summary; `drops/queue` for one of the drops.
 fn goodputs(result: &Value) -> Vec<f64> {
     result["flows"]
         .as_array()
@@ -63,6 +67,17 @@ fn goodputs(result: &Value) -> Vec<f64> {
         .collect()
 }
 
+fn of_flows(result: &Value, key: &str) -> Vec<Option<f64>> {
+    result["flows"].as_array().unwrap().iter().map(|flow| flow[key].as_f64()).collect()
+}
+
+/// The messages of a result's warnings of one kind.
+fn warnings_of<'a>(result: &'a Value, kind: &str) -> Vec<&'a str> {
+    let all = result["warnings"].as_array().unwrap().iter();
+    all.filter(|each| each["kind"] == kind).map(|each| each["message"].as_str().unwrap()).collect()
+}
+
+/// A value of the summary; `drops/queue` for one of the drops.
 fn figure(result: &Value, key: &str) -> f64 {
     result["summary"]
         .pointer(&format!("/{key}"))
