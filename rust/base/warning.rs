@@ -40,11 +40,11 @@ choices! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     /// It follows from the input alone.
-    BeforeRun,
+    Input,
     /// The ns-3 module noticed it while the simulation ran.
-    DuringRun,
+    Simulation,
     /// It follows from the measurements.
-    AfterRun,
+    Measurement,
 }
 
 impl WarningKind {
@@ -59,12 +59,12 @@ impl WarningKind {
             | UnplayedReadings
             | NotAsPublished
             | Asleep
-            | LateFailure => Stage::BeforeRun,
+            | LateFailure => Stage::Input,
             StuckRadio | FlowMonitor | UncountedSignal | UnboundPort | BatteryModel => {
-                Stage::DuringRun
+                Stage::Simulation
             }
             NoRoutes | BatteryEmpty | FlowProblem | Refused | NotSteady | NotMeasured
-            | FailureNotReached | EarlyProjection | EarlierRelease => Stage::AfterRun,
+            | FailureNotReached | EarlyProjection | EarlierRelease => Stage::Measurement,
         }
     }
 

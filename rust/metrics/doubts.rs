@@ -64,7 +64,7 @@ impl Document {
     /// The warnings that could not be printed before the run was over.
     pub fn final_warnings(&self) -> Vec<Warning> {
         let mut warnings = self.warnings();
-        warnings.retain(|warning| warning.kind.stage() == Stage::AfterRun);
+        warnings.retain(|warning| warning.kind.stage() == Stage::Measurement);
         warnings
     }
 

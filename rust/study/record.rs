@@ -120,7 +120,7 @@ impl Study {
             title: document.title(),
             setting: None,
             warnings: (document.warnings().into_iter())
-                .filter(|warning| warning.kind.stage() == Stage::BeforeRun)
+                .filter(|warning| warning.kind.stage() == Stage::Input)
                 .map(|warning| warning.message)
                 .collect(),
             figures: standard_figures(&[&Labels::new()]),

@@ -9,7 +9,7 @@ impl Outcome {
     /// Without the warnings about its input, which the study has for all its runs at once.
     pub fn warnings(&self) -> Vec<Warning> {
         let all = self.result.iter().flat_map(|document| document.warnings());
-        all.filter(|warning| warning.kind.stage() != Stage::BeforeRun).collect()
+        all.filter(|warning| warning.kind.stage() != Stage::Input).collect()
     }
 }
 

@@ -64,7 +64,7 @@ fn the_traces_agree_with_the_result_and_change_nothing() {
         serde_json::from_slice::<Value>(&std::fs::read(file("result.json")).unwrap()).unwrap(),
         result
     );
-    assert_eq!(std::fs::read_dir(file("")).unwrap().count(), 1 + 6 + 4);
+    assert_eq!(std::fs::read_dir(file("")).unwrap().count(), 2 + 6 + 4);
 
     // Goodput and latency, worked out again from the deliveries.
     let deliveries = rows(file("delivery.csv"));
