@@ -41,18 +41,47 @@ pub fn project(places: &mut [Position]) {
     }
 }
 
-/// The width of a network that is too small to be in metres, as one in degrees is.
-pub fn suspect_width(places: &[Position]) -> Option<f64> {
+/// The longer side of the places' bounds, and the largest size of a coordinate.
+fn extent(places: &[Position]) -> (f64, f64) {
     let range = |axis: usize| {
         let all = places.iter().map(|place| place[axis]);
         (all.clone().fold(f64::MAX, f64::min), all.fold(f64::MIN, f64::max))
     };
     let ((west, east), (south, north)) = (range(0), range(1));
-    let width = (east - west).max(north - south);
     let furthest = [west, east, south, north].into_iter().map(f64::abs).fold(0.0, f64::max);
+    ((east - west).max(north - south), furthest)
+}
+
+/// The width of a network that is too small to be in metres, as one in degrees is.
+pub fn suspect_width(places: &[Position]) -> Option<f64> {
+    let (width, furthest) = extent(places);
     let has_fractions = places.iter().any(|place| place[0].fract() != 0.0);
     let is_small = width < 1.0 || (has_fractions && width < 5.0 && width < furthest / 10.0);
     (width > 0.0 && is_small && furthest <= 360.0).then_some(width)
+}
+
+/// Whether the places are a speck far from the origin. A unit square, or a body's sensors, is not.
+pub fn is_speck(places: &[Position]) -> bool {
+    let (width, furthest) = extent(places);
+    width < 0.5 && width < furthest / 10.0
+}
+
+/// The usual distance on the ground between two of the places, which a stray one does not change.
+fn usual_distance(places: &[Position]) -> f64 {
+    let pairs = places.iter().zip(&places[places.len() / 2..]);
+    let mut distances: Vec<_> = pairs.map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1])).collect();
+    distances.sort_by(f64::total_cmp);
+    distances.get(distances.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// The usual distance between nodes by their metres and by their degrees, if the two differ by more
+/// than a satellite fix can. Degrees that are alike for most nodes give only the site.
+pub fn disagreement(metres: &[Position], mut degrees: Vec<Position>) -> Option<[f64; 2]> {
+    const FIX: f64 = 30.0;
+    project(&mut degrees);
+    let [plain, projected] = [metres, &degrees].map(usual_distance);
+    let allowed = FIX + 0.2 * plain.max(projected);
+    (projected > 0.0 && (plain - projected).abs() > allowed).then_some([plain, projected])
 }
 
 #[cfg(test)]

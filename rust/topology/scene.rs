@@ -3,7 +3,7 @@
 use super::model::{MAX_NODES, MOST_LINKS};
 use super::{Leg, Link, Position, Propagation, Role, Topology, TopologyParams};
 use crate::base::{BadInput, Name, bad_input};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt::Display;
 
 /// In metres.
@@ -110,6 +110,15 @@ impl Scene {
         }
     }
 
+    /// Takes nodes out of the network, with their links and moves. Nothing is to be added after that.
+    pub fn leave_out(&mut self, nodes: &BTreeSet<usize>) {
+        let are_kept = |from: &usize, to: &usize| !nodes.contains(from) && !nodes.contains(to);
+        self.numbers.retain(|_, node| !nodes.contains(node));
+        self.links.iter_mut().for_each(|links| links.retain(|(from, to), _| are_kept(from, to)));
+        self.changes.retain(|(_, from, to, _)| are_kept(from, to));
+        self.legs.retain(|leg| !nodes.contains(&leg.node));
+    }
+
     /// A node's link to itself is passed over, as tables that were matrices have them.
     pub fn link(
         &mut self,
@@ -176,10 +185,10 @@ impl Scene {
         radio: &Propagation,
         params: &TopologyParams,
     ) -> Result<Topology, BadInput> {
-        if self.names.len() < 2 {
+        if self.numbers.len() < 2 {
             return Err(bad_input!(
                 "it has too few nodes, {}; a network needs at least 2",
-                self.names.len()
+                self.numbers.len()
             ));
         }
         let (gain_db, powers_db) = self.powers_db(radio);

@@ -56,14 +56,17 @@ fn each_kind_of_file_gives_its_network() {
         ("cooja-dgrm.csc", [4, 6, 4, 3, 0]),
         ("cooja-logistic.csc", [4, 4, 0, 2, 0]),
         ("cooja-mobility.csc", [3, 4, 0, 2, 1]),
+        ("cooja-mobility-file-tag.csc", [2, 2, 0, 1, 1]),
         ("edge-list-titled.csv", [4, 6, 0, 3, 0]),
         ("edge-list.txt", [5, 10, 0, 3, 0]),
         ("graph.graphml", [3, 4, 0, 2, 0]),
         ("links-9-columns.txt", [3, 3, 1, 1, 0]),
         ("links-loss.csv", [4, 6, 2, 3, 0]),
         ("links-repeated.csv", [3, 4, 0, 2, 0]),
+        ("links-two-qualities.json", [3, 4, 1, 2, 0]),
         ("links-with-diagonal.txt", [3, 4, 4, 0, 0]),
         ("moves.dat", [3, 6, 0, 1, 1]),
+        ("netjson-etx.json", [3, 4, 2, 2, 0]),
         ("networkx.edgelist", [4, 6, 0, 3, 0]),
         ("ns2-named-nodes.tcl", [2, 2, 0, 1, 1]),
         ("ns2-named-sink.tcl", [3, 4, 0, 1, 0]),
@@ -139,7 +142,8 @@ fn what_is_not_used_is_named() {
     let varying = cooja("LogisticLoss<enable_time_variation>true</enable_time_variation>", 5.0);
     let list = "[{\"id\": 1, \"x\": 0, \"y\": 0}, {\"id\": 2, \"x\": 5, \"y\": 0},\n{\"id\": 3, \"x\": \" \", \"y\": \" \"}]";
     for (file, flags, words) in [
-        ("degrees-xy.csv", "", "degrees"),
+        ("id,x,y\n1,0.1,0.2\n2,0.7,0.9\n", "", "if the coordinates are degrees"),
+        ("positions-battery.csv", "", "'battery'; give each node's battery as --battery ID=JOULES"),
         ("links-9-columns.txt", "", "passed over: the values of 'column 4'"),
         ("ns2-named-sink.tcl", "", "give --sink sink"),
         ("positions-role.csv", "--sink 1", "gives that role to node 3"),
@@ -166,6 +170,17 @@ fn a_refusal_names_the_true_cause() {
         |name| format!("{{\"network_address\": \"m3-1.{name}.iot-lab.info\", \"x\": 1, \"y\": 1}}");
     for (file, words) in [
         ("castalia.ini", "omnetpp.ini"),
+        ("degrees-xy.csv", "if the coordinates are degrees"),
+        ("positions-untitled-degrees.csv", "give a header such as id,lat,lon"),
+        ("positions-untitled-kind.csv", "src,dst,pdr or id,x,y"),
+        ("positions-dms.csv", "by 'grid x', 'grid y', and 5"),
+        ("id,lat,lon\n1,52°10'N,0°61'E\n", "line 2: the longitude cannot be '0°61'E'"),
+        ("positions.yaml", "it is YAML"),
+        ("links:\n- from: 1\n  to: 2\n", "it is YAML"),
+        (
+            &read(inputs().join("cooja-mobility-file-tag.csc")),
+            "'cooja-mobility-file-tag.dat' beside",
+        ),
         ("cooja-mrm.csc", "radio medium MRM"),
         ("k7-summary-rows.k7", "give --radio-channel one of 11, 12"),
         (
@@ -218,6 +233,96 @@ fn the_answers_that_a_refusal_offers_give_the_right_network() {
     assert_eq!(counts("k7-summary-rows.k7", "--radio-channel 12"), [3, 4, 4, 2, 0]);
     assert_eq!(counts("tossim-2db.txt", "--set topology.power=3"), [2, 2, 2, 1, 0]);
     assert_eq!(counts("src,dst,lqi\n1,0,105\n", "--set topology.weights=ignore"), [2, 2, 0, 1, 0]);
+}
+
+#[test]
+fn the_header_that_is_asked_for_gives_the_right_places() {
+    let titled = |header: &str, file: &str| format!("{header}\n{}", read(inputs().join(file)));
+    let degrees = parse(&describe(&titled("id,lat,lon", "positions-untitled-degrees.csv"), ""));
+    assert_eq!((&degrees["links"], &degrees["unreachable"]), (&2.into(), &vec![13].into()));
+    assert_eq!(
+        places(&titled("id,kind,x,y,z,room", "positions-untitled-kind.csv"))[3],
+        [36.0, 17.5, 3.25]
+    );
+    assert_eq!(places("id,x (m),y (m)\n1,12.25,5\n2,12.5,5\n")[1], [2.0, 12.5, 5.0]);
+}
+
+#[test]
+fn degrees_may_have_minutes_and_have_to_agree_with_metres_beside_them() {
+    let file = read(inputs().join("positions-dms.csv")).replace("grid x,grid y", "a,b");
+    assert_eq!(counts(&file, "")[..2], [3, 0]);
+    // At 52.17 degrees, a minute is 1854.5 m northwards and 1140.3 m eastwards.
+    let nodes = places(&file);
+    for (node, expected) in [(1, 2.0 * 1854.5), (2, 3.0 * 1140.3)] {
+        let apart = (nodes[node][1] - nodes[0][1]).hypot(nodes[node][2] - nodes[0][2]);
+        assert_near(apart, expected, 1.0);
+    }
+    // Degrees that agree, and degrees that give only the site.
+    for north in ["46.5207", "46.52"] {
+        let file = format!("id,x,y,lat,lon\n1,0,0,46.52,6.5\n2,0,80,{north},6.5\n");
+        assert_eq!(places(&file)[1], [2.0, 0.0, 80.0]);
+        assert!(text(&describe(&file, "").stderr).contains("as 'x', 'y' give the places"));
+    }
+}
+
+#[test]
+fn a_cost_is_an_etx_if_the_file_or_the_user_says_so() {
+    let etx = "--set topology.weights=etx";
+    let silent = read(inputs().join("netjson-etx.json")).replace("\"etx\"", "null");
+    assert_refused(&describe(&silent, ""), "from 'cost'; say what the numbers are");
+    assert_eq!([counts(&silent, etx), counts("netjson-etx.json", etx)], [[3, 4, 2, 2, 0]; 2]);
+}
+
+#[test]
+fn a_second_column_gives_the_way_back() {
+    assert_eq!(parse(&describe("links-two-qualities.json", ""))["asymmetric_pairs"], 1);
+    for file in [
+        "src,dst,source_tq,target_tq\n0,1,1,0.4\n",
+        "src,dst,pdr_reverse,pdr\n1,0,1,0.4\n",
+        "a,b,loss_ab,loss_ba\n0,1,0,0.6\n",
+        // A link's own row stands.
+        "src,dst,pdr_fwd,pdr_rev\n0,1,1,0.9\n1,0,0.4,1\n",
+    ] {
+        let result = run_once(file, "--rate 20 --packets 400");
+        // Three standard deviations.
+        assert_near(figure(&result, "delivery_ratio"), 0.4, 0.074);
+    }
+}
+
+#[test]
+fn a_disturber_neither_sends_nor_relays() {
+    let network = parse(&describe("cooja-disturber.csc", ""));
+    assert_eq!(["nodes", "links"].map(|key| &network[key]), [3, 2]);
+    assert_eq!(network["unreachable"], Value::from(vec![3]));
+    let result = run_once("cooja-disturber.csc", "--rate 1 --duration 30");
+    assert_eq!(["sources", "delivered"].map(|key| figure(&result, key)), [2.0, 30.0]);
+    let warning = &result["warnings"][0];
+    assert_eq!(warning["kind"], "input-file");
+    assert!(warning["message"].as_str().unwrap().contains("passed over: the jamming of node 4"));
+}
+
+#[test]
+fn moves_and_edges_still_count_a_disturber_among_the_motes() {
+    let simulation = |medium: &str| {
+        let mote = |id, x| format!("<mote><pos x='{x}' y='0'/><id>{id}</id></mote>");
+        format!(
+            "<simconf><simulation><radiomedium>{medium}</radiomedium>\
+             <motetype>org.contikios.cooja.motes.DisturberMoteType{}</motetype><motetype>Sky{}{}</motetype>\
+             </simulation><plugin>Mobility<positions>moves</positions></plugin></simconf>",
+            mote(1, 5),
+            mote(2, 0),
+            mote(3, 900)
+        )
+    };
+    let edges = [(1, 2), (2, 3), (3, 2)].map(|(from, to)| {
+        format!("<edge><source>{from}</source><dest><radio>{to}</radio></dest></edge>")
+    });
+    for medium in ["UDGM".into(), format!("DirectedGraphMedium{}", edges.concat())] {
+        let files = folder(&[("a.csc", &simulation(&medium)), ("moves", "2 0 10 0\n0 5 20 0\n")]);
+        let network = parse(&wsn_in(files.path(), "topology a.csc --json"));
+        let counts = ["nodes", "links", "moves", "link_changes"].map(|key| &network[key]);
+        assert_eq!(counts, [2, 2, 0, 0], "{medium}");
+    }
 }
 
 #[test]

@@ -51,7 +51,7 @@ pub fn check(table: &Table) -> Result<(), BadInput> {
             "it lists {nodes} nodes and then {links} links; keep the nodes under the header id,x,y, or the links under src,dst,weight"
         )),
         None if is_list(table) => Err(bad_input!(
-            "it looks like an adjacency list, which is not read; write each link on a line, under the header src,dst"
+            "it looks like an adjacency list, which is not supported; write each link on a line, under the header src,dst"
         )),
         None => Ok(()),
     }

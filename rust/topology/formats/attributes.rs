@@ -47,6 +47,11 @@ impl Attributes {
         &self.names
     }
 
+    /// Says whether there is an attribute of the old name.
+    pub fn rename(&mut self, old: &str, new: &str) -> bool {
+        self.names.iter_mut().find(|name| *name == old).map(|name| *name = new.into()).is_some()
+    }
+
     fn table(self) -> Option<Table<'static>> {
         let line = self.rows.first()?.line;
         Some(Table::of_rows(Row { line, cells: self.names }, self.rows))

@@ -65,10 +65,27 @@ pub fn check(lines: &[String]) -> Result<(), BadInput> {
         let line: String = line.split_whitespace().collect();
         let begins = |starts: &[&str]| starts.iter().any(|start| line.starts_with(start));
         if let Some((_, what, mend)) = KNOWN.iter().find(|known| begins(known.0)) {
-            return Err(bad_input!("it is {what}, which is not read as a network; {mend}"));
+            return Err(bad_input!("it is {what}, which is not supported as a network; {mend}"));
         }
     }
     Ok(())
+}
+
+/// Refuses lines that are all YAML's keys and items. Keys alone could be a list of neighbours, so
+/// they count only in a file that is named as YAML.
+pub fn check_yaml(lines: &[String], path: &str) -> Result<(), BadInput> {
+    let is_item = |line: &String| line.starts_with("- ") || line == "-" || line == "---";
+    let is_key = |line: &String| {
+        !line.starts_with(['{', '[']) && (line.ends_with(':') || line.contains(": "))
+    };
+    let is_named = [".yaml", ".yml"].iter().any(|end| path.trim_end_matches(".gz").ends_with(end));
+    let fits = lines.iter().any(is_key) && lines.iter().all(|line| is_item(line) || is_key(line));
+    match fits && (is_named || lines.iter().any(is_item)) {
+        true => Err(bad_input!(
+            "it is YAML, which is not supported as a network; convert it to JSON, or write a table of id,x,y"
+        )),
+        false => Ok(()),
+    }
 }
 
 /// The error for XML that is neither Cooja's nor GraphML.
@@ -88,5 +105,5 @@ pub fn xml(root: &str, text: &str) -> BadInput {
             });
         }
     };
-    bad_input!("it is {what}, which is not read as a network; {mend}")
+    bad_input!("it is {what}, which is not supported as a network; {mend}")
 }

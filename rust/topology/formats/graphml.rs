@@ -75,7 +75,7 @@ pub fn read(text: &str, request: &Request) -> Result<Scene, BadInput> {
                 }
                 "hyperedge" | "locator" => {
                     return Err(bad_input!(
-                        "line {line}: a <{}> is not read; write its links as edges",
+                        "line {line}: a <{}> is not supported; write its links as edges",
                         element.tag_name().name()
                     ));
                 }

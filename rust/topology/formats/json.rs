@@ -1,11 +1,13 @@
-//! JSON: a list of nodes as IoT-LAB gives it, or nodes and links as NetworkX and D3 write them.
+//! JSON: a list of nodes as IoT-LAB gives it, or nodes and links as NetworkX, D3 and NetJSON write them.
 
 use super::attributes::{Attributes, graph};
 use super::common::Lines;
-use super::titles::quoted;
+use super::titles::{has, quoted};
 use super::{links, nodes};
 use crate::base::{BadInput, bad_input};
+use crate::input::words;
 use crate::topology::Request;
+use crate::topology::request::Weights;
 use crate::topology::scene::Scene;
 use serde_json::value::RawValue;
 use std::collections::BTreeMap;
@@ -75,7 +77,7 @@ fn read_object(mut top: Object, lines: &Lines, request: &Request) -> Result<Scen
     if nodes.is_none() && edges.is_none() {
         return Err(match top.contains_key("features") {
             true => bad_input!(
-                "it is GeoJSON, which is not read; export its points as a table of id,lat,lon"
+                "it is GeoJSON, which is not supported; export its points as a table of id,lat,lon"
             ),
             false => bad_input!(
                 "it is JSON with no list called nodes, items or links; give one, or a table of id,x,y"
@@ -84,8 +86,14 @@ fn read_object(mut top: Object, lines: &Lines, request: &Request) -> Result<Scen
     }
     let directed = top.remove("directed");
     let nodes = attributes(&nodes.unwrap_or_default(), None, lines)?;
-    let mut scene =
-        graph(nodes, attributes(&edges.unwrap_or_default(), directed, lines)?, request)?;
+    let mut edges = attributes(&edges.unwrap_or_default(), directed, lines)?;
+    // NetJSON says at the top what its links' costs are.
+    let is_etx = top.get("metric").is_some_and(|metric| has(&words(&cell(metric)), &["etx"]));
+    let is_open = matches!(request.params.weights, Weights::Auto | Weights::Etx);
+    if is_etx && is_open && !links::is_measured(edges.names()) && edges.rename("cost", "etx") {
+        top.remove("metric");
+    }
+    let mut scene = graph(nodes, edges, request)?;
     if directed.is_none() {
         scene.mirror(false);
     }

@@ -3,6 +3,7 @@
 use super::matrix::is_blank;
 use super::measure::{Measure, Value};
 use super::power::PowerColumn;
+use super::reverse;
 use super::samples::{Sample, Samples};
 use super::titles::{Titles, has};
 use crate::base::{BadInput, Name, bad_input, check_range};
@@ -47,7 +48,8 @@ const ENDS: [(&[&str], &[&str]); 3] = [
     (&["a", "i", "id"], &["b", "j"]),
 ];
 /// Titles such as `source_file` and `tx_count` say something of an end, and do not name it.
-const NO_END: [&str; 14] = [
+const NO_END: [&str; 15] = [
+    "tq",
     "noise",
     "file",
     "port",
@@ -222,6 +224,20 @@ fn warn_of_stray_names(scene: &mut Scene) {
     }
 }
 
+/// No radio hears another at 0 dBm: it is what logs write for a link that was not heard.
+fn is_unheard(value: Value, table: &Table, row: &Row) -> bool {
+    matches!(value, Value::Column(Measure::Rssi, at)
+        if is_blank(row.cell(at)) || table.number("", row, at).is_ok_and(|dbm| dbm == 0.0))
+}
+
+/// The column for the way back. A row's own transmit power does not hold for that way.
+fn take_reverse(table: &Table, columns: &mut Columns, value: Value) -> Option<(Value, usize)> {
+    let (Value::Column(measure, forward), None) = (value, columns.power) else { return None };
+    let at = reverse::column(&table.titles()[forward], &columns.rest)?;
+    table.rows().find(|row| is_number(row.cell(at)))?;
+    Some((Value::Column(measure, at), columns.rest.take_at(at)?))
+}
+
 pub fn read(table: &Table, request: &Request, scene: &mut Scene) -> Result<(), BadInput> {
     let params = &request.params;
     let mut columns = Columns::of(table.titles()).ok_or_else(|| {
@@ -232,6 +248,7 @@ pub fn read(table: &Table, request: &Request, scene: &mut Scene) -> Result<(), B
     })?;
     let direction = take_direction(table, &mut columns.rest);
     let value = columns.scale(table, params, scene)?;
+    let reverse = take_reverse(table, &mut columns, value);
     let power = columns.power.map(|at| PowerColumn::new(table, at)).transpose()?;
     let is_relative = value.measure().is_relative();
     let powers = if is_relative { std::mem::take(&mut scene.powers) } else { BTreeMap::new() };
@@ -239,6 +256,14 @@ pub fn read(table: &Table, request: &Request, scene: &mut Scene) -> Result<(), B
         columns.parent.map(|at| (at, at != columns.to && is_flag(table, columns.from, at)));
     let (mut samples, mut unsent) = (Samples::new(request.channel()), 0);
     let mut unheard = 0;
+    let powered =
+        |strength, sender, own: Option<f64>| match (strength, own.or(powers.get(&sender).copied()))
+        {
+            (Strength::SnrDb(snr_db), Some(dbm)) => Strength::SnrDb(snr_db + dbm),
+            _ => strength,
+        };
+    // With a column for the way back: the links that have a row, and what that column gives.
+    let (mut listed, mut ways_back) = (BTreeSet::new(), Vec::new());
     table.each(|row| {
         let from = scene.node(row.name("the sender", columns.from)?)?;
         // A root is listed with the others, and has no parent.
@@ -251,10 +276,20 @@ pub fn read(table: &Table, request: &Request, scene: &mut Scene) -> Result<(), B
         if from == to && value.columns().into_iter().all(is_entry) {
             return Ok(());
         }
-        // No radio hears another at 0 dBm: it is what logs write for a link that was not heard.
-        if let Value::Column(Measure::Rssi, at) = value
-            && (is_blank(row.cell(at)) || table.number("", row, at).is_ok_and(|dbm| dbm == 0.0))
-        {
+        if let Some((back, at)) = reverse {
+            let channel = columns.channel(table, row)?;
+            check_count("links", listed.len().max(ways_back.len()))?;
+            listed.insert(((from, to), channel));
+            if !is_blank(row.cell(at))
+                && !is_unheard(back, table, row)
+                && let Some((strength, weight)) = back.sample(table, row, params)?
+            {
+                let sample =
+                    Sample { strength: powered(strength, to, None), weight, line: row.line };
+                ways_back.push(((to, from), channel, sample));
+            }
+        }
+        if is_unheard(value, table, row) {
             unheard += 1;
             return Ok(());
         }
@@ -270,16 +305,23 @@ pub fn read(table: &Table, request: &Request, scene: &mut Scene) -> Result<(), B
         }
         let own = power.as_ref().map(|power| power.dbm(table, row)).transpose()?.flatten();
         let cell = direction.map(|at| row.cell(at).to_lowercase());
-        let is_mutual = matches!(cell.as_deref(), Some("undirected" | "false" | "no" | "0"));
+        let is_mutual = reverse.is_none()
+            && matches!(cell.as_deref(), Some("undirected" | "false" | "no" | "0"));
         [(from, to), (to, from)].into_iter().take(1 + usize::from(is_mutual)).try_for_each(|link| {
-            let strength = match (strength, own.or(powers.get(&link.0).copied())) {
-                (Strength::SnrDb(snr_db), Some(dbm)) => Strength::SnrDb(snr_db + dbm),
-                _ => strength,
-            };
+            let strength = powered(strength, link.0, own);
             samples.add(link, channel, Sample { strength, weight, line: row.line })
         })
     })?;
+    for (link, channel, sample) in ways_back {
+        if !listed.contains(&(link, channel)) {
+            samples.add(link, channel, sample)?;
+        }
+    }
     samples.finish(scene)?;
+    scene.notes.extend(reverse.map(|(_, at)| {
+        let title = excerpt(&table.titles()[at]);
+        format!("'{title}' is taken for the way back, unless that has a row of its own")
+    }));
     warn_of_stray_names(scene);
     scene.notes.extend(value.measure().note(power.is_some() || !powers.is_empty(), params));
     if unsent > 0 {

@@ -58,6 +58,7 @@ pub fn recognise(text: &str, path: &str) -> Result<Option<Format>, BadInput> {
         };
     }
     foreign::check(&all.take(SAMPLE).map(start).collect::<Vec<_>>())?;
+    foreign::check_yaml(&lines, path)?;
     let opens_list =
         |rest: &str| rest.trim_start().chars().next().is_none_or(|next| "{[]".contains(next));
     let is_movements = path.trim_end_matches(".gz").ends_with(".movements");

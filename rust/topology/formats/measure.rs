@@ -1,6 +1,7 @@
 //! What the number on a link means, and the strength that follows from it.
 
 use super::common::HIGHEST_RATIO;
+use super::reverse;
 use super::titles::{Titles, has, quoted};
 use crate::base::{BadInput, bad_input, check_range};
 use crate::input::{Row, Table, at_line, excerpt, is_number, words};
@@ -10,10 +11,11 @@ use crate::topology::scene::{Scene, Strength};
 
 /// The rows from which it is told whether numbers are percentages.
 const SAMPLE: usize = 2000;
-const RATIO: [&str; 12] = [
+const RATIO: [&str; 13] = [
     "pdr",
     "prr",
     "deliveryratio",
+    "sourcetq",
     "delivery",
     "ratio",
     "success",
@@ -28,7 +30,7 @@ const LOSS: [&str; 9] =
     ["loss", "losses", "lost", "plr", "fer", "error", "errors", "drop", "dropped"];
 const SENT: [&str; 6] = ["sent", "transmitted", "tx", "attempts", "expected", "total"];
 /// Numbers that say nothing of what a link delivers.
-const ASIDE: [&str; 22] = [
+const ASIDE: [&str; 23] = [
     "id",
     "key",
     "index",
@@ -37,6 +39,7 @@ const ASIDE: [&str; 22] = [
     "number",
     "edge",
     "label",
+    "text",
     "name",
     "time",
     "timestamp",
@@ -213,6 +216,7 @@ impl Value {
         let mut central = titles.clone();
         let extremes = ["min", "minimum", "max", "maximum", "var", "variance", "sd", "stdev"];
         while central.take_if(|title| has(title, &extremes)).is_some() {}
+        while central.take_if(reverse::is_title).is_some() {}
         let value = Value::find(&central).or_else(|| Value::find(titles)).unwrap_or(Value::Unknown);
         value.columns().into_iter().for_each(|at| _ = titles.take_at(at));
         value
@@ -322,7 +326,7 @@ impl Value {
                     }
                     (None, all) => {
                         return Err(bad_input!(
-                            "cannot tell a link's delivery from {}; call one of them pdr, loss, rssi or path loss if it is that, or with --set topology.weights=ignore take every link as perfect",
+                            "cannot tell a link's delivery from {}; call one of them pdr, loss, etx, rssi or path loss if it is that, and one for the way back the same with _reverse, or with --set topology.weights=ignore take every link as perfect",
                             quoted(all.iter().map(|left| left.1))
                         ));
                     }

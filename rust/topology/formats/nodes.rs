@@ -1,9 +1,10 @@
 //! Tables of nodes: their positions, perhaps over time, their roles and their transmit powers.
 
+use super::degrees::Angle;
 use super::power::PowerColumn;
 use super::roles;
 use super::titles::{Titles, has, quoted};
-use crate::base::{BadInput, FlowPlan, Name, bad_input, check_range};
+use crate::base::{BadInput, FlowPlan, Name, bad_input};
 use crate::input::{Row, Table, at_line, excerpt, words};
 use crate::topology::motion::{Waypoint, jumps};
 use crate::topology::scene::{Scene, check_count, check_position};
@@ -32,14 +33,18 @@ const Z: [&str; 10] =
 const LONGITUDE: [&str; 4] = ["longitude", "lon", "lng", "long"];
 const LATITUDE: [&str; 2] = ["latitude", "lat"];
 const TIME: [&str; 4] = ["time", "t", "timestamp", "datetime"];
+const BATTERY: [&str; 3] = ["battery", "energy", "joules"];
 /// Metres in each unit that a title can name.
-const UNITS: [(&str, f64); 6] = [
+const UNITS: [(&str, f64); 9] = [
     ("mm", 0.001),
     ("cm", 0.01),
     ("km", 1000.0),
     ("ft", 0.3048),
     ("feet", 0.3048),
     ("inches", 0.0254),
+    ("m", 1.0),
+    ("metres", 1.0),
+    ("meters", 1.0),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,6 +60,8 @@ struct Axes {
     /// Each column, with the metres in its unit.
     columns: [Option<(usize, f64)>; 3],
     in_degrees: bool,
+    /// Whether the titles name a unit of length.
+    has_unit: bool,
 }
 
 impl Axes {
@@ -68,12 +75,14 @@ impl Axes {
         // Such as "x (latitude)".
         let degrees = degrees.filter(|&ends| ends == (x, y) || ends == (y, x));
         let (x, y) = degrees.unwrap_or((x, y));
-        let with_unit = |at: usize| {
-            let title = words(&header[at]);
-            (at, UNITS.iter().find(|unit| has(&title, &[unit.0])).map_or(1.0, |unit| unit.1))
-        };
+        let unit = |at: usize| UNITS.iter().find(|unit| has(&words(&header[at]), &[unit.0]));
+        let with_unit = |at: usize| (at, unit(at).map_or(1.0, |unit| unit.1));
         let columns = [titles.take_at(x), titles.take_at(y), titles.take(&Z)];
-        Some(Axes { columns: columns.map(|at| at.map(with_unit)), in_degrees: degrees.is_some() })
+        Some(Axes {
+            columns: columns.map(|at| at.map(with_unit)),
+            in_degrees: degrees.is_some(),
+            has_unit: unit(x).is_some(),
+        })
     }
 
     fn is_blank(&self, row: &Row) -> bool {
@@ -81,18 +90,45 @@ impl Axes {
     }
 
     fn read(&self, table: &Table, row: &Row) -> Result<Position, BadInput> {
-        let names =
-            if self.in_degrees { ["the longitude", "the latitude", "z"] } else { ["x", "y", "z"] };
-        let axis = |index: usize| {
-            let number = |(at, unit)| table.number(names[index], row, at).map(|value| value * unit);
-            self.columns[index].map_or(Ok(0.0), number)
+        let axis = |index: usize| match (self.columns[index], index) {
+            (None, _) => Ok(0.0),
+            (Some((at, _)), 0) if self.in_degrees => Angle::Longitude.read(table, row, at),
+            (Some((at, _)), 1) if self.in_degrees => Angle::Latitude.read(table, row, at),
+            (Some((at, unit)), _) => {
+                table.number(["x", "y", "z"][index], row, at).map(|value| value * unit)
+            }
         };
-        let place: Position = [axis(0)?, axis(1)?, axis(2)?];
-        if self.in_degrees {
-            check_range(names[0], place[0], -180.0..=360.0, "degrees")?;
-            check_range(names[1], place[1], -90.0..=90.0, "degrees")?;
+        check_position([axis(0)?, axis(1)?, axis(2)?])
+    }
+
+    /// Where a table has degrees beside these x and y, the two have to give the same distances.
+    fn check_degrees(
+        &self,
+        table: &Table,
+        titles: &mut Titles,
+        scene: &mut Scene,
+    ) -> Result<(), BadInput> {
+        let mut rest = titles.clone();
+        let (Some(east), Some(north)) = (rest.take(&LONGITUDE), rest.take(&LATITUDE)) else {
+            return Ok(());
+        };
+        *titles = rest;
+        let both = |row: Row| {
+            let east = Angle::Longitude.read(table, &row, east).ok()?;
+            let north = Angle::Latitude.read(table, &row, north).ok()?;
+            Some((self.read(table, &row).ok()?, [east, north, 0.0]))
+        };
+        let (metres, degrees): (Vec<_>, Vec<_>) = table.rows().filter_map(both).unzip();
+        let title = |at: usize| table.titles()[at].as_str();
+        let own = quoted(self.columns[..2].iter().flatten().map(|column| title(column.0)));
+        let others = quoted([north, east].map(title));
+        if let Some([plain, projected]) = geography::disagreement(&metres, degrees) {
+            return Err(bad_input!(
+                "nodes are about {plain:.0} m apart by {own}, and {projected:.0} m by {others}; remove the pair of columns that is wrong"
+            ));
         }
-        check_position(place)
+        scene.pass_over(format_args!("the values of {others}, as {own} give the places"));
+        Ok(())
     }
 }
 
@@ -118,7 +154,7 @@ struct Sightings {
 }
 
 impl Sightings {
-    fn project(&mut self, axes: &Axes, origin: Origin, scene: &mut Scene) {
+    fn project(&mut self, axes: &Axes, origin: Origin, scene: &mut Scene) -> Result<(), BadInput> {
         if axes.in_degrees {
             geography::project(&mut self.places);
             scene
@@ -127,10 +163,16 @@ impl Sightings {
         } else if let Some(width) =
             geography::suspect_width(&self.places).filter(|_| origin != Origin::Graph)
         {
+            if geography::is_speck(&self.places) && !axes.has_unit {
+                return Err(bad_input!(
+                    "as metres, all nodes would lie within {width:.3} m; if the coordinates are degrees, give a header such as id,lat,lon or id,lon,lat, and otherwise name their unit, as in 'x (km)'"
+                ));
+            }
             scene.warnings.push(format!(
                 "all nodes lie within {width:.3} m; if the coordinates are degrees, call their columns lon and lat"
             ));
         }
+        Ok(())
     }
 
     fn place(&self, scene: &mut Scene) -> Result<(), BadInput> {
@@ -284,7 +326,10 @@ pub fn read(table: &Table, origin: Origin, scene: &mut Scene) -> Result<(), BadI
         }
     }
     if let Some(axes) = &axes {
-        seen.project(axes, origin, scene);
+        if !axes.in_degrees && origin != Origin::Graph {
+            axes.check_degrees(table, &mut titles, scene)?;
+        }
+        seen.project(axes, origin, scene)?;
         match time.filter(|_| seen.nodes.len() > scene.nodes() && origin != Origin::Graph) {
             Some(at) => seen.play(&times(table, at)?, scene)?,
             None if origin == Origin::Graph
@@ -304,6 +349,12 @@ pub fn read(table: &Table, origin: Origin, scene: &mut Scene) -> Result<(), BadI
         titles.take_at(at);
     }
     roles::assign(&words, scene);
+    while let Some(at) = titles.take_if(|title| has(title, &BATTERY)) {
+        scene.pass_over(format_args!(
+            "the values of '{}'; give each node's battery as --battery ID=JOULES",
+            excerpt(&header[at])
+        ));
+    }
     titles.pass_over(scene);
     Ok(())
 }

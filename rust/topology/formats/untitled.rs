@@ -347,7 +347,7 @@ fn link_titles(table: &Table, params: &TopologyParams) -> Result<&'static str, B
         4 if is_told && has_parents(table) => Ok("src, dst, weight, parent"),
         COOJA_WIDTH if sample.has_ratios() => Ok("src, dst, pdr"),
         width => Err(bad_input!(
-            "its rows look like links, and have {width} cells; add a header with a title for each, among them src, dst and pdr"
+            "its rows have {width} cells, and could be links or nodes; add a header with a title for each, among them src,dst,pdr or id,x,y"
         )),
     }
 }

@@ -69,7 +69,12 @@ pub fn read(
     if plugins.next().is_some() {
         scene.pass_over("every Mobility plugin but the first");
     }
-    let path = find(plugin, "positions").map(text_of).unwrap_or_default().replace('\\', "/");
+    let mut paths =
+        ["positions", "file"].into_iter().filter_map(|tag| find(plugin, tag)).map(text_of);
+    let Some(path) = paths.find(|path| !path.is_empty()).map(|path| path.replace('\\', "/")) else {
+        scene.pass_over("the Mobility plugin, so no mote moves; name its file in <positions>");
+        return Ok(());
+    };
     let Some(file) = open(path.trim_start_matches("[CONFIG_DIR]/")).transpose()? else {
         scene.pass_over(format_args!(
             "the Mobility plugin, so no mote moves; put its file '{}' beside this one",

@@ -11,7 +11,7 @@ use crate::topology::scene::Scene;
 use crate::topology::{Position, Request};
 use medium::Medium;
 use roxmltree::Node;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What a script calls to change the network.
 const CHANGES: [&str; 5] =
@@ -31,8 +31,11 @@ fn position(mote: Node) -> Result<Position, BadInput> {
     crate::topology::scene::check_position([axis("x")?, axis("y")?, axis("z")?])
 }
 
-/// Which mote is the sink is up to its program, so where programs differ the user has to say.
-fn name_types(simulation: Node, motes: &[Node], scene: &mut Scene) {
+/// Each type of mote with its motes, in the order of the file.
+fn by_type<'a>(
+    simulation: Node<'a, 'a>,
+    motes: &[Node<'a, 'a>],
+) -> Vec<(Node<'a, 'a>, Vec<usize>)> {
     let text = |node, tag| children(node, tag).next().map(text_of);
     let types = children(simulation, "motetype");
     let by_id: BTreeMap<_, _> =
@@ -45,6 +48,24 @@ fn name_types(simulation: Node, motes: &[Node], scene: &mut Scene) {
             by_type.entry(kind.range().start).or_insert((kind, Vec::new())).1.push(node);
         }
     }
+    by_type.into_values().collect()
+}
+
+/// A disturber only jams, so it must neither send nor relay. Moves and edges may name it, which is
+/// why it is taken out last.
+fn leave_out_disturbers(types: &[(Node, Vec<usize>)], scene: &mut Scene) {
+    let nodes: BTreeSet<_> = types.iter().flat_map(|(_, nodes)| nodes).copied().collect();
+    if !nodes.is_empty() {
+        scene.pass_over(format_args!(
+            "the jamming of {}; a disturber carries no packets and is left out, so links near it deliver more than in Cooja",
+            scene.list(nodes.iter().copied())
+        ));
+        scene.leave_out(&nodes);
+    }
+}
+
+/// Which mote is the sink is up to its program, so where programs differ the user has to say.
+fn name_types(by_type: &[(Node, Vec<usize>)], scene: &mut Scene) {
     let describe = |(kind, nodes): &(Node, Vec<usize>)| {
         let program =
             ["source", "firmware", "description"].into_iter().find_map(|tag| find(*kind, tag));
@@ -57,7 +78,7 @@ fn name_types(simulation: Node, motes: &[Node], scene: &mut Scene) {
         format!("'{}' on {nodes}", excerpt(program.rsplit('/').next().unwrap_or_default()))
     };
     if by_type.len() > 1 {
-        let types: Vec<_> = by_type.values().take(MOST_TYPES).map(describe).collect();
+        let types: Vec<_> = by_type.iter().take(MOST_TYPES).map(describe).collect();
         scene.pass_over(format_args!(
             "the motes' programs ({}); give --sink and --sources for their roles",
             types.join(", ")
@@ -78,6 +99,12 @@ pub fn read(text: &str, request: &Request, open: Open) -> Result<Scene, BadInput
 
     let mut scene = Scene::default();
     mobility::read(root, open, &mut positions, &mut scene)?;
+    // Motes may be out of range only because their moves were not found.
+    let unmoved = scene.warnings.last().filter(|_| scene.companion.is_none()).cloned();
+    let with_cause = |error| match &unmoved {
+        Some(warning) => bad_input!("{error} ({warning})"),
+        None => error,
+    };
     for (&mote, &position) in motes.iter().zip(&positions) {
         let id = find(mote, "id").map(text_of).filter(|id| !id.is_empty());
         id.ok_or_else(|| bad_input!("the mote has no <id>; give it one"))
@@ -94,12 +121,18 @@ pub fn read(text: &str, request: &Request, open: Open) -> Result<Scene, BadInput
         }
         Some(element) => Medium::read(element, request.params.power, &mut scene)
             .and_then(|medium| {
-                medium.map_or(Ok(()), |medium| medium.add_links(positions, &mut scene))
+                medium
+                    .map_or(Ok(()), |medium| medium.add_links(positions, &mut scene))
+                    .map_err(with_cause)
             })
             .map_err(at_line(xml.line(element)))?,
         None => {}
     }
-    name_types(simulation, &motes, &mut scene);
+    let (disturbers, others): (Vec<_>, Vec<_>) = by_type(simulation, &motes)
+        .into_iter()
+        .partition(|(kind, _)| class(*kind) == "DisturberMoteType");
+    name_types(&others, &mut scene);
+    leave_out_disturbers(&disturbers, &mut scene);
     for script in root.descendants() {
         let changes = || CHANGES.iter().any(|call| text_of(script).contains(call));
         if script.has_tag_name("scriptfile") || (script.has_tag_name("script") && changes()) {
