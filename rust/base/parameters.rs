@@ -79,7 +79,9 @@ impl Spec {
         };
         match &self.kind {
             Kind::Number(range) => {
-                let value = in_unit(text, self.unit).map_err(|error| {
+                let is_period = self.unit == "s" && self.key.ends_with(".interval");
+                let unit = if is_period { "period" } else { self.unit };
+                let value = in_unit(text, unit).map_err(|error| {
                     bad_input!("{} cannot be '{}'; {error}", self.key, text.escape_debug())
                 })?;
                 check_range(self.key, value, range.clone(), self.unit)?;

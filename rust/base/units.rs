@@ -44,6 +44,7 @@ fn scales(unit: &str) -> (&'static [Scale], &'static str) {
             ],
             "100, 27kJ or 7.5Wh",
         ),
+        "mAh" => (&[(&["mah", "mAH"], 1.0, 1.0), (&["Ah"], 1e3, 1.0)], "500mAh or 2.5Ah"),
         "mW" => (&[(&["uW", "µW", "μW"], 1.0, 1e3), (&["W"], 1e3, 1.0)], "2 or 500uW"),
         _ => (&[], "2 or 2.5"),
     }
@@ -83,8 +84,17 @@ fn value(text: &str, unit: &str) -> Option<f64> {
 }
 
 /// A value in `unit`, which is that of a bare number. The caller checks its range.
+/// The unit `period` is seconds between events, which may also be given as their frequency.
 pub fn in_unit(text: &str, unit: &str) -> Result<f64, BadInput> {
-    value(text.trim(), unit).ok_or_else(|| {
+    let text = text.trim();
+    if unit == "period" {
+        let hertz = value(text, "packets/s").filter(|_| text.to_lowercase().ends_with("hz"));
+        return hertz.map_or_else(|| in_unit(text, "s"), |hertz| Ok(hertz.recip()));
+    }
+    if unit == "J" && text.to_lowercase().ends_with("ah") {
+        return Err(bad_input!("give joules or Wh, as only --battery and its key take a charge"));
+    }
+    value(text, unit).ok_or_else(|| {
         let wanted = match unit {
             "" => "a number".into(),
             "s" => "seconds, or a time with its unit".into(),
@@ -115,6 +125,8 @@ mod tests {
             ("packets/s", 2.0, &["2Hz", "2pps", "2/s", "2 packets/s", "1/500ms"]),
             ("bytes/s", 250.0, &["2kbps", "2kb/s", "250B/s", "15kB/min"]),
             ("dB", -10.0, &["-10dB"]),
+            ("period", 0.125, &["8Hz", "8 hz", "125ms", "1/8", "0.125"]),
+            ("mAh", 2500.0, &["2500mAh", "2.5 Ah"]),
             ("m", 1500.0, &["1.5km", "1500m"]),
         ] {
             texts.iter().for_each(|text| assert_eq!(in_unit(text, unit), Ok(expected), "{text}"));
@@ -126,6 +138,9 @@ mod tests {
         for (unit, texts) in [
             ("s", &["10m", "10%", "min", "", "1,5", "1/", "/2", "1min/2", "1/min", "1:30"][..]),
             ("packets/s", &["30s", "1/m", "10%", "2kbps", "1/2/3", "1/"]),
+            ("s", &["8Hz"]),
+            ("period", &["8pps", "Hz", "10m"]),
+            ("J", &["500mAh"]),
             ("dB", &["-10dBm"]),
             ("", &["1s"]),
         ] {

@@ -213,7 +213,7 @@ impl Experiment {
     pub fn load_readings(&mut self, file: &CxxString) -> Result<(), BadInput> {
         self.plan.recording =
             self.prepared.as_ref().and_then(|prepared| prepared.recording.clone());
-        if self.plan.recording.is_some() { Ok(()) } else { self.plan.load_readings(path(file)) }
+        if self.plan.recording.is_some() { Ok(()) } else { self.plan.load_readings(&[path(file)]) }
     }
 
     /// The warnings about the input, unless `wsn` gives them itself.

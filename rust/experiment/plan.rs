@@ -201,12 +201,12 @@ impl Plan {
         self.payload.unwrap_or(if is_bare { READING_BYTES } else { DEFAULT_PAYLOAD })
     }
 
-    /// Reads a file of readings, once the nodes have their names.
-    pub fn load_readings(&mut self, path: &Path) -> Result<(), BadInput> {
+    /// Reads one or more files of readings, once the nodes have their names.
+    pub fn load_readings(&mut self, paths: &[impl AsRef<Path>]) -> Result<(), BadInput> {
         let dates = ReadingsParams::read(&self.settings).dates;
         let request =
             Request { quantity: self.quantity.as_deref(), dates, ..Request::new(&self.names) };
-        self.recording = Some(Recording::load(path, &request)?.into());
+        self.recording = Some(Recording::load(paths, &request)?.into());
         Ok(())
     }
 
@@ -241,12 +241,16 @@ impl Plan {
         };
         let overrides =
             self.overrides.iter().map(|(node, values)| (name(node).raw(), json!(values)));
+        let readings = match self.recording.as_ref().map(|recording| &recording.paths[..]) {
+            Some([only]) => json!(only),
+            paths => json!(paths),
+        };
         let fields = [
             ("transport", json!(self.protocol.name)),
             ("variant", json!(self.variant())),
             ("routing", json!(self.routing)),
             ("payload", json!(self.payload())),
-            ("readings", json!(self.recording.as_ref().map(|recording| &recording.path))),
+            ("readings", readings),
             (
                 "quantity",
                 json!(self.recording.as_ref().and_then(|recording| recording.quantity.as_ref())),

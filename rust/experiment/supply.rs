@@ -2,17 +2,22 @@
 
 use super::Plan;
 use crate::base::{BadInput, Name, NodeId, bad_input, check_range, in_unit};
-use crate::metrics::BatteryParams;
+use crate::metrics::{BatteryParams, EnergyParams};
 
 const CAPACITY: &str = "battery.capacity";
 
 /// Reads `JOULES`, `ID=JOULES` or `ID=mains`, as the node if there is one and its capacity.
-fn parse_battery(text: &str) -> Result<(Option<Name>, f64), BadInput> {
+/// A charge, such as 500mAh, is taken at these volts.
+fn parse_battery(text: &str, volts: f64) -> Result<(Option<Name>, f64), BadInput> {
     let (node, amount) = text.rsplit_once('=').map_or((None, text), |(id, rest)| (Some(id), rest));
     let joules = match amount.trim() {
         "mains" => 0.0,
         _ => {
-            let joules = in_unit(amount, "J").map_err(|error| {
+            let joules = match amount.trim().to_lowercase().ends_with("ah") {
+                true => in_unit(amount, "mAh").map(|charge| charge * 3600.0 * volts / 1e3),
+                false => in_unit(amount, "J"),
+            };
+            let joules = joules.map_err(|error| {
                 bad_input!(
                     "cannot read the battery '{}'; {error}, or ID=JOULES or ID=mains for one node",
                     text.escape_debug()
@@ -27,7 +32,7 @@ fn parse_battery(text: &str) -> Result<(Option<Name>, f64), BadInput> {
 impl Plan {
     /// Takes what [`parse_battery`] reads, once the nodes have their names.
     pub fn add_battery(&mut self, text: &str) -> Result<(), BadInput> {
-        match parse_battery(text)? {
+        match parse_battery(text, EnergyParams::read(&self.settings).voltage)? {
             (None, joules) => self.set(CAPACITY, &joules.to_string()),
             (Some(name), joules) => {
                 let node = self

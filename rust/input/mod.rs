@@ -10,7 +10,7 @@ pub use number::{is_number, plain_number};
 pub use table::{Row, Table, column, words};
 #[cfg(feature = "fuzzing")]
 pub use text::decode;
-pub use text::read_text;
+pub use text::{Text, read_text};
 pub use time::{DateOrder, Written};
 
 use crate::base::BadInput;

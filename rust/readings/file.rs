@@ -1,9 +1,12 @@
-//! A user's file of readings, as a run plays it, and what they should know of how it was read.
+//! A user's files of readings, as a run plays them, and what the user should know of how they were read.
 
+use super::layout::{self, Layout};
+use super::remarks::{Remarks, in_files};
+use super::samples::Samples;
 use super::titles::quoted;
-use super::{layout, shapes};
+use super::{shapes, timing};
 use crate::base::{BadInput, Name, Names, NodeId, bad_input, printable};
-use crate::input::{DateOrder, read_text};
+use crate::input::{DateOrder, Text, read_text};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
@@ -11,6 +14,9 @@ use std::path::Path;
 /// What loggers commonly write for a missing value. Each could be a reading too.
 const MARKERS: [f32; 8] =
     [-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -100_000.0, -32768.0];
+
+/// For the text of all the files together.
+const MOST_BYTES: usize = 256 << 20;
 
 pub struct Request<'a> {
     pub names: &'a Names,
@@ -30,7 +36,7 @@ pub struct Recording {
     /// Each node's steps that have a value, in order.
     values: BTreeMap<NodeId, Vec<(u64, f32)>>,
     pub steps: u64,
-    pub path: String,
+    pub paths: Vec<String>,
     /// `None` if the file does not name it.
     pub quantity: Option<String>,
     /// Whether it has dates such as 01/02/2024.
@@ -41,21 +47,69 @@ pub struct Recording {
     pub warnings: Vec<String>,
 }
 
+/// What one file's dates leave open, those of another may tell.
+fn order_of_dates(layouts: &[Layout], given: DateOrder) -> Result<DateOrder, BadInput> {
+    match layouts {
+        [_] => Ok(given),
+        _ => given.told_by(layouts.iter().flat_map(|layout| timing::dates(&layout.sheet))),
+    }
+}
+
 impl Recording {
-    pub fn load(path: &Path, request: &Request) -> Result<Recording, BadInput> {
-        let (text, path) = (read_text(path)?, path.to_string_lossy().into_owned());
-        let mut recording =
-            Recording::parse(&text.text, request).map_err(|error| error.at(printable(&path)))?;
-        recording.notes.extend(text.note.map(String::from));
-        for remark in recording.notes.iter_mut().chain(&mut recording.warnings) {
-            *remark = format!("{}: {remark}", printable(&path));
+    /// Several files are read as one log, on one clock. A path that comes again adds nothing.
+    pub fn load(given: &[impl AsRef<Path>], request: &Request) -> Result<Recording, BadInput> {
+        let (mut paths, mut texts, mut bytes) = (Vec::new(), Vec::new(), 0);
+        for path in given.iter().map(AsRef::as_ref) {
+            let name = path.to_string_lossy().into_owned();
+            if paths.contains(&name) {
+                continue;
+            }
+            let text = read_text(path)?;
+            bytes += text.text.len();
+            if bytes > MOST_BYTES && !texts.is_empty() {
+                return Err(bad_input!(
+                    "the files of readings are over the limit of 256 MiB together; give fewer"
+                ));
+            }
+            paths.push(name);
+            texts.push(text);
         }
-        Ok(Recording { path, ..recording })
+        let files: Vec<_> = paths.iter().map(|path| printable(path)).collect();
+        let files: Vec<_> = files.iter().map(String::as_str).collect();
+        Ok(Recording { paths, ..Recording::read(&files, &texts, request)? })
     }
 
+    #[cfg(any(test, feature = "fuzzing"))]
     pub fn parse(text: &str, request: &Request) -> Result<Recording, BadInput> {
-        let layout = layout::recognise(text, request.names)?;
-        let mut samples = shapes::read(&layout, request)?;
+        Recording::read(&[""], &[Text { text: text.into(), note: None }], request)
+    }
+
+    /// `files` are the names of the `texts`, for messages.
+    fn read(files: &[&str], texts: &[Text], request: &Request) -> Result<Recording, BadInput> {
+        let mut layouts = Vec::new();
+        for (&file, text) in files.iter().zip(texts) {
+            layouts.push(layout::recognise(&text.text, request.names).map_err(in_files(&[file]))?);
+        }
+        let dates = order_of_dates(&layouts, request.dates).map_err(in_files(files))?;
+        let request = &Request { dates, ..*request };
+        let (mut notes, mut warnings) = (Remarks::default(), Remarks::default());
+        let mut all = Samples::default();
+        for ((&file, text), layout) in files.iter().zip(texts).zip(layouts) {
+            let mut samples = shapes::read(&layout, request).map_err(in_files(&[file]))?;
+            let unread = Some(&samples.unread).filter(|unread| !unread.is_empty());
+            let unread = unread.map(|own| format!("columns that are passed over: {}", quoted(own)));
+            let own = [layout.assumed, unread, text.note.map(String::from)];
+            notes.add(&[file], own.into_iter().flatten());
+            warnings.add(&[file], std::mem::take(&mut samples.warnings));
+            all.join(file, samples).map_err(in_files(&[file]))?;
+        }
+        let whole = Recording::of(all, request).map_err(in_files(files))?;
+        notes.add(files, whole.notes);
+        warnings.add(files, whole.warnings);
+        Ok(Recording { notes: notes.texts(), warnings: warnings.texts(), ..whole })
+    }
+
+    fn of(mut samples: Samples, request: &Request) -> Result<Recording, BadInput> {
         let (series, basis) = samples.place()?;
         let (mut values, mut strangers) = (BTreeMap::new(), Vec::new());
         for (name, own) in series {
@@ -76,18 +130,13 @@ impl Recording {
         let mut recording = Recording {
             values,
             steps: last.saturating_add(1),
-            path: String::new(),
+            paths: Vec::new(),
             quantity: samples.quantity,
             has_year_last: samples.has_year_last,
-            notes: layout.assumed.into_iter().collect(),
+            notes: Vec::new(),
             warnings: samples.warnings,
         };
         recording.notes.push(format!("{} {basis}", recording.summary()));
-        if !samples.unread.is_empty() {
-            recording
-                .notes
-                .push(format!("columns that are passed over: {}", quoted(&samples.unread)));
-        }
         if !strangers.is_empty() {
             recording.warnings.push(format!(
                 "the network lacks {}, whose readings are left out",

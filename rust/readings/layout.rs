@@ -205,6 +205,9 @@ fn untitled<'a>(
             excerpt(&row.cells.join(" ")),
             sheet.width()
         )),
+        None if sheet.mostly(0, is_number) => bad_input!(
+            "it has one column, which names neither the node nor the time; put the node beside each reading, under the header node,value"
+        ),
         None => bad_input!("cannot tell the columns, as it holds no table of numbers; {SHAPES}"),
     })
 }

@@ -1,8 +1,9 @@
-//! What the sensors read: a generated field, or a user's file.
+//! What the sensors read: a generated field, or a user's files.
 
 mod field;
 mod file;
 mod layout;
+mod remarks;
 mod samples;
 mod shapes;
 mod sheet;

@@ -33,6 +33,8 @@ enum Clock {
     Cells(Vec<usize>),
     /// Year, month, day and as many of hour, minute and second as there are.
     Parts(Vec<usize>),
+    /// A date, and a time of day as in 16.32.22.
+    Dotted([usize; 2]),
     /// As in 202403141000.
     Digits(usize),
     /// A day as a number, a spreadsheet's or as in 20240314, and the time of day.
@@ -56,7 +58,7 @@ impl Clock {
     fn columns(&self) -> &[usize] {
         match self {
             Clock::Cells(columns) | Clock::Parts(columns) => columns,
-            Clock::NumberedDay(columns) => columns,
+            Clock::NumberedDay(columns) | Clock::Dotted(columns) => columns,
             Clock::Digits(column) => std::slice::from_ref(column),
         }
     }
@@ -67,9 +69,25 @@ impl Clock {
         (!cells().any(is_gap)).then(|| match self {
             Clock::Cells(_) => cells().collect::<Vec<_>>().join(" "),
             Clock::NumberedDay([_, clock]) => row.cell(*clock).into(),
+            Clock::Dotted([day, clock]) => {
+                format!("{} {}", row.cell(*day), row.cell(*clock).replacen('.', ":", 2))
+            }
             Clock::Parts(_) => of_parts(cells()),
             Clock::Digits(at) => of_digits(row.cell(*at)).unwrap_or(row.cell(*at).into()),
         })
+    }
+
+    /// 08.10.12 could be a date, so it is a time of day only if it is titled so beside the date.
+    fn dotted(sheet: &Sheet, free: &[usize]) -> Option<Clock> {
+        let is_clock = |cell: &str| {
+            let time = Written::parse(&cell.replacen('.', ":", 2));
+            cell.matches('.').count() > 1 && time.is_some_and(|time| !time.has_day())
+        };
+        let is_day = |cell: &str| Written::parse(cell).is_some_and(|time| !time.has_clock());
+        let clock = titled(sheet, free, &["time"]).filter(|&at| sheet.mostly(at, is_clock))?;
+        let days = free.iter().copied().filter(|&at| at != clock && sheet.mostly(at, is_day));
+        let days: Vec<_> = days.collect();
+        Some(Clock::Dotted([titled(sheet, &days, &TIME).or(days.first().copied())?, clock]))
     }
 
     fn find(sheet: &Sheet, free: &[usize]) -> Option<Clock> {
@@ -99,7 +117,8 @@ impl Clock {
         let (both, day, clock) = (having(true, true), having(true, false), having(false, true));
         match (both, day, clock) {
             (Some(both), ..) => Some(Clock::Cells(vec![both])),
-            (None, Some(day), _) => Some(Clock::Cells([day].into_iter().chain(clock).collect())),
+            (None, Some(day), Some(clock)) => Some(Clock::Cells(vec![day, clock])),
+            (None, Some(day), None) => Clock::dotted(sheet, free).or(Some(Clock::Cells(vec![day]))),
             _ => parts
                 .map(Clock::Parts)
                 .or(numbered.zip(clock).map(|both| Clock::NumberedDay(both.into())))
@@ -107,6 +126,13 @@ impl Clock {
                 .or(clock.map(|at| Clock::Cells(vec![at]))),
         }
     }
+}
+
+/// Whatever may be a date that times a reading: the titles, and each row's own.
+pub fn dates<'a>(sheet: &'a Sheet) -> impl Iterator<Item = String> {
+    let clock = Clock::find(sheet, &(0..sheet.width()).collect::<Vec<_>>());
+    let titles = sheet.titles.iter().flat_map(|titles| titles.cells.clone());
+    titles.chain(sheet.rows().map_while(move |row| Some(clock.as_ref()?.text(&row))).flatten())
 }
 
 /// Of some columns, the one that has one of these titles.

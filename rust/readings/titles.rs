@@ -109,9 +109,13 @@ pub fn node_in(names: &Names, name: Name) -> Name {
     numbered.filter(|_| names.get(&name).is_none()).unwrap_or(name)
 }
 
+fn without_unit(title: &str) -> &str {
+    title.split(['(', '[']).next().unwrap_or(title).trim()
+}
+
 /// The node that a column is for, and what else its title says, as in "mote 7" or "S1_Temp".
 pub fn titled(names: &Names, title: &str) -> Option<(Name, String)> {
-    let unitless = title.split(['(', '[']).next().unwrap_or(title).trim();
+    let unitless = without_unit(title);
     let whole = [title, unitless].map(Name::new);
     if let Some(name) =
         whole.into_iter().find(|name| names.get(name).is_some() || matches!(name, Name::Number(_)))
@@ -154,10 +158,14 @@ pub fn choose(quantities: &[String], wanted: Option<&str>) -> Result<usize, BadI
             .or_else(usual)
             .ok_or_else(|| bad_input!("it has the quantities {all}; choose one with --quantity"));
     };
-    let tests: [&dyn Fn(&str) -> bool; 3] =
-        [&|own| own == wanted, &|own| bare(own) == bare(wanted), &|own| {
-            words(own).contains(&bare(wanted))
-        }];
+    let phrase = words(wanted);
+    let tests: [&dyn Fn(&str) -> bool; 5] = [
+        &|own| own == wanted,
+        &|own| bare(own) == bare(wanted),
+        &|own| bare(without_unit(own)) == bare(wanted),
+        &|own| words(own).contains(&bare(wanted)),
+        &|own| words(own).windows(phrase.len().max(1)).any(|part| part == phrase),
+    ];
     let matching = |test: &&dyn Fn(&str) -> bool| {
         (0..quantities.len()).filter(|&at| test(&quantities[at])).collect::<Vec<_>>()
     };

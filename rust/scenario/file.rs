@@ -39,11 +39,11 @@ struct File {
     payload: Option<usize>,
     #[serde(default, deserialize_with = "units::ratio::deserialize")]
     link_loss: Option<f64>,
-    readings: Option<String>,
+    readings: Option<Paths>,
     quantity: Option<String>,
     #[serde(default, deserialize_with = "units::budget::deserialize")]
     budget: Option<f64>,
-    #[serde(default, deserialize_with = "units::time::deserialize")]
+    #[serde(default, deserialize_with = "units::period::deserialize")]
     wake_interval: Option<f64>,
     #[serde(
         default,
@@ -65,6 +65,29 @@ struct File {
     node: BTreeMap<String, Table>,
 }
 
+#[derive(Deserialize, Serialize)]
+#[serde(untagged, expecting = "expected a path in quotes, or a list of them")]
+enum Paths {
+    One(String),
+    More(Vec<String>),
+}
+
+impl Paths {
+    fn of(mut paths: Vec<String>) -> Option<Paths> {
+        if paths.len() > 1 { Some(Paths::More(paths)) } else { paths.pop().map(Paths::One) }
+    }
+
+    fn list(self) -> Result<Vec<String>, BadInput> {
+        match self {
+            Paths::One(path) => Ok(vec![path]),
+            Paths::More(paths) if paths.is_empty() => {
+                Err(bad_input!("readings is empty; list some files, or leave the key out"))
+            }
+            Paths::More(paths) => Ok(paths),
+        }
+    }
+}
+
 fn beside(folder: &Path, path: &str) -> String {
     folder.join(path).to_string_lossy().into_owned()
 }
@@ -80,8 +103,14 @@ pub fn anchor_paths(scenario: &mut Table, folder: &Path) {
     if let Some(Value::String(spec)) = scenario.get_mut("topology") {
         *spec = topology_beside(folder, spec);
     }
-    if let Some(Value::String(path)) = scenario.get_mut("readings") {
-        *path = beside(folder, path);
+    let readings = match scenario.get_mut("readings") {
+        Some(Value::Array(paths)) => paths.as_mut_slice(),
+        other => other.map(std::slice::from_mut).unwrap_or_default(),
+    };
+    for path in readings {
+        if let Value::String(path) = path {
+            *path = beside(folder, path);
+        }
     }
 }
 
@@ -89,8 +118,9 @@ pub fn read_file(path: &Path) -> Result<Input, BadInput> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut file: File = read_toml(path, FORMAT)?;
     file.topology = file.topology.map(|spec| topology_beside(folder, &spec));
-    file.readings = file.readings.map(|path| beside(folder, &path));
-    file.input().map_err(|error| error.at(printable(&path.to_string_lossy())))
+    let mut input = file.input().map_err(|error| error.at(printable(&path.to_string_lossy())))?;
+    input.readings.iter_mut().for_each(|path| *path = beside(folder, path));
+    Ok(input)
 }
 
 fn assignments(table: &Table) -> Vec<(String, String)> {
@@ -142,7 +172,7 @@ impl File {
             packets: self.packets,
             warmup: self.warmup,
             link_loss: self.link_loss,
-            readings: self.readings,
+            readings: self.readings.map(Paths::list).transpose()?.unwrap_or_default(),
             quantity: self.quantity,
             budget: self.budget,
             wake_interval: self.wake_interval,
@@ -193,7 +223,7 @@ impl Input {
             warmup: self.warmup,
             payload: self.network.payload,
             link_loss: self.link_loss,
-            readings: self.readings,
+            readings: Paths::of(self.readings),
             quantity: self.quantity,
             budget: self.budget,
             wake_interval: self.wake_interval,

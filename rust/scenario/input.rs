@@ -66,19 +66,19 @@ pub struct Input {
     /// Extra probability that a frame is lost, on every link, such as 0.1 or 10% [default: 0]
     #[arg(long, value_name = "P", value_parser = units::ratio::parse)]
     pub link_loss: Option<f64>,
-    /// What the sensors read, as CSV [default: a generated field]
+    /// What the sensors read, as CSV; may be repeated [default: a generated field]
     #[arg(long, value_name = "FILE")]
-    pub readings: Option<String>,
-    /// Which quantity of that file, such as humidity [default: a usual one, which is named]
+    pub readings: Vec<String>,
+    /// Which quantity of the readings, such as humidity [default: a usual one, which is named]
     #[arg(long, value_name = "NAME")]
     pub quantity: Option<String>,
     /// The most that a node may transmit, headers and retries included
     #[arg(long, value_name = "BYTES_PER_S", value_parser = units::budget::parse)]
     pub budget: Option<f64>,
-    /// Radios sleep, and check the channel this often, such as 0.5 or 125ms [default: 0, always on]
-    #[arg(long, value_name = "S", value_parser = units::time::parse)]
+    /// Radios sleep, and check the channel this often, such as 0.5, 125ms or 8Hz [default: 0, always on]
+    #[arg(long, value_name = "S", value_parser = units::period::parse)]
     pub wake_interval: Option<f64>,
-    /// The energy of each node but sinks and gateways, or as ID=JOULES of one; may be repeated [default: mains]
+    /// The energy of each node but sinks and gateways, such as 100 or 500mAh, or as ID=JOULES of one; may be repeated [default: mains]
     #[arg(long, value_name = "[ID=]JOULES", allow_negative_numbers = true)]
     pub battery: Vec<String>,
     /// A node is down from START to END seconds, or for good; may be repeated
@@ -167,7 +167,7 @@ impl Input {
             warmup: self.warmup.or(file.warmup),
             link_loss: self.link_loss.or(file.link_loss),
             quantity: self.quantity.or(file.quantity),
-            readings: self.readings.or(file.readings),
+            readings: unless_empty(self.readings, file.readings),
             budget: self.budget.or(file.budget),
             wake_interval: self.wake_interval.or(file.wake_interval),
             battery: [file.battery, self.battery].concat(),

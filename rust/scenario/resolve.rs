@@ -13,7 +13,6 @@ use crate::node::groups_for;
 use crate::transport::Protocol;
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 
 choices! {
     pub enum Medium {
@@ -91,7 +90,9 @@ impl Scenario {
             plan.set("sleep.interval", &interval.to_string())?;
         }
         plan.quantity = input.quantity.clone();
-        input.readings.as_ref().map_or(Ok(()), |path| plan.load_readings(Path::new(path)))?;
+        if !input.readings.is_empty() {
+            plan.load_readings(&input.readings)?;
+        }
         notes.extend(plan.recording.iter().flat_map(|recording| recording.notes.clone()));
         for (name, key, value) in &input.node_settings {
             let set = plan.names.find("node", name).and_then(|id| plan.set_for(id, key, value));
@@ -132,10 +133,9 @@ impl Scenario {
     pub fn files(&self) -> impl Iterator<Item = &str> {
         let topology =
             Some(self.network.spec.as_str()).filter(|spec| !crate::topology::is_built_in(spec));
-        topology
-            .into_iter()
-            .chain(self.network.topology.companion.as_deref())
-            .chain(self.plan.recording.as_ref().map(|recording| recording.path.as_str()))
+        topology.into_iter().chain(self.network.topology.companion.as_deref()).chain(
+            self.plan.recording.iter().flat_map(|recording| &recording.paths).map(String::as_str),
+        )
     }
 
     fn check_reach(&mut self) -> Result<(), BadInput> {

@@ -62,6 +62,7 @@ macro_rules! kinds {
 
 kinds! {
     time: f64 = |text| in_unit(text, "s");
+    period: f64 = |text| in_unit(text, "period");
     ratio: f64 = |text| in_unit(text, "");
     rate: f64 = |text| in_unit(text, "packets/s");
     budget: f64 = |text| in_unit(text, "bytes/s");

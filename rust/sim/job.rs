@@ -56,10 +56,11 @@ pub fn job(scenario: &Scenario, outputs: Outputs) -> ffi::Job {
         flows: plan.flows.iter().map(flow).collect(),
         failures: plan.failures.iter().map(failure).collect(),
         payload: plan.payload() as u32,
+        // The helper is handed what was read from all the files. A path only tells it to take that.
         readings: plan
             .recording
             .as_ref()
-            .map(|recording| recording.path.clone())
+            .and_then(|recording| recording.paths.first().cloned())
             .unwrap_or_default(),
         warmup: plan.warmup,
         link_loss: plan.link_loss,

@@ -20,6 +20,7 @@ const ALIKE: &[&str] = &[
     "date,2,5\n20240228,1.5,10\n20240229,,11\n20240301,3,\n20240302,4,13",
     "Zeit;2;5\n12/1/2024;1.5;10\n13/1/2024;;11\n14/1/2024;3;\n15/1/2024;4;13",
     "date,time,2,5\n45365,23:00,1.5,10\n45365,23:30,,11\n45366,0:00,3,\n45366,0:30,4,13",
+    "Date;Time;2;5\n14.03.2024;08.01.00;1.5;10\n14.03.2024;08.02.00;;11\n14.03.2024;08.03.00;3;\n14.03.2024;08.04.00;4;13",
     "id,0,30,60,90\n2,1.5,,3,4\n5,10,11,,13",
     "node,0,30,60,90\n2,1.5,,3,4\n5,10,11,,13",
     "station,lat,2024-01-01,2024-01-02,2024-01-03,2024-01-04\nmote2,50.1,1.5,,3,4\nmote5,50.2,10,11,,13",
@@ -71,6 +72,10 @@ fn a_fault_or_a_doubt_is_named_with_its_line() {
         ),
         ("time,1\n01/02/2024,2\n01/03/2024,4", "dates such as '01/02/2024' could have the day or"),
         ("time,1\n2024-01-02,2\n2024-01-03,2\nsoon,4", "line 4: the time cannot be 'soon'"),
+        (
+            "date,time,1\n2024-01-02,8h00,2\n2024-01-02,9h00,3",
+            "line 3: node 1 has another reading for this time on line 2; the column 'time' cannot be read",
+        ),
         ("time,1\n23:30,2\n00:00,4", "line 3: the time starts again"),
         ("epoch,node,value\n65535,1,2\n0,1,4", "line 3: the time starts again"),
         (
@@ -110,6 +115,16 @@ fn the_quantity_and_the_order_of_dates_can_be_chosen() {
     let [day, month] = [DateOrder::DayFirst, DateOrder::MonthFirst]
         .map(|order| played(&parse_as(text, None, order).unwrap()));
     assert_eq!([day, month], [[Some(2.0), Some(1.0)], [Some(1.0), Some(2.0)]]);
+}
+
+#[test]
+fn a_quantity_is_chosen_without_its_unit() {
+    let text =
+        "time,node,Max Wind Speed [m/s],Wind Speed [m/s],Mean Air Pressure (hPa)\n0,2,9,3,990";
+    for (wanted, value) in [("wind speed", 3.0), ("max wind speed", 9.0), ("air pressure", 990.0)] {
+        assert_eq!(played(&parse_as(text, Some(wanted), DateOrder::Auto).unwrap()), [Some(value)]);
+    }
+    assert!(parse_as(text, Some("wind"), DateOrder::Auto).is_err());
 }
 
 #[test]

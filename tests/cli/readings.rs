@@ -113,3 +113,23 @@ fn numbered_fields_of_one_device_are_not_taken_for_nodes() {
     assert_refused(&run("field1,field2"), "could be nodes or quantities");
     assert_eq!(figure(&parse(&run("node 1,node 2")), "generated"), 2.0);
 }
+
+#[test]
+fn dotted_times_and_titles_with_units_are_read_and_one_column_is_asked_about() {
+    let inputs = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/inputs/readings");
+    let run = |flags: &str| {
+        wsn_in(
+            &inputs,
+            &format!("run --transport best-effort --topology star:2 --json --readings {flags}"),
+        )
+    };
+    for (flags, delivered, words) in [
+        ("dotted-times.csv", 4.0, "steps of 3600 s in 'Date', 'Time'"),
+        ("units-in-titles.csv --quantity wind-speed", 3.0, "'Wind Speed [m/s]' from 2.1 to 3.4"),
+    ] {
+        let output = run(flags);
+        assert_eq!(figure(&parse(&output), "delivered"), delivered);
+        assert!(text(&output.stderr).contains(words), "{}", text(&output.stderr));
+    }
+    assert_refused(&run("one-column.txt"), "one column, which names neither the node nor the time");
+}
