@@ -17,6 +17,7 @@ choices! {
         NotAsPublished = "not-as-published",
         Asleep = "asleep",
         LateFailure = "late-failure",
+        SinkFailure = "sink-failure",
 
         StuckRadio = "stuck-radio",
         FlowMonitor = "flow-monitor",
@@ -53,6 +54,7 @@ impl WarningKind {
             | NoEffect
             | NoEffectWithTransport
             | SinkChoice
+            | SinkFailure
             | Unreachable
             | UnplayedReadings
             | NotAsPublished

@@ -200,6 +200,28 @@ impl Plan {
         }
     }
 
+    /// Warns if one of several sinks can go down while sources send, as they do not turn to another.
+    fn sink_failure(&self) -> Option<String> {
+        let end = self.last_stop().unwrap_or(f64::INFINITY);
+        let can_fail = |sink: NodeId| {
+            self.failures.iter().any(|failure| failure.node == sink && failure.start < end)
+                || self.battery_of(sink).is_some()
+        };
+        let may_serve = |sink: NodeId| {
+            self.flows.is_empty()
+                || self.flows.iter().any(|flow| flow.sink.is_none_or(|own| own == sink))
+        };
+        let sinks = self.sinks.iter().copied();
+        let failing: Vec<_> = sinks.filter(|&sink| can_fail(sink) && may_serve(sink)).collect();
+        (self.sinks.len() > 1 && !failing.is_empty()).then(|| {
+            format!(
+                "sources do not turn to another sink when theirs fails, so nothing arrives from those that send to {} while it is down; \
+                 for them to turn, make the sinks gateways, and add one sink out of radio range",
+                self.names.list(&failing)
+            )
+        })
+    }
+
     /// Warns if the flows leave out some of a file's readings.
     fn unplayed_readings(&self) -> Option<String> {
         let recording = self.recording.as_ref()?;
@@ -272,6 +294,7 @@ impl Plan {
             warnings.push(reason.of("the quantity"));
         }
         warnings.extend(self.variant_warnings());
+        warnings.extend(self.sink_failure().map(|text| WarningKind::SinkFailure.says(text)));
         if SleepParams::read(&self.settings).is_on() {
             let deaf = self.protocol.needs.asleep.map(|loss| {
                 format!("a sleeping radio overhears little, so under {} {loss}", self.protocol.name)

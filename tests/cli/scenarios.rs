@@ -99,3 +99,25 @@ fn a_scenario_that_states_only_its_format_leaves_the_rest_to_flags() {
     let result = parse(&wsn_in(files.path(), &format!("run s.toml {flags}")));
     assert_eq!(figure(&result, "generated"), 4.0);
 }
+
+#[test]
+fn a_failing_sink_is_warned_of_with_a_way_that_works() {
+    let line = "id,x,y\n0,0,0\n1,70,0\n2,140,0\n3,210,0\n4,280,0\nserver,0,5000\n";
+    let files = folder(&[("line.csv", line)]);
+    let run = |flags: &str| {
+        let common = "--json --transport best-effort --rate 1 --duration 200";
+        let result = parse(&wsn_in(files.path(), &format!("run {common} {flags}")));
+        let warnings = result["warnings"].as_array().unwrap();
+        let kinds: Vec<_> = warnings.iter().map(|own| own["kind"].as_str().unwrap()).collect();
+        (kinds.contains(&"sink-failure"), figure(&result, "delivery_ratio"))
+    };
+    let sinks = "--topology line:5 --sink 0,4";
+    let (is_warned, delivered) = run(&format!("{sinks} --fail 0@50"));
+    assert!(is_warned && delivered < 0.8, "{delivered}");
+    assert!(run(&format!("{sinks} --battery 0=3")).0);
+    for failure in ["2@50", "0@500"] {
+        assert!(!run(&format!("{sinks} --fail {failure}")).0, "{failure}");
+    }
+    let (is_warned, delivered) = run("--topology line.csv --sink server --gateway 0,4 --fail 0@50");
+    assert!(!is_warned && delivered > 0.98, "{delivered}");
+}
