@@ -1,5 +1,8 @@
 //! Errors in what a user gave us. Each names the cause and the mend.
 
+use super::absent::absent_choice;
+use super::meaning::other_name;
+use super::spelling::{short_for, slip_for};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
@@ -32,24 +35,46 @@ pub fn check_range(
     Err(bad_input!("{name} cannot be {value}; give a value from {}", bounds.trim_end()))
 }
 
-/// The error for a name that is not among `valid`. It offers the nearest, and a short list whole.
+/// The kinds of name that are ours to offer, as are a parameter's values. Others are a user's own.
+const OFFERED: [&str; 8] =
+    ["transport", "variant", "radio", "routing", "topology", "medium", "command", "key"];
+/// The most names that are listed beside a suggestion, and without one.
+const MOST_LISTED: [usize; 2] = [20, 60];
+
+/// The error for something that we do not have.
+pub fn unsupported(what: &str, name: &str, advice: &str) -> BadInput {
+    bad_input!("{what} '{}' is not supported; {advice}", name.escape_debug())
+}
+
+/// The error for a name that is not among `valid`. It offers one only if that is likely to be meant.
 pub fn unknown<S: AsRef<str>>(what: &str, name: &str, valid: &[S]) -> BadInput {
     let valid: Vec<&str> = valid.iter().map(AsRef::as_ref).collect();
-    let typed = name.to_lowercase();
-    let last_part = |key: &str| key.rsplit('.').next().unwrap_or(key).to_owned();
-    // The right name under the wrong prefix is nearer than any slip of the fingers.
-    let distance = |candidate: &&&str| {
-        let same_ending = last_part(candidate) == last_part(&typed);
-        (!same_ending, !candidate.contains(&typed), strsim::damerau_levenshtein(&typed, candidate))
+    let all = match valid.split_at_checked(MOST_LISTED[1]) {
+        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => valid.join(", "),
     };
-    let mut message = format!("unknown {what} '{}'", name.escape_debug());
-    if let Some(nearest) = valid.iter().min_by_key(distance) {
-        message += &format!("; did you mean '{nearest}'?");
+    if let Some(advice) = absent_choice(what, name) {
+        return unsupported(what, name, &format!("{advice}. Choose from: {all}"));
     }
-    if (2..=20).contains(&valid.len()) {
-        message += &format!(" Choose from: {}", valid.join(", "));
+    // The right name under the wrong prefix is nearer than any slip of the fingers.
+    let last_part = |key: &str| key.rsplit('.').next().unwrap_or(key).to_lowercase();
+    let misplaced = valid.iter().copied().find(|own| last_part(own) == last_part(name));
+    let meant = other_name(what, name)
+        .or(misplaced.filter(|_| name.parse::<f64>().is_err()))
+        .or_else(|| slip_for(name, &valid))
+        .or_else(|| short_for(name, &valid));
+    let unknown = format!("unknown {what} '{}'", name.escape_debug());
+    match meant {
+        Some(meant) if (2..=MOST_LISTED[0]).contains(&valid.len()) => {
+            bad_input!("{unknown}; did you mean '{meant}'? Choose from: {all}")
+        }
+        Some(meant) => bad_input!("{unknown}; did you mean '{meant}'?"),
+        None if valid.is_empty() => BadInput(unknown),
+        None if OFFERED.contains(&what) || what.contains('.') => {
+            unsupported(what, name, &format!("choose from: {all}"))
+        }
+        None => bad_input!("{unknown}; choose from: {all}"),
     }
-    BadInput(message)
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! The vocabulary that every layer shares.
 
+mod absent;
 mod action;
 mod bundles;
 mod condition;
@@ -13,16 +14,21 @@ mod payload;
 mod rate;
 mod rng;
 mod settings;
+mod spelling;
 mod time;
 mod units;
 mod variant;
 mod warning;
 mod wire;
 
+#[cfg(feature = "cli")]
+pub use absent::absent_option;
 pub use action::{Action, Cause, Event, IpRequest, RadioRequest};
 pub use bundles::Bundles;
 pub use condition::Condition;
 pub(crate) use error::bad_input;
+#[cfg(feature = "cli")]
+pub use error::unsupported;
 pub use error::{BadInput, check_range, unknown};
 pub use flow::{FlowId, FlowKey, FlowPlan, Offer};
 pub use id::{NodeId, PacketId, Port};
@@ -38,6 +44,8 @@ pub use payload::{Framed, Payload, Stamp};
 pub use rate::Rate;
 pub use rng::Rng;
 pub use settings::Settings;
+#[cfg(feature = "cli")]
+pub use spelling::{short_for, slip_for};
 pub use time::{Duration, Time, earliest, seconds};
 pub use units::{in_unit, whole_in_unit};
 pub use variant::Variant;

@@ -1,5 +1,6 @@
 //! The `wsn` command. Results go to standard output, and all else to standard error.
 
+mod arguments;
 mod batch;
 mod capacity;
 mod compare;
@@ -12,12 +13,10 @@ mod task;
 mod topology;
 mod transports;
 
-use crate::base::{BadInput, bad_input};
-use crate::scenario::Meant;
+use crate::base::BadInput;
 use crate::study::Record;
 use crate::study::capacity::Failure;
-use clap::error::{ContextKind, ErrorKind};
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -108,37 +107,8 @@ fn report(folder: &Path) -> Result<(), Error> {
     print(&format!("{}\n", page.display()))
 }
 
-/// clap goes by spelling alone, and would offer --set for --seed.
-fn misnamed_flag(error: &clap::Error) -> Option<BadInput> {
-    let typed = error
-        .get(ContextKind::InvalidArg)
-        .filter(|_| error.kind() == ErrorKind::UnknownArgument)?
-        .to_string();
-    let name = typed.strip_prefix("--")?;
-    let cli = Cli::command();
-    let meant = Meant::by(name, cli.find_subcommand(std::env::args_os().nth(1)?)?)?;
-    let is_slip = |flag: String| {
-        strsim::damerau_levenshtein(&typed, &flag) <= 1 && matches!(meant, Meant::Parameter(_))
-    };
-    let nearest = error.get(ContextKind::SuggestedArg).map(ToString::to_string);
-    (!nearest.is_some_and(is_slip))
-        .then(|| bad_input!("unknown flag '{}'; {}", typed.escape_debug(), meant.as_flag()))
-}
-
-fn command() -> Result<Command, BadInput> {
-    Cli::try_parse().map(|cli| cli.command).map_err(|mut error| {
-        misnamed_flag(&error).unwrap_or_else(|| {
-            // Its tip would pass an unknown flag off as the name of a file.
-            if error.kind() == ErrorKind::UnknownArgument {
-                error.remove(ContextKind::Suggested);
-            }
-            error.exit()
-        })
-    })
-}
-
 fn dispatch() -> Result<(), Error> {
-    match command()? {
+    match arguments::command()? {
         Command::Run(arguments) => run::run(*arguments),
         Command::Compare(arguments) => compare::run(*arguments),
         Command::Capacity(arguments) => capacity::run(*arguments),

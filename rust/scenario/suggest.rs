@@ -1,7 +1,9 @@
 //! The flag, key or parameter that a user meant, where they took one kind for another.
 
 use super::{Input, all_settings};
-use crate::base::{BadInput, bad_input, bare, parameters_like, synonym};
+use crate::base::{
+    BadInput, absent_option, bad_input, bare, parameters_like, slip_for, synonym, unsupported,
+};
 use clap::{Args, Command};
 
 pub enum Meant {
@@ -21,7 +23,8 @@ fn aside(flag: &str) -> &'static str {
 }
 
 impl Meant {
-    fn flag(typed: &str, command: &Command) -> Option<Meant> {
+    /// Among the flags of a command, by their own names and by their synonyms.
+    pub fn flag(typed: &str, command: &Command) -> Option<Meant> {
         let mut flags = command.get_arguments().filter_map(|argument| argument.get_long());
         let name = bare(typed.trim_start_matches('-').trim_start_matches("wsn-"));
         let flag = flags.find(|&flag| bare(flag) == name || synonym(&name) == Some(flag))?;
@@ -66,15 +69,23 @@ pub fn check_not_a_flag(key: &str) -> Result<(), BadInput> {
 
 /// The error for a key of a file that is not among `valid`, if its meaning shows and it is no slip.
 pub fn misplaced_key(typed: &str, valid: &[&str]) -> Option<BadInput> {
-    let is_slip = valid.iter().any(|key| strsim::damerau_levenshtein(typed, key) <= 1);
+    let is_scenario = valid.contains(&"set");
+    if is_scenario && (typed == "runs" || synonym(typed) == Some("runs")) {
+        let advice = "a scenario is one run; give `wsn compare` --runs, or write runs in a study";
+        return Some(unsupported("key", typed, advice));
+    }
+    // A scenario, a group of its flows and a study say what is run. Figures and claims do not.
+    let says_what_is_run = is_scenario || valid.contains(&"demand") || valid.contains(&"cases");
+    if let Some(advice) = absent_option(typed).filter(|_| says_what_is_run) {
+        return Some(unsupported("key", typed, advice));
+    }
+    let is_slip = synonym(typed).is_none() && slip_for(typed, valid).is_some();
     let advice = match Meant::by(typed, &scenario_flags()).filter(|_| !is_slip)? {
         Meant::Flag(flag) => {
             let is_it = |key: &&&str| bare(key) == bare(&flag) || synonym(key) == Some(&flag);
             format!("'{}'?{}", valid.iter().find(is_it)?, aside(&flag))
         }
-        Meant::Parameter(key) => {
-            valid.contains(&"set").then(|| format!("'{key}', under [set]?"))?
-        }
+        Meant::Parameter(key) => is_scenario.then(|| format!("'{key}', under [set]?"))?,
     };
     Some(bad_input!("unknown key '{}'; did you mean {advice}", typed.escape_debug()))
 }
