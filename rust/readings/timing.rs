@@ -129,7 +129,7 @@ impl Clock {
 }
 
 /// Whatever may be a date that times a reading: the titles, and each row's own.
-pub fn dates<'a>(sheet: &'a Sheet) -> impl Iterator<Item = String> {
+pub fn dates(sheet: &Sheet) -> impl Iterator<Item = String> {
     let clock = Clock::find(sheet, &(0..sheet.width()).collect::<Vec<_>>());
     let titles = sheet.titles.iter().flat_map(|titles| titles.cells.clone());
     titles.chain(sheet.rows().map_while(move |row| Some(clock.as_ref()?.text(&row))).flatten())
