@@ -87,9 +87,10 @@ pub fn parameters_like(typed: &str, specs: &[&Spec]) -> Vec<&'static str> {
     let has_group = typed.contains('.');
     let words: Vec<_> =
         typed.split(['.', '_', '-', ':']).map(bare).filter(|word| word.len() > 2).collect();
+    // One word turns up in much that has nothing to do with it.
     let has_words = |text: &str| {
         let own: Vec<_> = text.split([' ', '.', '_']).map(bare).collect();
-        !words.is_empty() && words.iter().all(|word| own.contains(word))
+        words.len() > 1 && words.iter().all(|word| own.contains(word))
     };
     // Among so many parameters, a short word is one letter from some by chance.
     let is_near = |own: &str| {
@@ -102,12 +103,11 @@ pub fn parameters_like(typed: &str, specs: &[&Spec]) -> Vec<&'static str> {
         &|spec| synonym(&last) == Some(spec.key),
         &|spec| is_slip(&typed, spec.key),
         &|spec| has_group && last.len() > 2 && spec.key.starts_with(&typed),
-        &|spec| has_group && words.len() > 1 && has_words(spec.key),
+        &|spec| has_group && has_words(spec.key),
         &|spec| bare(last_part(spec.key)) == last,
         &|spec| is_near(last_part(spec.key)),
-        &|spec| !has_group && has_words(spec.key),
-        // One word turns up in the help of much that has nothing to do with it.
-        &|spec| !has_group && words.len() > 1 && has_words(&format!("{} {}", spec.key, spec.help)),
+        &|spec| has_words(spec.key),
+        &|spec| !has_group && has_words(&format!("{} {}", spec.key, spec.help)),
     ];
     let keys = |test: &&dyn Fn(&Spec) -> bool| {
         specs.iter().filter(|spec| test(spec)).map(|spec| spec.key).collect::<Vec<_>>()
