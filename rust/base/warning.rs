@@ -17,6 +17,7 @@ choices! {
         NotAsPublished = "not-as-published",
         Asleep = "asleep",
         LateFailure = "late-failure",
+        SinkFailure = "sink-failure",
 
         StuckRadio = "stuck-radio",
         FlowMonitor = "flow-monitor",
@@ -38,6 +39,7 @@ choices! {
 
 /// When a warning is given. Each is printed once, at that time, and all are stored in the result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[allow(clippy::enum_variant_names, reason = "each names a time relative to the run")]
 pub enum Stage {
     /// It follows from the input alone.
     Input,
@@ -55,6 +57,7 @@ impl WarningKind {
             | NoEffect
             | NoEffectWithTransport
             | SinkChoice
+            | SinkFailure
             | Unreachable
             | UnplayedReadings
             | NotAsPublished
