@@ -39,7 +39,6 @@ choices! {
 
 /// When a warning is given. Each is printed once, at that time, and all are stored in the result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[allow(clippy::enum_variant_names, reason = "each names a time relative to the run")]
 pub enum Stage {
     /// It follows from the input alone.
     Input,

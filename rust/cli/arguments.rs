@@ -1,36 +1,11 @@
-//! From the command line to a command, where clap alone would lose a value or give wrong advice.
+//! From the command line to a command, where clap alone would give wrong advice.
 
 use super::{Cli, Command};
 use crate::base::{BadInput, absent_option, bad_input, short_for, slip_for, unknown, unsupported};
 use crate::scenario::Meant;
 use clap::error::{ContextKind, ErrorKind};
-use clap::{ArgAction, CommandFactory, Parser};
+use clap::{CommandFactory, Parser};
 use std::ffi::OsString;
-
-/// The flags that hold one name for `wsn run`, and a list for `wsn compare`.
-const LISTS: [&str; 2] = ["transport", "variant"];
-
-/// Where `wsn compare` has one of its lists more than once, adds the flag again with all the names.
-fn with_lists_joined(mut words: Vec<OsString>) -> Vec<OsString> {
-    let gathering = Cli::command().mut_subcommand("compare", |compare| {
-        let gather = |flag: clap::Arg| flag.action(ArgAction::Append);
-        LISTS.iter().fold(compare, |compare, list| compare.mut_arg(list, gather))
-    });
-    let matches = gathering.try_get_matches_from(&words).unwrap_or_default();
-    let Some(("compare", compare)) = matches.subcommand() else { return words };
-    for list in LISTS {
-        let given: Vec<_> = compare.get_many::<String>(list).into_iter().flatten().collect();
-        if given.len() > 1 {
-            let mut names = Vec::new();
-            for name in given.iter().flat_map(|names| names.split(',')).map(str::trim) {
-                names.extend((!names.contains(&name)).then_some(name));
-            }
-            let end = words.iter().position(|word| word == "--").unwrap_or(words.len());
-            words.insert(end, format!("--{list}={}", names.join(",")).into());
-        }
-    }
-    words
-}
 
 fn listed(cli: &clap::Command) -> impl Iterator<Item = &clap::Command> {
     cli.get_subcommands().filter(|command| !command.is_hide_set())
@@ -85,7 +60,7 @@ fn misnamed(error: &clap::Error, words: &[OsString]) -> Option<BadInput> {
 }
 
 pub(super) fn command() -> Result<Command, BadInput> {
-    let words = with_lists_joined(std::env::args_os().collect());
+    let words: Vec<_> = std::env::args_os().collect();
     Cli::try_parse_from(&words).map(|cli| cli.command).map_err(|mut error| {
         misnamed(&error, &words).unwrap_or_else(|| {
             // Its tip would pass an unknown flag off as the name of a file.

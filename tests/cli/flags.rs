@@ -19,13 +19,13 @@ fn a_list_gathers_its_values_and_of_one_value_the_last_wins() {
 }
 
 #[test]
-fn a_comparison_gathers_its_transports_and_variants() {
+fn the_last_list_of_transports_and_variants_wins_in_a_comparison() {
     let compare = |flags: &str| {
         let short = "--topology line:2 --routing static --packets 2 --runs 1 --jobs 1 --json";
         parse(&wsn(&format!("compare {short} {flags}")))
     };
     assert_eq!(
-        compare("--transport rcrt --variant paper --transport=udp,rcrt --variant tuned"),
+        compare("--transport tcp --variant tuned --transport=rcrt,udp --variant paper,tuned"),
         compare("--transport rcrt,udp --variant paper,tuned")
     );
 }

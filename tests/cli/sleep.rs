@@ -298,7 +298,7 @@ fn mistakes_are_refused() {
         ("--battery 0", "a battery cannot be 0"),
         ("--battery -1", "a battery cannot be -1"),
         ("--battery nan", "a battery cannot be NaN"),
-        ("--battery 2500mAh", "such as 100, 27kJ"),
+        ("--battery 2500mV", "such as 100, 27kJ"),
         ("--battery 7=1", "the battery '7=1': node 7 is not in the network"),
         ("--set csma.min_be=6", "above csma.max_be"),
         ("--set phy.power=3", "phy.power cannot be 3"),

@@ -129,7 +129,7 @@ impl Medium {
             _ => {
                 let what = if class == "MRM" { ", which traces rays among obstacles," } else { "" };
                 return Err(bad_input!(
-                    "its radio medium {}{what} is not read; save it with UDGM, LogisticLoss or DirectedGraphMedium, or take only its positions with --set topology.range=METRES",
+                    "its radio medium {}{what} is not supported; save it with UDGM, LogisticLoss or DirectedGraphMedium, or take only its positions with --set topology.range=METRES",
                     excerpt(&class)
                 ));
             }
