@@ -187,7 +187,7 @@ Station::GetUsage(bool wifi) const
             usage.radiated,
             m_battery ? m_battery->GetDrawn() : NAN,
             m_battery ? m_battery->GetLeft() : NAN,
-            true};
+            !m_battery || m_battery->IsLinear()};
 }
 
 void

@@ -7,10 +7,12 @@
 
 #include "ns3/basic-energy-harvester-helper.h"
 #include "ns3/basic-energy-source-helper.h"
+#include "ns3/energy-source-container.h"
 #include "ns3/lr-wpan-spectrum-value-helper.h"
 #include "ns3/rv-battery-model-helper.h"
 
 #include <cmath>
+#include <regex>
 #include <vector>
 
 namespace ns3::wsn::tests
@@ -223,6 +225,110 @@ class LifetimeTestCase : public EnergyTestCase
     }
 };
 
+/// Node 1 draws on a source of the script's own, of one of ns-3's models.
+class SourceModelTestCase : public EnergyTestCase
+{
+  public:
+    /// @return the model's type, if this release of ns-3 has it.
+    static std::optional<TypeId> Find(const std::string& model)
+    {
+        TypeId type;
+        const bool found = TypeId::LookupByNameFailSafe("ns3::energy::" + model, &type) ||
+                           TypeId::LookupByNameFailSafe("ns3::" + model, &type);
+        return found ? std::optional(type) : std::nullopt;
+    }
+
+  protected:
+    SourceModelTestCase(const std::string& name, const std::string& model)
+        : EnergyTestCase(name, false),
+          m_model(model)
+    {
+    }
+
+    Ptr<EnergySource> Run(TransportHelper& wsn, double seconds)
+    {
+        InstallLine(wsn, Build(2), seconds);
+        ObjectFactory factory;
+        factory.SetTypeId(Find(m_model).value_or(TypeId()));
+        auto source = factory.Create<EnergySource>();
+        source->SetNode(m_nodes.Get(1));
+        // So that it is started and disposed of with its node, as by an EnergySourceHelper.
+        auto sources = CreateObject<EnergySourceContainer>();
+        sources->Add(source);
+        m_nodes.Get(1)->AggregateObject(sources);
+        wsn.SetEnergySource(m_nodes.Get(1), source);
+        Simulator::Run();
+        return source;
+    }
+
+    /// @return the only battery_left that is not null, or NaN.
+    static double GetLeft(const TransportHelper& wsn)
+    {
+        const std::string json = wsn.GetResultsJson();
+        std::smatch match;
+        return std::regex_search(json, match, std::regex(R"("battery_left": ([-\d][^,\n]*))"))
+                   ? std::stod(match[1])
+                   : NAN;
+    }
+
+    std::string m_model;
+};
+
+class ThresholdTestCase : public SourceModelTestCase
+{
+  public:
+    ThresholdTestCase()
+        : SourceModelTestCase("A projected lifetime ends at the source's low threshold, as the "
+                              "real one does",
+                              "BasicEnergySource")
+    {
+    }
+
+    void DoRun() override
+    {
+        // By default it has 10 J, and is empty with a tenth left.
+        TransportHelper brief;
+        Run(brief, 10);
+        const double projected = brief.GetResult("projected_lifetime");
+        NS_TEST_EXPECT_MSG_EQ_TOL(projected, 9 / LR_WPAN_WATTS, 0.1, "the projection");
+        NS_TEST_EXPECT_MSG_EQ_TOL(GetLeft(brief), 9 - 10 * LR_WPAN_WATTS, 1e-3, "what is left");
+        NS_TEST_EXPECT_MSG_EQ(CountWarnings(brief.GetResultsJson(), "battery-model"), 0, "none");
+        DoTeardown();
+
+        TransportHelper whole;
+        Run(whole, 200);
+        NS_TEST_EXPECT_MSG_EQ_TOL(whole.GetResult("lifetime"), projected, 1, "the death");
+        NS_TEST_EXPECT_MSG_EQ(GetLeft(whole), 0, "nothing more can be drawn");
+    }
+};
+
+class NoProjectionTestCase : public SourceModelTestCase
+{
+  public:
+    explicit NoProjectionTestCase(const std::string& model)
+        : SourceModelTestCase("No lifetime is projected for a " + model, model)
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        Ptr<EnergySource> source = Run(wsn, 10);
+        NS_TEST_EXPECT_MSG_EQ(std::isnan(wsn.GetResult("projected_lifetime")), true, "null");
+        NS_TEST_EXPECT_MSG_EQ(CountWarnings(wsn.GetResultsJson(), "battery-model"), 1, "and why");
+        if (m_model == "LiIonEnergySource")
+        {
+            const double drawn = wsn.GetResult("energy") - 10 * LR_WPAN_WATTS;
+            const double left = 0.9 * source->GetInitialEnergy() - drawn;
+            NS_TEST_EXPECT_MSG_EQ_TOL(GetLeft(wsn), left, 0.01, "it counts joules");
+        }
+        else
+        {
+            NS_TEST_EXPECT_MSG_EQ(std::isnan(GetLeft(wsn)), true, "it does not count joules");
+        }
+    }
+};
+
 class AgreementTestCase : public EnergyTestCase
 {
   public:
@@ -413,6 +519,14 @@ class EnergyTestSuite : public TestSuite
         AddTestCase(new CurrentsTestCase);
         AddTestCase(new SilenceTestCase);
         AddTestCase(new OtherSourceTestCase);
+        AddTestCase(new ThresholdTestCase);
+        for (const char* model : {"GenericBatteryModel", "LiIonEnergySource", "RvBatteryModel"})
+        {
+            if (SourceModelTestCase::Find(model))
+            {
+                AddTestCase(new NoProjectionTestCase(model));
+            }
+        }
         for (bool wifi : {false, true})
         {
             AddTestCase(new LifetimeTestCase(wifi));

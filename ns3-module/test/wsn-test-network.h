@@ -15,6 +15,25 @@
 namespace ns3::wsn::tests
 {
 
+inline bool
+Contains(const std::string& text, const std::string& words)
+{
+    return text.find(words) != std::string::npos;
+}
+
+/// @return how many warnings of a kind the JSON of a result has.
+inline int
+CountWarnings(const std::string& json, const std::string& kind)
+{
+    const std::string field = R"("kind": ")" + kind + '"';
+    int count = 0;
+    for (size_t at = json.find(field); at != std::string::npos; at = json.find(field, at + 1))
+    {
+        ++count;
+    }
+    return count;
+}
+
 /// A test on LR-WPAN or on 802.11b at 1 Mb/s, with ns-3's default channels.
 class RadioTestCase : public TestCase
 {

@@ -2,6 +2,7 @@
 
 #include "wsn-battery.h"
 
+#include "wsn-warnings.h"
 #include "wsn-wifi-energy.h"
 
 #include "ns3/basic-energy-harvester.h"
@@ -11,10 +12,55 @@
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace ns3::wsn
 {
+
+namespace
+{
+
+/// By name, since not every release of ns-3 has each model, or has it in the same namespace.
+bool
+IsKindOf(const EnergySource& source, const std::string& model)
+{
+    for (TypeId type = source.GetInstanceTypeId(); type.HasParent(); type = type.GetParent())
+    {
+        if (type.GetName() == "ns3::" + model || type.GetName() == "ns3::energy::" + model)
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
+/// Whether the source's remaining energy is joules that can be drawn.
+bool
+CountsJoules(const EnergySource& source)
+{
+    // The first multiplies its charge by its present voltage, and is empty at a cut-off voltage
+    // whatever that product is. The second counts in mA minutes times volts, and recovers at rest.
+    return !IsKindOf(source, "GenericBatteryModel") && !IsKindOf(source, "RvBatteryModel");
+}
+
+/// The joules that the source still holds when it counts as empty.
+double
+GetReserve(const EnergySource& source)
+{
+    DoubleValue share(0);
+    for (const char* name : {"BasicEnergyLowBatteryThreshold", "LiIonEnergyLowBatteryThreshold"})
+    {
+        if (source.GetAttributeFailSafe(name, share))
+        {
+            return share.Get() * source.GetInitialEnergy();
+        }
+    }
+    return 0;
+}
+
+} // namespace
 
 std::unique_ptr<Battery>
 Battery::Install(Ptr<NetDevice> device,
@@ -56,6 +102,7 @@ Battery::Install(Ptr<NetDevice> device,
         battery->MakeModel(supply, source ? source : battery->m_ownSource);
     }
     battery->m_model->SetDepletionCallback(MakeCallback(&Battery::OnDepletion, battery.get()));
+    battery->WarnIfNotLinear();
     return battery;
 }
 
@@ -163,7 +210,34 @@ Battery::GetDrawn() const
 double
 Battery::GetLeft() const
 {
-    return m_model->GetEnergySource()->GetRemainingEnergy();
+    EnergySource& source = *m_model->GetEnergySource();
+    const double remaining = source.GetRemainingEnergy();
+    return CountsJoules(source) ? std::max(remaining - GetReserve(source), 0.0) : NAN;
+}
+
+bool
+Battery::IsLinear() const
+{
+    // The voltage of the others falls as they drain, and a subclass may do anything.
+    return m_model->GetEnergySource()->GetInstanceTypeId() == BasicEnergySource::GetTypeId();
+}
+
+void
+Battery::WarnIfNotLinear() const
+{
+    if (IsLinear())
+    {
+        return;
+    }
+    const EnergySource& source = *m_model->GetEnergySource();
+    Warn(ffi::WarningKind::BatteryModel,
+         "projected_lifetime is null unless a battery runs out, since only a BasicEnergySource is "
+         "known to run down evenly, and a node has an " +
+             source.GetInstanceTypeId().GetName() +
+             (CountsJoules(source) ? ""
+                                   : ". That model does not tell how many joules can still be "
+                                     "drawn, so its battery_left is null too") +
+             "; run until a battery is empty, and read lifetime");
 }
 
 } // namespace ns3::wsn

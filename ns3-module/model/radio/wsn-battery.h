@@ -39,15 +39,19 @@ class Battery
     /// A node that is down draws nothing.
     void SetUp(bool up);
 
-    /// Both in joules.
+    /// @return joules.
     double GetDrawn() const;
+    /// @return the joules until the source counts as empty, or NaN if its model does not tell.
     double GetLeft() const;
+    /// @return whether GetLeft() falls evenly under an even load, so that its end can be projected.
+    bool IsLinear() const;
 
   private:
     Battery(Ptr<NetDevice> device, Handler handler);
 
     void MakeSource(const ffi::Supply& supply);
     void MakeModel(const ffi::Supply& supply, Ptr<EnergySource> source);
+    void WarnIfNotLinear() const;
     void OnDepletion(bool depleted);
 
     Ptr<NetDevice> m_device;
