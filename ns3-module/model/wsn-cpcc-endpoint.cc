@@ -38,7 +38,7 @@ CpccEndpoint::CpccEndpoint(Ptr<Node> node)
         else if (step.kind == Kind::Message)
         {
             controlReceived ? controlReceived(step.peer, step.port, {bytes.begin(), bytes.end()})
-                            : void();
+                            : WarnOfUnreadMessage(station->GetId(), step.port);
         }
         // A node that has failed connects again by itself when it is back.
         else if (flow != m_flows.end() && !(step.kind == Kind::Closed && step.count == 0))

@@ -31,6 +31,7 @@ Reassembly::Receive(uint32_t piece, const uint8_t* bytes, size_t size)
            oldest->first + oldest->second.arrived.size() + HORIZON <= piece)
     {
         oldest = m_writes.erase(oldest);
+        m_forgotAny = true;
     }
     auto found = m_writes.upper_bound(piece);
     if (found == m_writes.begin())
@@ -54,6 +55,12 @@ Reassembly::Receive(uint32_t piece, const uint8_t* bytes, size_t size)
     }
     write.arrived[index] = true;
     return --write.missing == 0 ? m_writes.extract(found).mapped().packet : nullptr;
+}
+
+bool
+Reassembly::IsComplete() const
+{
+    return m_writes.empty() && !m_forgotAny;
 }
 
 } // namespace ns3::wsn

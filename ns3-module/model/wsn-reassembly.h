@@ -32,6 +32,9 @@ class Reassembly
     /// @return the write that this piece completes, or null. Each is returned once.
     Ptr<Packet> Receive(uint32_t piece, const uint8_t* bytes, size_t size);
 
+    /// @return whether every write so far has been returned.
+    bool IsComplete() const;
+
   private:
     struct Write
     {
@@ -42,6 +45,7 @@ class Reassembly
 
     uint32_t m_pieceSize;
     uint32_t m_nextPiece = 0;
+    bool m_forgotAny = false;
     /// By the number of their first piece.
     std::map<uint32_t, Write> m_writes;
 };

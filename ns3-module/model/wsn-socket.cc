@@ -3,6 +3,7 @@
 #include "wsn-socket.h"
 
 #include "wsn-network.h"
+#include "wsn-outflow.h"
 #include "wsn-station.h"
 
 #include "ns3/double.h"
@@ -13,7 +14,7 @@
 #include "ns3/simulator.h"
 #include "ns3/uinteger.h"
 
-#include <cmath>
+#include <algorithm>
 #include <utility>
 
 namespace ns3::wsn
@@ -21,14 +22,6 @@ namespace ns3::wsn
 
 NS_OBJECT_ENSURE_REGISTERED(Socket);
 NS_OBJECT_ENSURE_REGISTERED(SocketFactory);
-
-namespace
-{
-
-/// Spare ports count down from here. The flows of TransportHelper::AddFlow have those above.
-constexpr uint16_t LAST_SPARE_PORT = 0xbfff;
-
-} // namespace
 
 TypeId
 Socket::GetTypeId()
@@ -65,15 +58,7 @@ Socket::Socket(std::weak_ptr<Network> network, Ptr<Node> node)
 {
 }
 
-Socket::~Socket()
-{
-    // This may happen while ns-3 is being torn down, so the core is not told.
-    Socket::ShutdownRecv();
-    if (Station* station = GetStation(); station && m_flow && !m_sendShut)
-    {
-        station->outflows.at(m_outflow) = {};
-    }
-}
+Socket::~Socket() = default;
 
 Station*
 Socket::GetStation() const
@@ -114,48 +99,78 @@ Socket::GetNode() const
 }
 
 int
-Socket::Bind(const Address& address)
+Socket::TakePort(uint16_t port, bool ipv6)
 {
     Station* station = GetStation();
     if (!station)
     {
         return Fail(ERROR_NODEV);
     }
-    bool ipv6 = Inet6SocketAddress::IsMatchingType(address);
-    if (!ipv6 && !InetSocketAddress::IsMatchingType(address))
+    if (m_bound && port == 0)
+    {
+        return 0;
+    }
+    if (m_bound && !m_ephemeral)
+    {
+        return Fail(ERROR_ADDRINUSE);
+    }
+    std::optional<uint16_t> number = port == 0 ? station->GetPorts().FindFree() : port;
+    if (!number)
+    {
+        return Fail(ERROR_ADDRNOTAVAIL);
+    }
+    Ptr<Socket> socket(this);
+    Ports::Listener listener{
+        [socket](Endpoint source, Ptr<Packet> packet) { socket->HandleDelivery(source, packet); },
+        [socket](bool orderly) {
+            orderly ? socket->NotifyNormalClose() : socket->NotifyErrorClose();
+        }};
+    if (!station->GetPorts().Bind({*number, ipv6}, listener))
+    {
+        return Fail(ERROR_ADDRINUSE);
+    }
+    ReleasePort();
+    m_port = {*number, ipv6};
+    m_bound = true;
+    m_ephemeral = port == 0;
+    m_ipv6 = ipv6;
+    return m_receiveShut ? ShutdownRecv() : 0;
+}
+
+void
+Socket::ReleasePort()
+{
+    if (Station* station = GetStation(); std::exchange(m_bound, false) && station)
+    {
+        station->GetPorts().Unbind(m_port);
+    }
+}
+
+int
+Socket::Bind(const Address& address)
+{
+    if (Inet6SocketAddress::IsMatchingType(address))
+    {
+        return TakePort(Inet6SocketAddress::ConvertFrom(address).GetPort(), true);
+    }
+    if (!InetSocketAddress::IsMatchingType(address))
     {
         Refuse("a wsn socket binds to an InetSocketAddress or an Inet6SocketAddress; take one from "
                "TransportHelper::GetAddress");
     }
-    Station::Port port{ipv6 ? Inet6SocketAddress::ConvertFrom(address).GetPort()
-                            : InetSocketAddress::ConvertFrom(address).GetPort(),
-                       ipv6};
-    if (port.first == 0)
-    {
-        return 0;
-    }
-    auto deliver = [this](NodeId source, uint16_t flowPort, Ptr<Packet> packet) {
-        HandleDelivery({source, flowPort}, packet);
-    };
-    if (m_port || !station->listeners.emplace(port, deliver).second)
-    {
-        return Fail(ERROR_ADDRINUSE);
-    }
-    m_ipv6 = ipv6;
-    m_port = port;
-    return 0;
+    return TakePort(InetSocketAddress::ConvertFrom(address).GetPort(), false);
 }
 
 int
 Socket::Bind()
 {
-    return 0;
+    return TakePort(0, false);
 }
 
 int
 Socket::Bind6()
 {
-    return 0;
+    return TakePort(0, true);
 }
 
 int
@@ -167,17 +182,23 @@ Socket::Listen()
 int
 Socket::Close()
 {
-    ShutdownRecv();
+    // The port may be all that has kept the socket alive.
+    Ptr<Socket> alive(this);
+    ReleasePort();
+    // It may be bound again, to receive.
+    m_receiveShut = false;
     return ShutdownSend();
 }
 
 int
 Socket::ShutdownSend()
 {
-    if (!m_sendShut)
+    if (!std::exchange(m_sendShut, true))
     {
-        m_sendShut = true;
-        Flush();
+        for (const auto& [peer, flow] : m_flows)
+        {
+            flow->Shut();
+        }
     }
     return 0;
 }
@@ -185,11 +206,11 @@ Socket::ShutdownSend()
 int
 Socket::ShutdownRecv()
 {
-    if (Station* station = GetStation(); station && m_port)
+    m_receiveShut = true;
+    if (Station* station = GetStation(); station && m_bound)
     {
-        station->listeners.erase(*m_port);
+        station->GetPorts().StopListening(m_port);
     }
-    m_port.reset();
     return 0;
 }
 
@@ -232,97 +253,114 @@ Socket::Name(Endpoint endpoint) const
 }
 
 int
-Socket::Connect(const Address& address)
+Socket::PrepareToSend(const Address& address)
 {
+    if (m_sendShut)
+    {
+        return Fail(ERROR_SHUTDOWN);
+    }
     if (!GetStation())
     {
         return Fail(ERROR_NODEV);
     }
-    if (m_peer || m_sendShut)
+    const Endpoint peer = Resolve(address);
+    const bool ipv6 = Inet6SocketAddress::IsMatchingType(address);
+    if (TakePort(0, ipv6) != 0)
     {
-        return Fail(m_sendShut ? ERROR_SHUTDOWN : ERROR_ISCONN);
+        return -1;
     }
-    m_peer = m_outflow = Resolve(address);
-    m_ipv6 = Inet6SocketAddress::IsMatchingType(address);
-    // Later, since applications set their callbacks after they connect.
-    Simulator::ScheduleWithContext(m_node->GetId(), Time(0), &Socket::Open, Ptr<Socket>(this));
+    if (m_flows.count(peer) == 0)
+    {
+        m_flows[peer] = std::make_shared<Outflow>(m_network, m_node->GetId(), peer, ipv6);
+    }
     return 0;
 }
 
 void
-Socket::Open()
+Socket::SetPeer(const Address& address)
 {
-    Station* station = GetStation();
-    auto [sink, port] = *m_peer;
-    std::string place = "the socket from node " + std::to_string(m_node->GetId()) + " to node " +
-                        std::to_string(sink) + ", port " + std::to_string(port) + ": ";
-    // The transports tell the flows between two nodes apart by their port alone.
-    for (uint16_t spare = LAST_SPARE_PORT; station->outflows.count(m_outflow) != 0; --spare)
-    {
-        if (spare == 0)
+    const Endpoint peer = Resolve(address);
+    m_peer = peer;
+    m_ipv6 = Inet6SocketAddress::IsMatchingType(address);
+    // Later, since applications set their callbacks after they connect.
+    Simulator::ScheduleWithContext(m_node->GetId(), Time(0), [socket = Ptr<Socket>(this), peer] {
+        socket->Open(peer);
+        if (!socket->m_sendShut)
         {
-            Refuse(place + "every port between them is in use; close sockets that have finished");
+            socket->NotifyConnectionSucceeded();
+            socket->NotifyRoom(0);
         }
-        m_outflow.second = spare;
-    }
-    ffi::Flow
-        flow{station->GetId(), sink, 0, NAN, false, 0, m_demand == 0 ? NAN : m_demand, m_weight};
-    auto network = m_network.lock();
-    const ffi::Experiment& experiment = network->GetExperiment();
-    station->Tell([&](ffi::Host& host, uint64_t now) {
-        m_flow =
-            Checked([&] { return experiment.add_socket(host, now, flow, m_outflow.second, false); },
-                    place);
-        station->outflows[m_outflow] = {[this](uint32_t bytes) { HandleSent(bytes); },
-                                        [this](double rate) { HandleRate(rate); }};
-        Station::Inflow inflow{{m_peer->second, m_ipv6}, Reassembly(network->GetMaxPayload())};
-        network->GetStation(m_peer->first)->inflows.emplace(*m_flow, std::move(inflow));
     });
-    Flush();
-    if (!m_sendShut)
+}
+
+int
+Socket::Connect(const Address& address)
+{
+    if (m_connected && !m_sendShut)
     {
-        NotifyConnectionSucceeded();
-        NotifySend(GetTxAvailable());
+        return Fail(ERROR_ISCONN);
     }
+    if (PrepareToSend(address) != 0)
+    {
+        return -1;
+    }
+    m_connected = true;
+    SetPeer(address);
+    return 0;
 }
 
 void
-Socket::Flush()
+Socket::Open(Endpoint peer)
 {
-    Station* station = GetStation();
-    if (!station || !m_flow)
+    Outflow& flow = *m_flows.at(peer);
+    if (flow.IsOpen())
     {
         return;
     }
-    if (m_sendShut)
+    Ptr<Socket> socket(this);
+    // Later, since this may be inside the application's own call of Send().
+    auto sent = [socket](uint32_t bytes) {
+        Simulator::ScheduleNow(&Socket::NotifyRoom, socket, bytes);
+    };
+    flow.Open(m_port.first,
+              m_demand,
+              m_weight,
+              {sent, [socket] { socket->HandleRate(); }, [socket] { socket->HandleEnded(); }});
+}
+
+uint32_t
+Socket::GetBuffered() const
+{
+    uint32_t bytes = 0;
+    for (const auto& [peer, flow] : m_flows)
     {
-        station->outflows.at(m_outflow) = {};
+        bytes += flow->GetBuffered();
     }
-    auto network = m_network.lock();
-    size_t most = network->GetMaxPayload();
-    Reassembly& writes = network->GetStation(m_outflow.first)->inflows.at(*m_flow).writes;
-    station->Tell([&](ffi::Host& host, uint64_t now) {
-        for (const auto& packet : std::exchange(m_unflushed, {}))
-        {
-            writes.Expect(packet);
-            std::vector<uint8_t> bytes(packet->GetSize());
-            packet->CopyData(bytes.data(), bytes.size());
-            for (size_t offset = 0; offset < bytes.size(); offset += most)
-            {
-                host.write(now, *m_flow, {&bytes[offset], std::min(most, bytes.size() - offset)});
-            }
-        }
-        if (m_sendShut)
-        {
-            host.shut(now, *m_flow);
-        }
-    });
+    return bytes;
 }
 
 uint32_t
 Socket::GetTxAvailable() const
 {
-    return m_bufferSize - std::min(m_buffered, m_bufferSize);
+    return m_bufferSize - std::min(GetBuffered(), m_bufferSize);
+}
+
+int
+Socket::Write(Ptr<Packet> packet, Outflow& flow)
+{
+    if (m_offeringRoom)
+    {
+        flow.SetBacklogged();
+    }
+    uint32_t size = packet->GetSize();
+    // An empty buffer takes a write of any size, or a large one could never be sent.
+    if (GetBuffered() > 0 && size > GetTxAvailable())
+    {
+        flow.CountRefused(size);
+        return Fail(ERROR_AGAIN);
+    }
+    flow.Write(packet);
+    return static_cast<int>(size);
 }
 
 int
@@ -332,46 +370,76 @@ Socket::Send(Ptr<Packet> packet, uint32_t)
     {
         return Fail(m_sendShut ? ERROR_SHUTDOWN : ERROR_NOTCONN);
     }
-    uint32_t size = packet->GetSize();
-    // An empty buffer takes a write of any size, or a large one could never be sent.
-    if (m_buffered > 0 && size > GetTxAvailable())
-    {
-        return Fail(ERROR_AGAIN);
-    }
-    m_buffered += size;
-    m_unflushed.push_back(packet->Copy());
-    Flush();
-    return static_cast<int>(size);
+    return Write(packet, *m_flows.at(*m_peer));
 }
 
 int
-Socket::SendTo(Ptr<Packet> packet, uint32_t flags, const Address& address)
+Socket::SendTo(Ptr<Packet> packet, uint32_t, const Address& address)
 {
-    if (!m_peer && Connect(address) != 0)
+    if (PrepareToSend(address) != 0)
     {
         return -1;
     }
-    return GetStation() && Resolve(address) == m_peer ? Send(packet, flags) : Fail(ERROR_ISCONN);
+    const Endpoint peer = Resolve(address);
+    Outflow& flow = *m_flows.at(peer);
+    if (!m_peer)
+    {
+        SetPeer(address);
+    }
+    else if (!flow.IsOpen())
+    {
+        // Later, since the simulation may not have started.
+        Simulator::ScheduleWithContext(m_node->GetId(),
+                                       Time(0),
+                                       &Socket::Open,
+                                       Ptr<Socket>(this),
+                                       peer);
+    }
+    return Write(packet, flow);
 }
 
 void
-Socket::HandleSent(uint32_t bytes)
+Socket::NotifyRoom(uint32_t sent)
 {
-    m_buffered -= bytes;
-    // Later, since this may be inside the application's own call of Send().
-    Simulator::ScheduleNow([socket = Ptr<Socket>(this), bytes] {
-        socket->NotifyDataSent(bytes);
-        if (!socket->m_sendShut)
-        {
-            socket->NotifySend(socket->GetTxAvailable());
-        }
-    });
+    m_offeringRoom = true;
+    if (sent > 0)
+    {
+        NotifyDataSent(sent);
+    }
+    if (!m_sendShut)
+    {
+        NotifySend(GetTxAvailable());
+    }
+    m_offeringRoom = false;
 }
 
 void
-Socket::HandleRate(double rate)
+Socket::HandleRate()
 {
+    double rate = 0;
+    for (const auto& [peer, flow] : m_flows)
+    {
+        rate += flow->GetRate();
+    }
     m_rate = rate;
+}
+
+void
+Socket::HandleEnded()
+{
+    bool orderly = true;
+    for (const auto& [peer, flow] : m_flows)
+    {
+        if (!flow->HasEnded())
+        {
+            return;
+        }
+        orderly = orderly && !flow->WasInterrupted();
+    }
+    // Later, since this may be inside the application's own call of Close().
+    Simulator::ScheduleWithContext(m_node->GetId(), Time(0), [socket = Ptr<Socket>(this), orderly] {
+        orderly ? socket->NotifyNormalClose() : socket->NotifyErrorClose();
+    });
 }
 
 void
@@ -421,7 +489,7 @@ Socket::RecvFrom(uint32_t maxSize, uint32_t, Address& from)
 int
 Socket::GetSockName(Address& address) const
 {
-    address = Name(Endpoint(m_node->GetId(), m_port ? m_port->first : m_outflow.second));
+    address = Name(Endpoint(m_node->GetId(), m_port.first));
     return 0;
 }
 

@@ -8,14 +8,15 @@
 #include "ns3/traced-value.h"
 
 #include <deque>
+#include <map>
 #include <memory>
 #include <optional>
-#include <vector>
 
 namespace ns3::wsn
 {
 
 class Network;
+class Outflow;
 class Station;
 
 /**
@@ -23,7 +24,10 @@ class Station;
  *
  * Data flows from a connected socket to one that is bound at a sink. Addresses are those of
  * TransportHelper::GetAddress, or the nodes' own if they have IPv4 or IPv6. A write arrives whole,
- * once and with its tags, or not at all. One that does not fit a frame travels in pieces.
+ * once and with its tags, or not at all. One that does not fit a frame travels in pieces. Each
+ * address that a socket sends to is a flow of its own.
+ *
+ * Once it has a port, a socket lasts until it is closed, whether or not the script keeps it.
  */
 class Socket : public ns3::Socket
 {
@@ -33,8 +37,8 @@ class Socket : public ns3::Socket
     Socket(std::weak_ptr<Network> network, Ptr<Node> node);
     ~Socket() override;
 
-    /// @return the packets per second at which the transport lets this socket send; 0 if it sets
-    /// none.
+    /// @return the packets per second at which the transport lets this socket send, to all its
+    /// addresses together; 0 if it sets none.
     double GetRate() const;
 
     SocketErrno GetErrno() const override;
@@ -72,11 +76,20 @@ class Socket : public ns3::Socket
     int Fail(SocketErrno error);
     Endpoint Resolve(const Address& address) const;
     Address Name(Endpoint endpoint) const;
-    void Open();
-    /// Passes what has been written, and then the end of it, to the transport.
-    void Flush();
-    void HandleSent(uint32_t bytes);
-    void HandleRate(double rate);
+    /// Port 0 stands for any that is free.
+    int TakePort(uint16_t port, bool ipv6);
+    void ReleasePort();
+    /// Sees that the socket has a port, and a flow to this address. The flow is not opened.
+    int PrepareToSend(const Address& address);
+    /// Makes this address the one that Send() writes to.
+    void SetPeer(const Address& address);
+    void Open(Endpoint peer);
+    int Write(Ptr<Packet> packet, Outflow& flow);
+    uint32_t GetBuffered() const;
+    /// Offers the application the room in the buffer, after `sent` bytes have left it.
+    void NotifyRoom(uint32_t sent);
+    void HandleRate();
+    void HandleEnded();
     void HandleDelivery(Endpoint source, Ptr<Packet> packet);
 
     std::weak_ptr<Network> m_network;
@@ -91,16 +104,19 @@ class Socket : public ns3::Socket
     bool m_ipv6 = false;
 
     std::optional<Endpoint> m_peer;
-    std::optional<uint32_t> m_flow;
-    /// The sink, and the flow's port: the peer's, unless another socket of this node has that.
-    Endpoint m_outflow;
+    /// The peer is from Connect(), and not merely the first address of SendTo().
+    bool m_connected = false;
+    std::map<Endpoint, std::shared_ptr<Outflow>> m_flows;
     bool m_sendShut = false;
-    std::vector<Ptr<Packet>> m_unflushed;
-    /// Bytes that have been written, and not yet accepted by the transport.
-    uint32_t m_buffered = 0;
+    /// The application is being told of room in the buffer.
+    bool m_offeringRoom = false;
 
-    /// The port that it listens on, and whether as IPv6.
-    std::optional<std::pair<uint16_t, bool>> m_port;
+    /// Its port, and whether as IPv6. The number stays after Close(), for the writes before that.
+    std::pair<uint16_t, bool> m_port{0, false};
+    bool m_bound = false;
+    /// The script has not chosen the port, and still may.
+    bool m_ephemeral = false;
+    bool m_receiveShut = false;
     std::deque<std::pair<Endpoint, Ptr<Packet>>> m_received;
     uint32_t m_receivedBytes = 0;
 };

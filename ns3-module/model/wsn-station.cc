@@ -3,6 +3,7 @@
 #include "wsn-station.h"
 
 #include "wsn-aodv-routes.h"
+#include "wsn-warnings.h"
 
 #include "ns3/node.h"
 #include "ns3/packet.h"
@@ -31,6 +32,10 @@ Station::Station(StationOwner& owner,
       m_radio(radio),
       m_aodv(aodv),
       m_stack(CreateObject<Stack>()),
+      m_ports(m_id,
+              [this](uint32_t flow, bool hold) {
+                  Tell([=](ffi::Host& host, uint64_t) { host.hold(flow, hold); });
+              }),
       m_seed(CreateObject<UniformRandomVariable>()),
       m_reportsBusyTime(needs.channel_busy_time),
       m_overhears(needs.overhearing),
@@ -54,6 +59,12 @@ Ptr<Radio>
 Station::GetRadio() const
 {
     return m_radio;
+}
+
+Ports&
+Station::GetPorts()
+{
+    return m_ports;
 }
 
 int64_t
@@ -121,6 +132,12 @@ Station::Switch(bool up)
         m_owner.NotifyFailure(m_id);
     }
     Tell([up](ffi::Host& host, uint64_t now) { host.set_up(now, up); });
+}
+
+bool
+Station::IsUp() const
+{
+    return m_works && !m_empty;
 }
 
 bool
@@ -266,6 +283,8 @@ Station::Execute(const ffi::Step& step)
         return m_aodv->RouteError(step.peer, step.count);
     case Kind::Deliver:
         return Deliver(step);
+    case Kind::Held:
+        return m_ports.WarnOfHeld(step.flow);
     case Kind::Generated:
         m_stack->m_send(step.count);
         return NotifySocket(step);
@@ -273,10 +292,11 @@ Station::Execute(const ffi::Step& step)
         NotifySocket(step);
         [[fallthrough]];
     case Kind::Estimate:
-    case Kind::Message:
     case Kind::Connected:
     case Kind::Acknowledged:
         return endpoint ? endpoint(step, host.bytes()) : void();
+    case Kind::Message:
+        return endpoint ? endpoint(step, host.bytes()) : WarnOfUnreadMessage(m_id, step.port);
     case Kind::Rate:
         m_stack->m_rate(step.peer, step.value);
         return NotifySocket(step);
@@ -302,53 +322,27 @@ Station::Deliver(const ffi::Step& step)
     {
         m_stack->m_deliver(step.peer, bytes.size(), Seconds(step.value));
     }
-    Port port{step.port, false};
-    Ptr<Packet> write;
-    if (auto inflow = inflows.find(step.flow); inflow != inflows.end())
-    {
-        port = inflow->second.port;
-        write = inflow->second.writes.Receive(step.count, bytes.data(), bytes.size());
-        if (!write)
-        {
-            return;
-        }
-    }
-    auto listener = listeners.find(port);
-    if (listener == listeners.end())
-    {
-        listener = listeners.find({port.first, !port.second});
-    }
-    if (listener != listeners.end())
-    {
-        // A copy, since the application may close its socket from within.
-        auto deliver = listener->second;
-        deliver(step.peer, step.port, write ? write : Create<Packet>(bytes.data(), bytes.size()));
-    }
+    m_ports.Deliver(step, bytes);
 }
 
 void
 Station::NotifySocket(const ffi::Step& step)
 {
-    auto outflow = outflows.find({step.peer, step.port});
-    if (outflow == outflows.end())
+    if (auto found = outflows.find({step.peer, step.port}); found != outflows.end())
     {
-        return;
+        // A copy, since a flow that has ended removes itself.
+        auto notify = found->second;
+        notify(step);
     }
-    // Copies, for the same reason as in Deliver().
-    auto [sent, rate] = outflow->second;
-    // A flow that was lost may open again, to send the rest, so it keeps its port.
-    if (!sent && step.kind == ffi::StepKind::Closed && step.count != 0)
-    {
-        outflows.erase(outflow);
-    }
-    else if (sent && step.kind == ffi::StepKind::Generated)
-    {
-        sent(step.count);
-    }
-    else if (rate && step.kind == ffi::StepKind::Rate)
-    {
-        rate(step.value);
-    }
+}
+
+void
+WarnOfUnreadMessage(NodeId node, uint16_t port)
+{
+    Warn(ffi::WarningKind::UnboundPort,
+         "a control message to port " + std::to_string(port) + " of node " + std::to_string(node) +
+             " was discarded, since nothing there takes it; give that node a CpccEndpoint, and "
+             "set its controlReceived");
 }
 
 } // namespace ns3::wsn

@@ -5,8 +5,8 @@
 
 #include "wsn-battery.h"
 #include "wsn-core.h"
+#include "wsn-ports.h"
 #include "wsn-radio.h"
-#include "wsn-reassembly.h"
 #include "wsn-stack.h"
 
 #include "ns3/random-variable-stream.h"
@@ -46,12 +46,14 @@ class Station
 
     NodeId GetId() const;
     Ptr<Radio> GetRadio() const;
+    Ports& GetPorts();
     int64_t AssignStreams(int64_t stream);
 
     /// Builds the core's node, when the simulation starts.
     void Start(const ffi::Experiment& experiment);
     /// The node works, or has failed. It is up if it works and its battery is not empty.
     void SetUp(bool up);
+    bool IsUp() const;
     bool IsRouted() const;
     /// Routes have formed.
     void Settle();
@@ -82,32 +84,9 @@ class Station
     /// Is shown each step that concerns connections of readings and control messages.
     std::function<void(const ffi::Step&, rust::Slice<const uint8_t>)> endpoint;
 
-    /// A port, and whether it was named by an IPv6 address.
-    using Port = std::pair<uint16_t, bool>;
-
-    /// Who is given the packets that are delivered, with their source and their flow's port.
-    std::map<Port, std::function<void(NodeId, uint16_t, Ptr<Packet>)>> listeners;
-
-    /// A flow that a socket opened to this node.
-    struct Inflow
-    {
-        Port port; //!< The one that it connected to, which the flow itself may not have.
-        Reassembly writes;
-    };
-
-    /// By the number that the core gave the flow.
-    std::map<uint32_t, Inflow> inflows;
-
-    /// A flow that a socket opened and the transport has not finished with. Both callbacks are
-    /// empty once the socket is closed.
-    struct Outflow
-    {
-        std::function<void(uint32_t bytes)> sent; //!< The transport has accepted a packet.
-        std::function<void(double)> rate;         //!< It has set another rate.
-    };
-
-    /// By sink and port.
-    std::map<std::pair<NodeId, uint16_t>, Outflow> outflows;
+    /// The flows that sockets have opened and the transport has not finished with, by sink and
+    /// port. Each is shown its steps Generated, Rate and Closed.
+    std::map<Endpoint, std::function<void(const ffi::Step&)>> outflows;
 
   private:
     void SetEmpty(bool empty);
@@ -125,6 +104,7 @@ class Station
     Ptr<Radio> m_radio;
     Ptr<AodvRoutes> m_aodv;
     Ptr<Stack> m_stack;
+    Ports m_ports;
     Ptr<UniformRandomVariable> m_seed;
     std::optional<rust::Box<ffi::Host>> m_host;
     std::unique_ptr<Battery> m_battery; //!< Null on mains power.
@@ -137,6 +117,9 @@ class Station
     /// The times of the wake-up events that are pending, the earliest last.
     std::vector<uint64_t> m_wakeUps;
 };
+
+/// Tells the user that one of CPCC's control messages has arrived, and no callback has taken it.
+void WarnOfUnreadMessage(NodeId node, uint16_t port);
 
 } // namespace ns3::wsn
 

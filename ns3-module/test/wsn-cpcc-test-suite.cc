@@ -79,10 +79,40 @@ class ConnectionTestCase : public RadioTestCase
         NS_TEST_EXPECT_MSG_EQ((base.Receive(PORT) == readings), true, "each node's own reading");
         NS_TEST_EXPECT_MSG_EQ(story, "refused connected told closed ended", "the leaf's callbacks");
         NS_TEST_EXPECT_MSG_EQ(m_acknowledged, true, "an acknowledgement of data");
+        NS_TEST_EXPECT_MSG_EQ(CountWarnings(wsn.GetResultsJson(), "unbound-port"), 0, "none");
     }
 
   private:
     bool m_acknowledged = false;
+};
+
+class UnreadMessageTestCase : public RadioTestCase
+{
+  public:
+    explicit UnreadMessageTestCase(bool hasEndpoint)
+        : RadioTestCase(std::string("A control message draws a warning at a node with no ") +
+                            (hasEndpoint ? "callback" : "endpoint"),
+                        false),
+          m_hasEndpoint(hasEndpoint)
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        wsn.SetTransport("cpcc");
+        NetDeviceContainer devices = Build(2);
+        wsn.Install(devices, m_nodes.Get(0));
+        auto base = m_hasEndpoint ? std::make_unique<CpccEndpoint>(m_nodes.Get(0)) : nullptr;
+        CpccEndpoint sensor(m_nodes.Get(1));
+        At(40, [&] { sensor.SendControl(m_nodes.Get(0), PORT, {4, 2}); });
+        Simulator::Stop(Seconds(50));
+        Simulator::Run();
+        NS_TEST_EXPECT_MSG_EQ(CountWarnings(wsn.GetResultsJson(), "unbound-port"), 1, "one");
+    }
+
+  private:
+    bool m_hasEndpoint;
 };
 
 class CpccTestSuite : public TestSuite
@@ -93,6 +123,8 @@ class CpccTestSuite : public TestSuite
     {
         AddTestCase(new ConnectionTestCase(false));
         AddTestCase(new ConnectionTestCase(true));
+        AddTestCase(new UnreadMessageTestCase(false));
+        AddTestCase(new UnreadMessageTestCase(true));
     }
 };
 

@@ -15,6 +15,7 @@
 #include "ns3/packet-sink.h"
 #include "ns3/sixlowpan-helper.h"
 
+#include <cmath>
 #include <map>
 #include <numeric>
 #include <set>
@@ -67,6 +68,7 @@ class ReassemblyTestCase : public TestCase
         expect(1, "efgh", "abcdefghij", "the earlier write");
         expect(6 + Reassembly::HORIZON, "t", "", "a piece of no write");
         expect(5, "s", "", "a write that far behind is forgotten");
+        NS_TEST_EXPECT_MSG_EQ(writes.IsComplete(), false, "and is still missing");
     }
 };
 
@@ -331,6 +333,426 @@ class AddressesTestCase : public RadioTestCase
     std::map<Address, uint32_t> m_bytes;
 };
 
+/// A line of three nodes with static routes. Node 0 is the sink.
+class LineTestCase : public RadioTestCase
+{
+  protected:
+    LineTestCase(const std::string& name, const std::string& transport)
+        : RadioTestCase(name + " over " + transport, false),
+          m_transport(transport)
+    {
+    }
+
+    void Install(TransportHelper& wsn)
+    {
+        NetDeviceContainer devices = Build(3);
+        wsn.SetTransport(m_transport);
+        wsn.SetRouting("static");
+        wsn.SetParent(m_nodes.Get(1), m_nodes.Get(0), m_nodes.Get(0));
+        wsn.SetParent(m_nodes.Get(2), m_nodes.Get(0), m_nodes.Get(1));
+        wsn.Install(devices, m_nodes.Get(0));
+        wsn.AssignStreams(0);
+    }
+
+    Address At(uint32_t node, uint16_t port) const
+    {
+        return TransportHelper::GetAddress(m_nodes.Get(node), port);
+    }
+
+    Ptr<ns3::Socket> MakeSocket(uint32_t node) const
+    {
+        return ns3::Socket::CreateSocket(m_nodes.Get(node), SocketFactory::GetTypeId());
+    }
+
+    Ptr<PacketSink> MakeSink() const
+    {
+        return DynamicCast<PacketSink>(
+            PacketSinkHelper(PROTOCOL, At(0, PORT)).Install(m_nodes.Get(0)).Get(0));
+    }
+
+    /// Has node 2 write `bytes` at each multiple of `interval`, up to `count` times.
+    void InstallOnOff(uint32_t bytes, double interval, uint32_t count) const
+    {
+        OnOffHelper onOff(PROTOCOL, At(0, PORT));
+        onOff.SetConstantRate(DataRate(std::lround(8 * bytes / interval)), bytes);
+        onOff.Install(m_nodes.Get(2)).Stop(Seconds((count + 0.5) * interval));
+    }
+
+    static void RunUntil(double seconds)
+    {
+        Simulator::Stop(Seconds(seconds) - Simulator::Now());
+        Simulator::Run();
+    }
+
+    std::string m_transport;
+};
+
+class UnboundPortTestCase : public LineTestCase
+{
+  public:
+    explicit UnboundPortTestCase(const std::string& transport)
+        : LineTestCase("Writes to an unbound port wait in transit, with a warning", transport)
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        Install(wsn);
+        InstallOnOff(20, 4, 10);
+        Ptr<PacketSink> late = MakeSink();
+        late->SetStartTime(Seconds(18));
+        late->SetStopTime(Seconds(30));
+        Ptr<PacketSink> next = MakeSink();
+        next->SetStartTime(Seconds(100));
+        auto expect = [&](double time, double delivered, double waiting) {
+            RunUntil(time);
+            NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("generated"), delivered + waiting, time);
+            NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("delivered"), delivered, time);
+            NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("in_transit"), waiting, time);
+            NS_TEST_EXPECT_MSG_EQ(late->GetTotalRx() + next->GetTotalRx(), 20 * delivered, time);
+            NS_TEST_EXPECT_MSG_EQ(CountWarnings(wsn.GetResultsJson(), "unbound-port"), 1, time);
+        };
+        expect(17.9, 0, 4);
+        expect(19, 4, 0);
+        expect(99, 7, 3);
+        expect(101, 10, 0);
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("out_of_order"), 0, "they keep their order");
+        NS_TEST_EXPECT_MSG_GT(wsn.GetResult("latency_p95"), 60, "the wait is latency");
+    }
+};
+
+class ReopeningTestCase : public LineTestCase
+{
+  public:
+    ReopeningTestCase()
+        : LineTestCase("A receiver that closes after each write misses none", "reliable")
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        Install(wsn);
+        auto sender = MakeSocket(2);
+        for (uint32_t size = 1; size <= 5; ++size)
+        {
+            sender->SendTo(Create<Packet>(size), 0, At(0, PORT));
+        }
+        Simulator::Schedule(Seconds(10), &ReopeningTestCase::Listen, this);
+        RunUntil(20);
+        NS_TEST_EXPECT_MSG_EQ(m_sizes, "12345", "each once, and in order");
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("in_transit"), 0, "none waits");
+    }
+
+  private:
+    void Listen()
+    {
+        auto socket = MakeSocket(0);
+        NS_TEST_EXPECT_MSG_EQ(socket->Bind(At(0, PORT)), 0, "the port is free again");
+        socket->SetRecvCallback(MakeCallback(&ReopeningTestCase::Read, this));
+    }
+
+    void Read(Ptr<ns3::Socket> socket)
+    {
+        m_sizes += std::to_string(socket->Recv()->GetSize());
+        socket->Close();
+        Simulator::Schedule(Seconds(1), &ReopeningTestCase::Listen, this);
+    }
+
+    std::string m_sizes;
+};
+
+/// When the source of a CloseTestCase fails.
+enum class Outage
+{
+    NEVER,
+    WITH_MORE_TO_SEND,
+    WITH_ALL_SENT,
+};
+
+class CloseTestCase : public LineTestCase
+{
+  public:
+    CloseTestCase(const std::string& transport, Outage outage)
+        : LineTestCase(outage == Outage::NEVER ? "Both ends learn of an orderly close"
+                       : outage == Outage::WITH_ALL_SENT
+                           ? "Both ends learn of a close that a failure cuts short"
+                           : "Both ends learn of a close that follows a failure",
+                       transport),
+          m_outage(outage)
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        Install(wsn);
+        if (m_outage != Outage::NEVER)
+        {
+            // Its relay fails first, so that it goes down with a packet that has not arrived.
+            wsn.Fail(m_nodes.Get(1), Seconds(19), Seconds(31));
+            wsn.Fail(m_nodes.Get(2), Seconds(30), Seconds(35));
+        }
+        auto receiver = MakeSocket(0);
+        receiver->Bind(At(0, PORT));
+        Watch(receiver, &m_atReceiver);
+        auto sender = MakeSocket(2);
+        sender->Connect(At(0, PORT));
+        Watch(sender, &m_atSender);
+        for (double time : {10, 20})
+        {
+            Simulator::Schedule(Seconds(time), [sender] { sender->Send(Create<Packet>(20)); });
+        }
+        // After this event, nothing of the script's refers to the sender.
+        Simulator::Schedule(Seconds(m_outage == Outage::WITH_MORE_TO_SEND ? 32 : 25), [sender] {
+            sender->Send(Create<Packet>(20));
+            sender->Close();
+            sender->Close();
+        });
+        sender = nullptr;
+        RunUntil(24);
+        NS_TEST_EXPECT_MSG_EQ(m_atSender + m_atReceiver, "", "nothing before the close");
+        RunUntil(200);
+
+        const bool orderly = m_outage == Outage::NEVER;
+        NS_TEST_EXPECT_MSG_EQ(m_atSender, (orderly ? "normal:0" : "error:0"), "the sender, once");
+        NS_TEST_EXPECT_MSG_EQ(m_atReceiver,
+                              (orderly                             ? "normal:60"
+                               : m_outage == Outage::WITH_ALL_SENT ? "error:20"
+                                                                   : "error:40"),
+                              "the receiver, once, with the bytes that it had by then");
+        NS_TEST_EXPECT_MSG_EQ(CountWarnings(wsn.GetResultsJson(), "unbound-port"), 0, "none");
+    }
+
+  private:
+    static void Note(std::string* story, const char* kind, Ptr<ns3::Socket> socket)
+    {
+        *story += kind + std::to_string(socket->GetRxAvailable());
+    }
+
+    static void Watch(Ptr<ns3::Socket> socket, std::string* story)
+    {
+        const char* normal = "normal:";
+        const char* error = "error:";
+        socket->SetCloseCallbacks(MakeBoundCallback(&Note, story, normal),
+                                  MakeBoundCallback(&Note, story, error));
+    }
+
+    Outage m_outage;
+    std::string m_atSender;
+    std::string m_atReceiver;
+};
+
+class SourcePortsTestCase : public LineTestCase
+{
+  public:
+    explicit SourcePortsTestCase(const std::string& transport)
+        : LineTestCase("A sender appears under its own port, at each address that it sends to",
+                       transport)
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        Install(wsn);
+        for (uint16_t port : {9, 10})
+        {
+            // As in ns-3, the script need not keep it.
+            auto receiver = MakeSocket(0);
+            receiver->Bind(At(0, port));
+            receiver->SetRecvCallback(MakeCallback(&SourcePortsTestCase::Read, this));
+        }
+        BulkSendHelper bulk(PROTOCOL, At(0, 9));
+        bulk.SetAttribute("Local", AddressValue(At(1, 4000)));
+        bulk.SetAttribute("MaxBytes", UintegerValue(10));
+        bulk.Install(m_nodes.Get(1));
+
+        auto bound = MakeSocket(2);
+        bound->Bind(At(2, 4001));
+        bound->ShutdownRecv();
+        NS_TEST_EXPECT_MSG_EQ(MakeSocket(2)->Bind(At(2, 4001)), -1, "the port stays taken");
+        NS_TEST_EXPECT_MSG_EQ(bound->SendTo(Create<Packet>(11), 0, At(0, 9)), 11, "one address");
+        NS_TEST_EXPECT_MSG_EQ(bound->SendTo(Create<Packet>(12), 0, At(0, 10)), 12, "another");
+        NS_TEST_EXPECT_MSG_EQ(bound->SendTo(Create<Packet>(13), 0, At(0, 9)), 13, "the first");
+        bound->Close();
+        NS_TEST_EXPECT_MSG_EQ(bound->SendTo(Create<Packet>(1), 0, At(0, 11)), -1, "it is closed");
+        NS_TEST_EXPECT_MSG_EQ(MakeSocket(2)->Bind(At(2, 4001)), 0, "and its port is free");
+
+        auto unbound = MakeSocket(2);
+        unbound->SendTo(Create<Packet>(14), 0, At(0, 9));
+        NS_TEST_EXPECT_MSG_EQ(unbound->Connect(At(0, 10)), 0, "it may still connect");
+        NS_TEST_EXPECT_MSG_EQ(unbound->Connect(At(0, 9)), -1, "once");
+        unbound->Send(Create<Packet>(15));
+        Address chosen;
+        unbound->GetSockName(chosen);
+        RunUntil(60);
+
+        const std::map<uint32_t, std::pair<Address, Address>> expected{
+            {10, {At(1, 4000), At(0, 9)}},
+            {11, {At(2, 4001), At(0, 9)}},
+            {12, {At(2, 4001), At(0, 10)}},
+            {13, {At(2, 4001), At(0, 9)}},
+            {14, {chosen, At(0, 9)}},
+            {15, {chosen, At(0, 10)}}};
+        NS_TEST_EXPECT_MSG_EQ((m_ends == expected), true, "each write's two ends");
+        NS_TEST_EXPECT_MSG_GT(InetSocketAddress::ConvertFrom(chosen).GetPort(), 1023, "its own");
+    }
+
+  private:
+    void Read(Ptr<ns3::Socket> socket)
+    {
+        Address from;
+        Address to;
+        socket->GetSockName(to);
+        const uint32_t size = socket->RecvFrom(from)->GetSize();
+        m_ends[size] = {from, to};
+    }
+
+    /// By the size of the write.
+    std::map<uint32_t, std::pair<Address, Address>> m_ends;
+};
+
+class TwoSinksTestCase : public LineTestCase
+{
+  public:
+    TwoSinksTestCase()
+        : LineTestCase("One socket sends to two sinks", "rcrt")
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        NetDeviceContainer devices = Build(3);
+        wsn.Install(devices, NodeContainer(m_nodes.Get(0), m_nodes.Get(2)));
+        auto sender = MakeSocket(1);
+        std::map<uint32_t, Ptr<ns3::Socket>> receivers;
+        for (uint32_t sink : {0, 2})
+        {
+            receivers[sink] = MakeSocket(sink);
+            receivers[sink]->Bind(At(sink, PORT));
+            sender->SendTo(Create<Packet>(300 + sink), 0, At(sink, PORT));
+        }
+        RunUntil(90);
+        NS_TEST_EXPECT_MSG_EQ(receivers[0]->GetRxAvailable(), 300, "the first");
+        NS_TEST_EXPECT_MSG_EQ(receivers[2]->GetRxAvailable(), 302, "the second");
+    }
+};
+
+class OfferedTestCase : public LineTestCase
+{
+  public:
+    OfferedTestCase(uint32_t bytes, uint32_t pieces)
+        : LineTestCase("OnOff's writes of " + std::to_string(bytes) +
+                           " bytes count as offered, with or without room",
+                       "rcrt"),
+          m_bytes(bytes),
+          m_pieces(pieces)
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        Install(wsn);
+        Ptr<PacketSink> sink = MakeSink();
+        InstallOnOff(m_bytes, 0.02, 500);
+        RunUntil(200);
+
+        const double arrived = static_cast<double>(sink->GetTotalRx()) / m_bytes;
+        NS_TEST_EXPECT_MSG_LT(arrived, 250, "RCRT is too slow for them");
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("delivery_ratio"), 1, "what it takes, it delivers");
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("offered"), 500 * m_pieces, "each turn");
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("refused"), (500 - arrived) * m_pieces, "the rest");
+        NS_TEST_EXPECT_MSG_EQ_TOL(wsn.GetResult("delivery_of_offered"), arrived / 500, 1e-9, "");
+    }
+
+  private:
+    uint32_t m_bytes;
+    uint32_t m_pieces;
+};
+
+class EarlyRefusalTestCase : public LineTestCase
+{
+  public:
+    EarlyRefusalTestCase()
+        : LineTestCase("Writes that find no room before the flow has opened count too", "rcrt")
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        Install(wsn);
+        MakeSink();
+        auto sender = MakeSocket(2);
+        sender->SetAttribute("SndBufSize", UintegerValue(100));
+        sender->Connect(At(0, PORT));
+        for (int write = 0; write < 8; ++write)
+        {
+            sender->Send(Create<Packet>(20));
+        }
+        RunUntil(60);
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("offered"), 8, "all");
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("refused"), 3, "the buffer holds five");
+    }
+};
+
+class BackloggedTestCase : public LineTestCase
+{
+  public:
+    BackloggedTestCase()
+        : LineTestCase("BulkSend waits for room, and so offers no set number", "reliable")
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        Install(wsn);
+        Ptr<PacketSink> sink = MakeSink();
+        BulkSendHelper bulk(PROTOCOL, At(0, PORT));
+        bulk.SetAttribute("MaxBytes", UintegerValue(10000));
+        bulk.Install(m_nodes.Get(2));
+        RunUntil(200);
+        NS_TEST_EXPECT_MSG_EQ(sink->GetTotalRx(), 10000, "every byte");
+        for (const char* key : {"offered", "refused", "delivery_of_offered"})
+        {
+            NS_TEST_EXPECT_MSG_EQ(std::isnan(wsn.GetResult(key)), true, key);
+        }
+    }
+};
+
+/// Beside a flow of the helper's, sources start only once routes have formed.
+class BeforeSourcesTestCase : public LineTestCase
+{
+  public:
+    BeforeSourcesTestCase()
+        : LineTestCase("What applications offer before sources start counts too", "rcrt")
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        NetDeviceContainer devices = Build(3);
+        wsn.Install(devices, m_nodes.Get(0));
+        Traffic traffic;
+        traffic.stop = Seconds(60);
+        wsn.AddFlow(m_nodes.Get(1), nullptr, traffic);
+        MakeSink();
+        InstallOnOff(64, 0.25, 100);
+        BulkSendHelper bulk(PROTOCOL, At(0, PORT));
+        bulk.SetAttribute("MaxBytes", UintegerValue(3000));
+        bulk.Install(m_nodes.Get(1));
+        Simulator::Run();
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("offered"), 100, "OnOff's, as the rest is backlogged");
+        NS_TEST_EXPECT_MSG_EQ(wsn.GetResult("refused"), 100 - 2048.0 / 64, "all but a bufferful");
+    }
+};
+
 class SocketTestSuite : public TestSuite
 {
   public:
@@ -348,6 +770,24 @@ class SocketTestSuite : public TestSuite
         AddTestCase(new WritesTestCase("rcrt", Trouble::SOURCE_RESTARTS));
         AddTestCase(new WritesTestCase("rcrt", Trouble::SINK_RESTARTS));
         AddTestCase(new AddressesTestCase);
+        for (const char* transport : {"rcrt", "weir", "best-effort", "cpcc", "udp", "tcp"})
+        {
+            AddTestCase(new UnboundPortTestCase(transport));
+            AddTestCase(new CloseTestCase(transport, Outage::NEVER));
+            AddTestCase(new SourcePortsTestCase(transport));
+        }
+        for (const char* transport : {"rcrt", "tcp"})
+        {
+            AddTestCase(new CloseTestCase(transport, Outage::WITH_MORE_TO_SEND));
+            AddTestCase(new CloseTestCase(transport, Outage::WITH_ALL_SENT));
+        }
+        AddTestCase(new ReopeningTestCase);
+        AddTestCase(new TwoSinksTestCase);
+        AddTestCase(new OfferedTestCase(40, 1));
+        AddTestCase(new OfferedTestCase(200, 3));
+        AddTestCase(new EarlyRefusalTestCase);
+        AddTestCase(new BackloggedTestCase);
+        AddTestCase(new BeforeSourcesTestCase);
     }
 };
 

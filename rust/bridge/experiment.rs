@@ -1,6 +1,7 @@
 //! The plan and the run, as the C++ helper drives them.
 
 use super::abi::WsnPolicy;
+use super::waiting::Waiting;
 use super::{Host, ffi};
 use crate::base::{
     BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, Variant, Warning,
@@ -78,6 +79,8 @@ pub struct Experiment {
     plan: Plan,
     policies: BTreeMap<NodeId, Rc<dyn Policy>>,
     run: Option<Rc<RefCell<Run>>>,
+    /// The packets that wait at their sinks for a socket.
+    waiting: Rc<Cell<u64>>,
 }
 
 pub fn new_experiment() -> Box<Experiment> {
@@ -351,7 +354,7 @@ impl Experiment {
         let run = self.run()?;
         let station = run.borrow_mut().station(NodeId(node), seed);
         let station = station.ok_or_else(|| bad_input!("node {node} is not in the network"))?;
-        Ok(Box::new(Host::new(station, run.clone())))
+        Ok(Box::new(Host::new(station, run.clone(), Waiting::new(self.waiting.clone()))))
     }
 
     pub fn is_formed(&self, now: u64, unrouted: usize) -> bool {
@@ -387,8 +390,9 @@ impl Experiment {
         ns3: &str,
         run: u64,
     ) -> Result<ffi::Report, BadInput> {
-        let measurements =
+        let mut measurements =
             self.run()?.borrow_mut().recorder.measurements(Time(now), &meters(radios));
+        measurements.summary.in_transit += self.waiting.get();
         let mut scenario = self.plan.describe();
         scenario.insert("run".into(), run.into());
         scenario.insert(

@@ -2,6 +2,7 @@
 
 use super::ffi::{self, Step, StepKind};
 use super::tag::{self, Tag};
+use super::waiting::Waiting;
 use crate::base::{
     Action, Cause, Duration, Event, FlowId, FlowKey, Framed, IpRequest, NodeId, Payload,
     RadioRequest, Stamp, Time,
@@ -18,6 +19,9 @@ pub struct Host {
     run: Rc<RefCell<Run>>,
     /// The transport is one that IP carries.
     ip: bool,
+    waiting: Waiting,
+    /// What sockets were offered before sources started, when the metrics do not yet count.
+    early_offers: Vec<Event>,
     bytes: Vec<u8>,
     further_stamps: Vec<u8>,
 }
@@ -85,11 +89,13 @@ fn event_step(event: Event) -> Option<Step> {
 }
 
 impl Host {
-    pub(super) fn new(station: Station, run: Rc<RefCell<Run>>) -> Host {
+    pub(super) fn new(station: Station, run: Rc<RefCell<Run>>, waiting: Waiting) -> Host {
         Host {
             ip: station.protocol().needs.ip,
             station,
             run,
+            waiting,
+            early_offers: Vec::new(),
             bytes: Vec::new(),
             further_stamps: Vec::new(),
         }
@@ -112,6 +118,7 @@ impl Host {
     }
 
     pub fn begin(&mut self, now: u64) {
+        self.early_offers.drain(..).for_each(|offer| self.station.report(offer));
         self.station.begin(Time(now));
     }
 
@@ -169,20 +176,27 @@ impl Host {
         });
     }
 
+    fn report_offer(&mut self, offer: Event) {
+        match self.run.borrow().recorder.epoch() {
+            Some(_) => self.station.report(offer),
+            None => self.early_offers.push(offer),
+        }
+    }
+
     pub fn write(&mut self, now: u64, flow: u32, bytes: &[u8]) {
         if let Some(application) = self.station.application(FlowId(flow)) {
             application.write(bytes);
         }
-        self.station.report(Event::Offered { flow: FlowId(flow), packets: 1 });
+        self.report_offer(Event::Offered { flow: FlowId(flow), packets: 1 });
         self.handle_timeout(now);
     }
 
     pub fn refuse(&mut self, flow: u32, packets: u64) {
-        self.station.report(Event::Offered { flow: FlowId(flow), packets });
+        self.report_offer(Event::Offered { flow: FlowId(flow), packets });
     }
 
     pub fn set_backlogged(&mut self, flow: u32) {
-        self.station.report(Event::Backlogged { flow: FlowId(flow) });
+        self.report_offer(Event::Backlogged { flow: FlowId(flow) });
     }
 
     pub fn shut(&mut self, now: u64, flow: u32) {
@@ -190,6 +204,10 @@ impl Host {
             application.shut();
         }
         self.handle_timeout(now);
+    }
+
+    pub fn hold(&mut self, flow: u32, hold: bool) {
+        if hold { self.waiting.hold(flow) } else { self.waiting.release(flow) }
     }
 
     pub fn listen(&mut self, now: u64, port: u16, open: bool) {
@@ -202,7 +220,11 @@ impl Host {
 
     /// The next thing for C++ to do. The metrics see every action on its way out.
     pub fn poll(&mut self, now: u64) -> Step {
-        while let Some(action) = self.station.poll() {
+        while let Some(action) = self.waiting.poll().or_else(|| self.station.poll()) {
+            if let Some(flow) = self.waiting.flow_to_wait(&action) {
+                self.waiting.keep(flow, action);
+                return Step { flow, ..step(StepKind::Held, NodeId::BROADCAST) };
+            }
             self.run.borrow_mut().recorder.record(Time(now), self.station.id(), &action);
             if let Some(step) = self.translate(Time(now), action) {
                 return step;

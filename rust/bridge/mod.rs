@@ -10,6 +10,7 @@ mod experiment;
 mod freshness;
 mod host;
 mod tag;
+mod waiting;
 
 use crate::metrics::transmit_share;
 use callbacks::set_logger;
@@ -248,6 +249,8 @@ pub mod ffi {
         IpReceive,
         /// peer, port, flow, the bytes, their place in the flow as count, and the latency in seconds as value.
         Deliver,
+        /// flow. One of its packets has arrived, and is held back.
+        Held,
         /// peer, port and value.
         Estimate,
         /// peer, port and the bytes.
@@ -410,6 +413,8 @@ pub mod ffi {
         /// The application writes whenever its socket has room, so it offers no set number of packets.
         fn set_backlogged(self: &mut Host, flow: u32);
         fn shut(self: &mut Host, now: u64, flow: u32);
+        /// At a flow's sink: keeps its packets from being delivered, or lets them be.
+        fn hold(self: &mut Host, flow: u32, hold: bool);
         /// Opens a port to connections and control messages, or closes it.
         fn listen(self: &mut Host, now: u64, port: u16, open: bool);
         fn send_control(self: &mut Host, now: u64, to: u16, port: u16, bytes: &[u8]) -> bool;
