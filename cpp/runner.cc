@@ -107,7 +107,8 @@ Run(const Job& job, const ffi::Deployment& deployment, const Progress& progress)
     helper.SetTopology(topology);
     Configure(helper, job);
     helper.Install(devices, Nodes(job.sinks));
-    helper.AssignStreams(0);
+    // A process has one run, so the backhaul's automatic streams are the same each time.
+    AssignStreamsExceptBackhaul(helper, 0);
     AddTraffic(helper, job);
     std::string folder(job.folder.begin(), job.folder.end());
     helper.EnableOutput(folder);

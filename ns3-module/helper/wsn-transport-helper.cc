@@ -3,6 +3,7 @@
 #include "wsn-transport-helper.h"
 
 #include "wsn-attributes.h"
+#include "wsn-backhaul.h"
 #include "wsn-command-line.h"
 #include "wsn-network.h"
 #include "wsn-policy-adapter.h"
@@ -447,10 +448,17 @@ TransportHelper::SetProgressCallback(std::function<void(double)> callback)
 }
 
 int64_t
+AssignStreamsExceptBackhaul(TransportHelper& helper, int64_t stream)
+{
+    return helper.m_network->AssignStreams(stream);
+}
+
+int64_t
 TransportHelper::AssignStreams(int64_t stream)
 {
     RequireReady(__func__);
-    return m_network->AssignStreams(stream);
+    int64_t used = AssignStreamsExceptBackhaul(*this, stream);
+    return used + Backhaul::AssignStreams(m_network->options.backhaul, stream + used);
 }
 
 Address

@@ -127,7 +127,8 @@ class TransportHelper
     void EnablePcap(const std::string& prefix);
     /// Is given the share of the sending that is done, once in each simulated second.
     void SetProgressCallback(std::function<void(double)> callback);
-    /// Fixes the random streams of the stacks and their devices. @return how many it used.
+    /// Fixes the random streams of the stacks, their devices and the backhaul.
+    /// @return how many it used.
     int64_t AssignStreams(int64_t stream);
 
     /// @}
@@ -151,6 +152,9 @@ class TransportHelper
 
   private:
     struct Options;
+
+    /// For `wsn`, whose results with gateways rest on the backhaul's automatic streams.
+    friend int64_t AssignStreamsExceptBackhaul(TransportHelper& helper, int64_t stream);
 
     void RequireUninstalled(const char* method) const;
     void RequireReady(const char* method) const;

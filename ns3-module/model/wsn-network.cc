@@ -6,6 +6,7 @@
 #include "wsn-backhaul.h"
 #include "wsn-ip-carrier.h"
 #include "wsn-ip-link.h"
+#include "wsn-ns3-settings.h"
 #include "wsn-radio-factory.h"
 #include "wsn-warnings.h"
 
@@ -219,16 +220,16 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
         WrapRadios(devices, {overhear, needs.link_loss, options.preparation, needs.sleep});
     m_needs = needs;
 
-    std::vector<Ptr<AodvRoutes>> aodv(radios.size());
     if (needs.aodv)
     {
-        aodv = AodvRoutes::Install(devices);
+        m_aodv = AodvRoutes::Install(devices);
     }
     m_stations.resize(*std::max_element(ids.begin(), ids.end()) + 1);
     StationOwner& owner = *this;
     for (size_t i = 0; i < ids.size(); ++i)
     {
-        m_stations[ids[i]] = std::make_unique<Station>(owner, needs, radios[i], aodv[i]);
+        Ptr<AodvRoutes> aodv = needs.aodv ? m_aodv[i] : nullptr;
+        m_stations[ids[i]] = std::make_unique<Station>(owner, needs, radios[i], aodv);
     }
     if (options.backhaul.GetN() > 0)
     {
@@ -265,7 +266,13 @@ Network::AssignStreams(int64_t stream)
 {
     int64_t used = 0;
     ForEachStation([&](Station& station) { used += station.AssignStreams(stream + used); });
-    return used + (m_ip ? m_ip->AssignStreams(stream + used) : 0);
+    // A further stream goes at the end, since another order would change every result.
+    used += m_ip ? m_ip->AssignStreams(stream + used) : 0;
+    for (const auto& aodv : m_aodv)
+    {
+        used += aodv->AssignStackStreams(stream + used);
+    }
+    return used;
 }
 
 void
@@ -411,11 +418,12 @@ Network::GetReport() const
                "ask for them just after Simulator::Run()");
     }
     std::vector<ffi::Usage> radios = GetUsage();
+    std::vector<ffi::Ns3Setting> settings = GetNs3Settings();
     return Checked([&] {
         return m_experiment->report(CoreNow(),
                                     {radios.data(), radios.size()},
                                     {GetWarnings().data(), GetWarnings().size()},
-                                    {},
+                                    {settings.data(), settings.size()},
                                     WSN_NS3_VERSION,
                                     RngSeedManager::GetRun());
     });
@@ -441,6 +449,7 @@ Network::Destroy()
     PrintIfError(FinishTraces());
     m_ip.reset();
     m_stations.clear();
+    m_aodv.clear();
     m_backhaul.reset();
     options = {};
 }

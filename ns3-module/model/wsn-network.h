@@ -94,6 +94,7 @@ class Network final : public std::enable_shared_from_this<Network>, private Stat
     bool m_started = false;
     /// By node id, with gaps.
     std::vector<std::unique_ptr<Station>> m_stations;
+    std::vector<Ptr<AodvRoutes>> m_aodv;
     std::unique_ptr<Backhaul> m_backhaul;
     std::unique_ptr<IpCarrier> m_ip;
     std::vector<std::shared_ptr<void>> m_policyContexts;

@@ -4,12 +4,16 @@
 #include "wsn-test-network.h"
 #include "wsn-transport-helper.h"
 
+#include "ns3/boolean.h"
 #include "ns3/config.h"
 #include "ns3/csma-helper.h"
+#include "ns3/pointer.h"
 #include "ns3/random-variable-stream.h"
+#include "ns3/rng-seed-manager.h"
 
 #include <map>
 #include <numeric>
+#include <set>
 
 namespace ns3::wsn::tests
 {
@@ -151,6 +155,142 @@ class BackhaulTestCase : public RadioTestCase
     }
 };
 
+class StackStreamsTestCase : public RadioTestCase
+{
+  public:
+    StackStreamsTestCase(const std::string& transport, const std::string& routing, bool wifi)
+        : RadioTestCase("AssignStreams reaches the IP stack of " + transport + " with " + routing,
+                        wifi),
+          m_transport(transport),
+          m_routing(routing)
+    {
+    }
+
+    void DoRun() override
+    {
+        constexpr int64_t FIRST = 100;
+        TransportHelper wsn;
+        wsn.SetTransport(m_transport);
+        wsn.SetRouting(m_routing);
+        NetDeviceContainer devices = Build(3);
+        wsn.Install(devices, m_nodes.Get(0));
+        const int64_t used = wsn.AssignStreams(FIRST);
+
+        std::set<int64_t> streams;
+        for (const std::string path : {"$ns3::ArpL3Protocol/RequestJitter",
+                                       "$ns3::aodv::RoutingProtocol/UniformRv",
+                                       "$ns3::Icmpv6L4Protocol/SolicitationJitter",
+                                       "DeviceList/*/$ns3::SixLowPanNetDevice/MeshUnderJitter"})
+        {
+            Config::MatchContainer found = Config::LookupMatches("/NodeList/*/" + path);
+            for (auto variable = found.Begin(); variable != found.End(); ++variable)
+            {
+                const int64_t stream = DynamicCast<RandomVariableStream>(*variable)->GetStream();
+                NS_TEST_EXPECT_MSG_EQ((stream >= FIRST && stream < FIRST + used), true, path);
+                streams.insert(stream);
+            }
+        }
+        const size_t each = m_wifi && m_routing != "aodv" ? 1 : 2;
+        NS_TEST_EXPECT_MSG_EQ(streams.size(), 3 * each, "no two share a stream");
+    }
+
+  private:
+    std::string m_transport;
+    std::string m_routing;
+};
+
+class BackhaulStreamsTestCase : public RadioTestCase
+{
+  public:
+    BackhaulStreamsTestCase()
+        : RadioTestCase("AssignStreams fixes the backoffs of a busy backhaul", false)
+    {
+    }
+
+    void DoRun() override
+    {
+        const std::string first = Run();
+        NS_TEST_EXPECT_MSG_EQ(Run(), first, "a later run in the same process");
+    }
+
+  private:
+    std::string Run()
+    {
+        TransportHelper wsn;
+        wsn.SetTransport("best-effort");
+        NetDeviceContainer devices = Build(7);
+        CsmaHelper wire;
+        wire.SetChannelAttribute("DataRate", StringValue("1Mbps"));
+        wsn.SetBackhaul(
+            wire.Install(NodeContainer(m_nodes.Get(0), m_nodes.Get(2), m_nodes.Get(6))));
+        wsn.SetBattery(100);
+        wsn.Set("battery.harvest", "1");
+        wsn.Install(devices, m_nodes.Get(0));
+        wsn.AddFlows(Packets(300, 50));
+        wsn.AssignStreams(0);
+        Simulator::Run();
+        std::string result = wsn.GetResultsJson();
+        DoTeardown();
+        return result;
+    }
+};
+
+class SettingsTestCase : public RadioTestCase
+{
+  public:
+    SettingsTestCase()
+        : RadioTestCase("A result records the settings that are not ns-3's own", false)
+    {
+    }
+
+    void DoRun() override
+    {
+        TransportHelper wsn;
+        NetDeviceContainer devices = Build(2);
+        wsn.Install(devices, m_nodes.Get(0));
+        wsn.AddFlows(Packets(1, 1));
+        Simulator::Stop(Seconds(1));
+        Simulator::Run();
+        RngSeedManager::SetRun(5);
+        Config::SetDefault("ns3::TcpSocket::DelAckCount", UintegerValue(2));
+        Config::SetDefault("ns3::TcpSocket::DelAckTimeout", StringValue("200ms"));
+        NS_TEST_EXPECT_MSG_EQ(Contains(wsn.GetResultsJson(), R"("ns3_settings": {})"),
+                              true,
+                              "neither the run, nor a default that is set to what it was");
+
+        RngSeedManager::SetSeed(7);
+        Config::SetGlobal("ChecksumEnabled", BooleanValue(true));
+        Config::SetDefault("ns3::TcpSocket::DelAckCount", UintegerValue(1));
+        Config::SetDefault("ns3::TcpSocket::DelAckTimeout", TimeValue(NanoSeconds(200000001)));
+        Config::SetDefault("ns3::TcpCubic::Beta", DoubleValue(0.70000001));
+        Config::SetDefault("ns3::ArpL3Protocol::RequestJitter",
+                           StringValue("ns3::ConstantRandomVariable[Constant=3]"));
+        Config::SetDefault("ns3::TcpL4Protocol::SocketType", StringValue("ns3::TcpVegas"));
+        const uint64_t stream = RngSeedManager::GetNextStreamIndex();
+        const std::string json = wsn.GetResultsJson();
+        NS_TEST_EXPECT_MSG_EQ(RngSeedManager::GetNextStreamIndex(), stream + 1, "none is used");
+        for (const char* entry :
+             {R"("RngSeed": "7")",
+              R"("ChecksumEnabled": "true")",
+              R"("ns3::TcpSocket::DelAckCount": "1")",
+              R"("ns3::TcpSocket::DelAckTimeout": "0.200000001s")",
+              R"("ns3::TcpCubic::Beta": "0.70000001")",
+              R"("ns3::ArpL3Protocol::RequestJitter": "ns3::ConstantRandomVariable[Constant=3|)",
+              R"("ns3::TcpL4Protocol::SocketType": "ns3::TcpVegas")"})
+        {
+            NS_TEST_EXPECT_MSG_EQ(Contains(json, entry), true, entry);
+        }
+        NS_TEST_EXPECT_MSG_EQ(Contains(json, "0x"), false, "no address in memory");
+    }
+
+  private:
+    void DoTeardown() override
+    {
+        Config::Reset();
+        RadioTestCase::DoTeardown();
+    }
+};
+
 class TransportTestSuite : public TestSuite
 {
   public:
@@ -167,6 +307,11 @@ class TransportTestSuite : public TestSuite
         }
         AddTestCase(new StreamsTestCase("rcrt", "aodv", true));
         AddTestCase(new BackhaulTestCase);
+        AddTestCase(new StackStreamsTestCase("udp", "tree", false));
+        AddTestCase(new StackStreamsTestCase("udp", "tree", true));
+        AddTestCase(new StackStreamsTestCase("rcrt", "aodv", true));
+        AddTestCase(new BackhaulStreamsTestCase);
+        AddTestCase(new SettingsTestCase);
     }
 };
 

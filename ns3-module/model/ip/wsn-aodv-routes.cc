@@ -120,7 +120,8 @@ AodvRoutes::Check(const NetDeviceContainer& devices)
 std::vector<Ptr<AodvRoutes>>
 AodvRoutes::Install(const NetDeviceContainer& devices)
 {
-    if (!FindAddress(devices.Get(0)))
+    const bool bare = !FindAddress(devices.Get(0));
+    if (bare)
     {
         InstallStack(devices);
     }
@@ -131,16 +132,19 @@ AodvRoutes::Install(const NetDeviceContainer& devices)
         Ptr<Node> node = (*device)->GetNode();
         book->addresses[node->GetId()] = *FindAddress(*device);
         book->nodes[*FindAddress(*device)] = node->GetId();
-        routes.push_back(Create<AodvRoutes>(*device, book));
+        routes.push_back(Create<AodvRoutes>(*device, book, bare));
     }
     return routes;
 }
 
-AodvRoutes::AodvRoutes(Ptr<NetDevice> device, std::shared_ptr<const AddressBook> book)
+AodvRoutes::AodvRoutes(Ptr<NetDevice> device,
+                       std::shared_ptr<const AddressBook> book,
+                       bool ownsStack)
     : m_book(std::move(book)),
       m_device(device),
       m_id(device->GetNode()->GetId()),
-      m_aodv(FindAodv(device->GetNode()))
+      m_aodv(FindAodv(device->GetNode())),
+      m_ownsStack(ownsStack)
 {
 }
 
@@ -222,6 +226,12 @@ int64_t
 AodvRoutes::AssignStreams(int64_t stream)
 {
     return DynamicCast<aodv::RoutingProtocol>(m_aodv)->AssignStreams(stream);
+}
+
+int64_t
+AodvRoutes::AssignStackStreams(int64_t stream)
+{
+    return m_ownsStack ? InternetStackHelper().AssignStreams(m_device->GetNode(), stream) : 0;
 }
 
 } // namespace ns3::wsn

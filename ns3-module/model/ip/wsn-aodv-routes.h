@@ -30,7 +30,7 @@ class AodvRoutes : public SimpleRefCount<AodvRoutes>
     /// Uses the nodes' own IPv4 and AODV, or installs them if the nodes have no IPv4.
     static std::vector<Ptr<AodvRoutes>> Install(const NetDeviceContainer& devices);
 
-    AodvRoutes(Ptr<NetDevice> device, std::shared_ptr<const AddressBook> book);
+    AodvRoutes(Ptr<NetDevice> device, std::shared_ptr<const AddressBook> book, bool ownsStack);
 
     /// Asking keeps a route alive. If there is none, `discover` sets off a discovery.
     std::optional<NodeId> NextHop(NodeId destination, bool discover);
@@ -41,7 +41,10 @@ class AodvRoutes : public SimpleRefCount<AodvRoutes>
     /// Ends the route if it has this next hop. AODV tells the nodes that depend on it.
     void RouteError(NodeId destination, NodeId nextHop);
 
+    /// Fixes the stream of AODV. @return how many it used.
     int64_t AssignStreams(int64_t stream);
+    /// The same for the IP stack under it, unless that is the script's own.
+    int64_t AssignStackStreams(int64_t stream);
 
   private:
     Ipv4Header MakeHeader(NodeId origin, NodeId destination) const;
@@ -51,6 +54,7 @@ class AodvRoutes : public SimpleRefCount<AodvRoutes>
     Ptr<NetDevice> m_device;
     NodeId m_id;
     Ptr<Ipv4RoutingProtocol> m_aodv;
+    bool m_ownsStack;
 };
 
 } // namespace ns3::wsn

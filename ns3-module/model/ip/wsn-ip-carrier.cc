@@ -148,7 +148,12 @@ int64_t
 IpCarrier::AssignStreams(int64_t stream)
 {
     m_firstStream = stream;
-    return m_links.rbegin()->first + 1;
+    int64_t used = m_links.rbegin()->first + 1;
+    for (const auto& [node, link] : m_links)
+    {
+        used += link->AssignStreams(stream + used);
+    }
+    return used;
 }
 
 void

@@ -46,7 +46,7 @@ class IpCarrier
     /// A node has failed, and its connections with it.
     void Fail(NodeId node);
 
-    /// Fixes the streams of BBR, which alone draws any. @return how many it used.
+    /// Fixes the streams of BBR and of the links. @return how many it used.
     int64_t AssignStreams(int64_t stream);
 
   private:

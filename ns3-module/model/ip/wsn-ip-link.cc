@@ -11,7 +11,6 @@
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/ipv6-l3-protocol.h"
-#include "ns3/sixlowpan-net-device.h"
 #include "ns3/tcp-l4-protocol.h"
 #include "ns3/udp-l4-protocol.h"
 #include "ns3/uinteger.h"
@@ -95,9 +94,10 @@ IpLink::IpLink(Ptr<Node> node, bool wifi, size_t frameSize, SendHandler send)
     : m_node(node),
       m_wifi(wifi),
       m_send(std::move(send)),
-      m_device(CreateObject<VirtualNetDevice>())
+      m_device(CreateObject<VirtualNetDevice>()),
+      m_ownsStack(!node->GetObject<UdpL4Protocol>())
 {
-    if (!node->GetObject<UdpL4Protocol>())
+    if (m_ownsStack)
     {
         InternetStackHelper stack;
         stack.SetIpv4StackInstall(wifi);
@@ -130,18 +130,25 @@ IpLink::InstallIpv4()
 void
 IpLink::InstallIpv6()
 {
-    auto sixLowPan = CreateObject<SixLowPanNetDevice>();
-    m_node->AddDevice(sixLowPan);
-    sixLowPan->SetNetDevice(m_device);
-    sixLowPan->AddContext(0, Ipv6Prefix("fd00::", 64), true, Years(100));
+    m_sixLowPan = CreateObject<SixLowPanNetDevice>();
+    m_node->AddDevice(m_sixLowPan);
+    m_sixLowPan->SetNetDevice(m_device);
+    m_sixLowPan->AddContext(0, Ipv6Prefix("fd00::", 64), true, Years(100));
 
     auto ipv6 = m_node->GetObject<Ipv6L3Protocol>();
     ipv6->SetAttribute("DefaultTtl", UintegerValue(HOP_LIMIT));
     ipv6->GetIcmpv6()->SetAttribute("DAD", BooleanValue(false));
-    uint32_t interface = ipv6->AddInterface(sixLowPan);
+    uint32_t interface = ipv6->AddInterface(m_sixLowPan);
     ipv6->SetUp(interface);
     ipv6->AddAddress(interface, Ipv6InterfaceAddress(ToIpv6(m_node->GetId()), Ipv6Prefix(64)));
     ipv6->TraceConnectWithoutContext("SendOutgoing", MakeCallback(&IpLink::OnOutgoing6, this));
+}
+
+int64_t
+IpLink::AssignStreams(int64_t stream)
+{
+    int64_t used = m_sixLowPan ? m_sixLowPan->AssignStreams(stream) : 0;
+    return used + (m_ownsStack ? InternetStackHelper().AssignStreams(m_node, stream + used) : 0);
 }
 
 Ptr<Node>

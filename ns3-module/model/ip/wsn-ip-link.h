@@ -7,6 +7,7 @@
 
 #include "ns3/ipv4-header.h"
 #include "ns3/ipv6-header.h"
+#include "ns3/sixlowpan-net-device.h"
 #include "ns3/virtual-net-device.h"
 
 namespace ns3::wsn
@@ -40,6 +41,10 @@ class IpLink
     /// Passes a packet up. IP has dealt with it by the time that this returns.
     void Receive(const uint8_t* bytes, size_t size);
 
+    /// Fixes the streams of 6LoWPAN, and of the IP stack unless that is the script's own.
+    /// @return how many it used.
+    int64_t AssignStreams(int64_t stream);
+
   private:
     void InstallIpv4();
     void InstallIpv6();
@@ -51,6 +56,8 @@ class IpLink
     bool m_wifi;
     SendHandler m_send;
     Ptr<VirtualNetDevice> m_device;
+    Ptr<SixLowPanNetDevice> m_sixLowPan; //!< Null on Wi-Fi.
+    bool m_ownsStack;
     /// The packet that is on its way down from IP to the device, if it is one for us to carry.
     std::optional<std::pair<NodeId, Ptr<const Packet>>> m_outgoing;
 };

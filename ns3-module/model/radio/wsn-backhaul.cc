@@ -3,8 +3,10 @@
 #include "wsn-backhaul.h"
 
 #include "ns3/channel.h"
+#include "ns3/csma-net-device.h"
 #include "ns3/node.h"
 #include "ns3/packet.h"
+#include "ns3/wifi-helper.h"
 
 #include <set>
 
@@ -46,6 +48,19 @@ Backhaul::Check(const NetDeviceContainer& devices)
         }
     }
     return "";
+}
+
+int64_t
+Backhaul::AssignStreams(const NetDeviceContainer& devices, int64_t stream)
+{
+    int64_t used = 0;
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        auto csma = DynamicCast<CsmaNetDevice>(*device);
+        used += csma ? csma->AssignStreams(stream + used)
+                     : WifiHelper().AssignStreams(NetDeviceContainer(*device), stream + used);
+    }
+    return used;
 }
 
 Backhaul::Backhaul(const NetDeviceContainer& devices, ReceiveHandler receive)

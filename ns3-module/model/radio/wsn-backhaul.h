@@ -19,6 +19,9 @@ class Backhaul
     /// @return why these devices cannot be used and what to do about it, or nothing if they can.
     static std::string Check(const NetDeviceContainer& devices);
 
+    /// Fixes the streams of CSMA and Wi-Fi devices. @return how many it used.
+    static int64_t AssignStreams(const NetDeviceContainer& devices, int64_t stream);
+
     /// The object must stay where it is for the rest of the simulation.
     Backhaul(const NetDeviceContainer& devices, ReceiveHandler receive);
     Backhaul(const Backhaul&) = delete;
