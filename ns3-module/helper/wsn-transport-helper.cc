@@ -12,20 +12,15 @@
 #include "ns3/node.h"
 
 #include <cmath>
-#include <filesystem>
 #include <iomanip>
 #include <set>
 #include <sstream>
-#include <unistd.h>
 
 namespace ns3::wsn
 {
 
 namespace
 {
-
-/// Open files that a process needs besides the captures.
-constexpr uint64_t SPARE_FILES = 32;
 
 NodeId
 IdOf(Ptr<Node> node)
@@ -426,18 +421,6 @@ void
 TransportHelper::EnablePcap(const std::string& prefix)
 {
     RequireReady(__func__);
-    // ns-3 aborts on a capture that it cannot open.
-    std::filesystem::path folder = std::filesystem::absolute(prefix + "-").parent_path();
-    std::error_code ignored;
-    std::filesystem::create_directories(folder, ignored);
-    if (!std::filesystem::is_directory(folder, ignored) || access(folder.c_str(), W_OK) != 0)
-    {
-        Refuse("cannot write captures to " + folder.string() + "; choose another folder");
-    }
-    if (m_devices.GetN() + SPARE_FILES > static_cast<uint64_t>(sysconf(_SC_OPEN_MAX)))
-    {
-        Refuse("each node's capture is an open file, and there are too many; raise ulimit -n");
-    }
     m_network->EnablePcap(prefix);
 }
 
@@ -498,7 +481,7 @@ TransportHelper::GetResult(const std::string& key) const
 std::string
 TransportHelper::FinishOutput()
 {
-    return m_network->FinishTraces();
+    return m_network->FinishOutput();
 }
 
 } // namespace ns3::wsn

@@ -121,9 +121,11 @@ class TransportHelper
     void SetEnergySource(Ptr<Node> node, Ptr<EnergySource> source);
     /// Has a sink share its rate by the script's own policy.
     void SetPolicy(Ptr<Node> sink, Policy policy);
-    /// Writes the traces there as CSV, and has PrintResults() write result.json.
+    /// Writes the traces there as CSV, and has PrintResults() write result.json. They replace the
+    /// files of an earlier run.
     void EnableOutput(const std::string& folder);
-    /// Writes one capture for each device.
+    /// Writes one capture for each device. They get their names once they are whole, at
+    /// FinishOutput() or Simulator::Destroy().
     void EnablePcap(const std::string& prefix);
     /// Is given the share of the sending that is done, once in each simulated second.
     void SetProgressCallback(std::function<void(double)> callback);
@@ -145,7 +147,9 @@ class TransportHelper
     std::string GetResultsJson() const;
     /// @return one value of its summary, such as "jain" or "drops.queue"; NaN if it is null.
     double GetResult(const std::string& key) const;
-    /// Ends the traces now. @return why they could not be written, or nothing if they were.
+    /// Ends the traces and captures now. Without this call, a failure to write them ends the
+    /// program in PrintResults() or Simulator::Destroy().
+    /// @return why they could not be written, or nothing if they were.
     std::string FinishOutput();
 
     /// @}

@@ -7,6 +7,7 @@
 #include "wsn-ip-carrier.h"
 #include "wsn-ip-link.h"
 #include "wsn-ns3-settings.h"
+#include "wsn-output.h"
 #include "wsn-radio-factory.h"
 #include "wsn-warnings.h"
 
@@ -50,19 +51,11 @@ AsSlice(const std::vector<uint16_t>& ids)
     return {ids.data(), ids.size()};
 }
 
-void
-PrintIfError(const std::string& error)
-{
-    if (!error.empty())
-    {
-        std::cerr << "error: " << error << std::endl;
-    }
-}
-
 } // namespace
 
 Network::Network()
-    : m_experiment(ffi::new_experiment())
+    : m_experiment(ffi::new_experiment()),
+      m_output(std::make_unique<Output>())
 {
 }
 
@@ -245,7 +238,7 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
     }
     Simulator::ScheduleNow(&Network::Start, this);
     Simulator::ScheduleDestroy([self = shared_from_this()] { self->Destroy(); });
-    FinishOnFlush(weak_from_this(), [this] { PrintIfError(FinishTraces()); });
+    FinishOnFlush(weak_from_this(), [this] { return m_output->Close(*m_experiment); });
 }
 
 void
@@ -258,7 +251,12 @@ Network::SetPolicy(NodeId sink, const WsnPolicy& policy, std::shared_ptr<void> c
 void
 Network::EnablePcap(const std::string& prefix)
 {
-    ForEachStation([&](Station& station) { station.GetRadio()->EnablePcap(prefix); });
+    std::vector<Capture::Subject> subjects;
+    ForEachStation([&](Station& station) {
+        subjects.push_back(
+            {station.GetRadio()->GetDevice(), [&station] { return station.IsUp(); }});
+    });
+    m_output->AddCaptures(prefix, subjects);
 }
 
 int64_t
@@ -307,6 +305,7 @@ Network::Start()
         std::cerr << remark << std::endl;
     }
     Checked([&] { m_experiment->start(options.traceFolder); });
+    m_output->Start(options.traceFolder);
     ForEachStation([&](Station& station) {
         station.Start(*m_experiment);
         Simulator::ScheduleWithContext(station.GetId(), Time(0), &Station::SetUp, &station, true);
@@ -430,28 +429,21 @@ Network::GetReport() const
 }
 
 std::string
-Network::FinishTraces()
+Network::FinishOutput()
 {
-    try
-    {
-        m_experiment->finish_traces();
-        return "";
-    }
-    catch (const rust::Error& error)
-    {
-        return error.what();
-    }
+    return m_output->Finish(*m_experiment);
 }
 
 void
 Network::Destroy()
 {
-    PrintIfError(FinishTraces());
+    const std::string error = m_output->Close(*m_experiment);
     m_ip.reset();
     m_stations.clear();
     m_aodv.clear();
     m_backhaul.reset();
     options = {};
+    RefuseWithoutThrowingIf(error);
 }
 
 } // namespace ns3::wsn

@@ -18,6 +18,7 @@ namespace ns3::wsn
 
 class Backhaul;
 class IpCarrier;
+class Output;
 
 /// All the stations of one installation, and the course of their run. It lasts until
 /// Simulator::Destroy, whatever becomes of the helper that made it.
@@ -64,8 +65,9 @@ class Network final : public std::enable_shared_from_this<Network>, private Stat
 
     /// @return the results so far, or those at the end of the run if that has come.
     ffi::Report GetReport() const;
-    /// Ends the traces. @return why they could not be written, or nothing if they were.
-    std::string FinishTraces();
+    /// Ends the traces and captures. @return why they could not be written, or nothing if they
+    /// were.
+    std::string FinishOutput();
 
     Options options; //!< Read by Install() and when the simulation starts.
 
@@ -97,6 +99,7 @@ class Network final : public std::enable_shared_from_this<Network>, private Stat
     std::vector<Ptr<AodvRoutes>> m_aodv;
     std::unique_ptr<Backhaul> m_backhaul;
     std::unique_ptr<IpCarrier> m_ip;
+    std::unique_ptr<Output> m_output;
     std::vector<std::shared_ptr<void>> m_policyContexts;
     std::optional<ffi::Report> m_finalReport;
 };

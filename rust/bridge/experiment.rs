@@ -1,6 +1,7 @@
 //! The plan and the run, as the C++ helper drives them.
 
 use super::abi::WsnPolicy;
+use super::earlier_run::EarlierRun;
 use super::waiting::Waiting;
 use super::{Host, ffi};
 use crate::base::{
@@ -81,6 +82,8 @@ pub struct Experiment {
     run: Option<Rc<RefCell<Run>>>,
     /// The packets that wait at their sinks for a socket.
     waiting: Rc<Cell<u64>>,
+    /// In the folder of the traces, until they replace it.
+    earlier: Cell<EarlierRun>,
 }
 
 pub fn new_experiment() -> Box<Experiment> {
@@ -332,6 +335,7 @@ impl Experiment {
         self.plan.check_flows()?;
         let mut run = Run::new(&self.plan, &self.policies);
         if !trace_folder.is_empty() {
+            self.earlier.set(EarlierRun::find(path(trace_folder))?);
             let traces = Traces::create(path(trace_folder), self.plan.names.clone());
             run.recorder
                 .trace_to(traces.map_err(|error| bad_input!("{error}; choose another folder"))?);
@@ -378,7 +382,9 @@ impl Experiment {
     }
 
     pub fn finish_traces(&self) -> io::Result<()> {
-        self.with_run(|run| run.recorder.finish_traces().err()).map_or(Ok(()), Err)
+        let earlier = self.earlier.take();
+        self.with_run(|run| run.recorder.finish_traces().err())
+            .map_or_else(|| earlier.delete(), Err)
     }
 
     pub fn report(

@@ -5,6 +5,7 @@
 mod abi;
 mod callbacks;
 pub mod deployment;
+mod earlier_run;
 mod experiment;
 #[cfg(all(test, feature = "bindings"))]
 mod freshness;

@@ -121,3 +121,40 @@ fn each_protocols_own_fields_hold_what_was_configured() {
         assert_eq!(found[0][0], expected, "{flags}");
     }
 }
+
+#[test]
+fn a_capture_that_cannot_be_written_fails_the_run_and_leaves_no_file() {
+    for flags in ["--transport rcrt", "--transport weir", "--transport rcrt --radio wifi"] {
+        // In blocks of 512 bytes. The traces and the result fit, and no capture does.
+        for blocks in [20, 40] {
+            let out = folder(&[]);
+            let script = format!(
+                "trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run --topology line:2 --rate 1 \
+                 --packets 5 --set routing.formation=600 --set routing.beacon_max=1 --out . {flags} $1"
+            );
+            let run = |pcap| {
+                let mut shell = Command::new("sh");
+                shell.args(["-c", &script, env!("CARGO_BIN_EXE_wsn"), pcap]);
+                shell.current_dir(out.path()).output().unwrap()
+            };
+            let failed = run("--pcap");
+            let message = text(&failed.stderr);
+            assert_eq!(failed.status.code(), Some(1), "{flags}: {message}");
+            assert!(message.contains("-0.pcap: File too large"), "{flags}: {message}");
+            assert_eq!(std::fs::read_dir(out.path()).unwrap().count(), 0, "{flags}");
+            assert!(run("").status.success(), "{flags}");
+        }
+    }
+}
+
+#[test]
+fn a_node_that_is_down_captures_nothing() {
+    let arguments = "--topology line:2 --transport best-effort --rate 400 --duration 3 --fail 0@1-2 \
+                     --routing static";
+    let queries = [
+        ("frame.time_epoch > 1 && frame.time_epoch < 2", "frame.number"),
+        ("frame.time_epoch > 2", "frame.number"),
+    ];
+    let Some(found) = dissect(arguments, &queries) else { return };
+    assert!(found[0].is_empty() && found[1].len() > 100, "{:?}", found[0]);
+}

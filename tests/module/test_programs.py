@@ -172,6 +172,21 @@ class OtherModules(ProgramTest):
             self.assertGreaterEqual(hops["1", "0"], 2 * 20)
 
 
+@unittest.skipIf(os.environ.get("WSN_UNOPTIMISED"), "the source tree builds only the examples")
+class Exit(ProgramTest):
+    def files(self, program):
+        with tempfile.TemporaryDirectory() as folder:
+            done = run(program, "--wsn-packets=5", f"--wsn-out={folder}", "--wsn-pcap")
+            self.assertEqual(done.returncode, 0, done.stderr)
+            return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+    def test_a_script_that_never_calls_destroy_has_its_whole_captures_and_traces(self):
+        expected = self.files("wsn-minimal")
+        del expected["result.json"]
+        self.assertIn("node-4-0.pcap", expected)
+        self.assertEqual(self.files("no-destroy"), expected)
+
+
 class Conventions(ProgramTest):
     def test_each_default_in_the_help_may_be_passed_back_as_sem_does(self):
         options = run("wsn-minimal", "--PrintHelp").stdout.split("General Arguments:")[0]
@@ -195,6 +210,51 @@ class Conventions(ProgramTest):
         first, again, other = (self.result("wsn-minimal", f"--RngRun={n}") for n in (1, 1, 2))
         self.assertEqual(first, again)
         self.assertNotEqual(first["summary"], other["summary"])
+
+    def test_the_result_records_settings_from_the_environment_and_the_command_line(self):
+        def settings(*arguments, **environment):
+            done = run("wsn-minimal", "--wsn-json", "--wsn-packets=1", *arguments, **environment)
+            self.assertEqual(done.returncode, 0, done.stderr)
+            return json.loads(done.stdout)["ns3_settings"]
+
+        count = "ns3::TcpSocket::DelAckCount"
+        self.assertEqual(settings("--RngRun=2"), {})
+        self.assertEqual(settings("--RngSeed=7", f"--{count}=1"), {"RngSeed": "7", count: "1"})
+        self.assertEqual(
+            settings(
+                NS_GLOBAL_VALUE="RngSeed=7;RngRun=2;Nothing=1",
+                NS_ATTRIBUTE_DEFAULT=f"{count}=1;{count}=3;ns3::Nothing::Here=1",
+            ),
+            {"RngSeed": "7", count: "1"},
+        )
+        # The command line wins for a global value, and the environment for an attribute.
+        self.assertEqual(
+            settings(
+                "--RngSeed=8",
+                f"--{count}=4",
+                NS_GLOBAL_VALUE="RngSeed=7",
+                NS_ATTRIBUTE_DEFAULT=f"{count}=1",
+            ),
+            {"RngSeed": "8", count: "1"},
+        )
+
+    def test_a_run_takes_an_earlier_report_out_of_its_folder_and_leaves_the_users_files(self):
+        with tempfile.TemporaryDirectory() as name:
+            folder, figure = Path(name), '<svg width="1"></svg>'
+            policy = "content=\"default-src 'none'; style-src 'unsafe-inline'\""
+            ours = {
+                "report.html": f"<meta {policy}>{figure}",
+                "figures/rate.svg": figure,
+                "figures/rate.csv": "x,y",
+                "checksums.txt": "00  result.json",
+            }
+            theirs = {"figures/own.svg": '<svg width="2"></svg>', "figures/own.csv": "x,y"}
+            (folder / "figures").mkdir()
+            for path, text in {**ours, **theirs}.items():
+                (folder / path).write_text(text)
+            self.result("wsn-minimal", "--wsn-packets=1", f"--wsn-out={folder}")
+            left = [path for path in (*ours, *theirs) if (folder / path).exists()]
+            self.assertEqual(left, list(theirs))
 
     def test_output_and_captures_change_no_result(self):
         for program in ("wsn-minimal", "wsn-wifi-aodv"):

@@ -11,6 +11,7 @@
 #include "ns3/lr-wpan-phy.h"
 #include "ns3/lr-wpan-spectrum-signal-parameters.h"
 
+#include <memory>
 #include <tuple>
 #include <type_traits>
 
@@ -123,6 +124,43 @@ inline double
 GetRxSensitivity(const void*)
 {
     return -106.58;
+}
+
+/**
+ * Binds one of WifiPhyHelper's functions that write a frame to a capture. Each write is passed to
+ * `attempt`, as a function that it may call. Up to 3.42 those functions take the file.
+ */
+template <typename File, typename LinkType, typename Device, typename Attempt, typename... Frame>
+Callback<void, Frame...>
+BindWifiWriter(void (*write)(Ptr<File>, Frame...),
+               Ptr<File> file,
+               LinkType,
+               Device,
+               Attempt attempt)
+{
+    return Callback<void, Frame...>(
+        [=](Frame... frame) { attempt([&] { write(file, frame...); }); });
+}
+
+/// From 3.43 they take a record of the device's files, and the number of its PHY.
+template <typename Files,
+          typename File,
+          typename LinkType,
+          typename Device,
+          typename Attempt,
+          typename... Frame>
+Callback<void, Frame...>
+BindWifiWriter(void (*write)(const std::shared_ptr<Files>&, uint8_t, Frame...),
+               Ptr<File> file,
+               LinkType linkType,
+               Device device,
+               Attempt attempt)
+{
+    auto files =
+        std::make_shared<Files>("", linkType, decltype(Files::pcapType)::PCAP_PER_DEVICE, device);
+    files->files.emplace(0, file);
+    return Callback<void, Frame...>(
+        [=](Frame... frame) { attempt([&] { write(files, 0, frame...); }); });
 }
 
 /// The type of a method's argument. Those of RouteInput became references after 3.37.

@@ -17,10 +17,10 @@ namespace ns3::wsn
 namespace
 {
 
-struct Output
+struct OpenOutput
 {
     std::weak_ptr<void> owner;
-    std::function<void()> finish;
+    std::function<std::string()> finish;
 };
 
 bool g_throws = false;
@@ -28,11 +28,32 @@ std::exception_ptr g_deferred;
 const char* g_deferredFrom = "";
 
 /// In a function, since a script's own static objects may make mistakes.
-std::list<Output>&
+std::list<OpenOutput>&
 GetOutputs()
 {
-    static std::list<Output> outputs;
+    static std::list<OpenOutput> outputs;
     return outputs;
+}
+
+void
+PrintIfError(const std::string& error)
+{
+    if (!error.empty())
+    {
+        std::cerr << "error: " << error << std::endl;
+    }
+}
+
+void
+FinishOutputs()
+{
+    for (const OpenOutput& output : GetOutputs())
+    {
+        if (auto alive = output.owner.lock())
+        {
+            PrintIfError(output.finish());
+        }
+    }
 }
 
 } // namespace
@@ -64,6 +85,12 @@ RefuseIf(const std::string& reason)
     {
         Refuse(reason);
     }
+}
+
+void
+RefuseWithoutThrowingIf(const std::string& reason)
+{
+    g_throws ? PrintIfError(reason) : RefuseIf(reason);
 }
 
 void
@@ -123,22 +150,18 @@ RaiseDeferred()
 }
 
 void
-FinishOnFlush(std::weak_ptr<void> owner, std::function<void()> finish)
+FinishOnFlush(std::weak_ptr<void> owner, std::function<std::string()> finish)
 {
-    GetOutputs().remove_if([](const Output& output) { return output.owner.expired(); });
+    GetOutputs().remove_if([](const OpenOutput& output) { return output.owner.expired(); });
     GetOutputs().push_back({std::move(owner), std::move(finish)});
+    // For a script that never calls Simulator::Destroy. The list is older, and so outlasts this.
+    [[maybe_unused]] static const int registered = std::atexit(&FinishOutputs);
 }
 
 void
 FlushOutput()
 {
-    for (const Output& output : GetOutputs())
-    {
-        if (auto alive = output.owner.lock())
-        {
-            output.finish();
-        }
-    }
+    FinishOutputs();
     // Each capture and ASCII trace of ns-3 is registered there. With none, it flushes nothing.
     FatalImpl::FlushStreams();
     std::cout.flush();

@@ -32,6 +32,9 @@ class Mistake : public std::runtime_error
 /// Refuses if there is a reason to.
 void RefuseIf(const std::string& reason);
 
+/// The same where nothing may be thrown. After ThrowMistakes() it only prints the reason.
+void RefuseWithoutThrowingIf(const std::string& reason);
+
 /// Has Refuse() throw from now on, for an interpreter that must live on.
 void ThrowMistakes();
 
@@ -48,10 +51,12 @@ void DeferMistakes(const char* what, const std::function<void()>& call) noexcept
 /// Acts on what DeferMistakes() has kept, if anything. For when the core has returned.
 void RaiseDeferred();
 
-/// Has FlushOutput() call `finish`, for as long as `owner` lives.
-void FinishOnFlush(std::weak_ptr<void> owner, std::function<void()> finish);
+/// Has FlushOutput() and the program's exit call `finish`, for as long as `owner` lives. It returns
+/// an error to print, or nothing.
+void FinishOnFlush(std::weak_ptr<void> owner, std::function<std::string()> finish);
 
-/// Ends our traces, and flushes ns-3's captures and ASCII traces and the standard streams.
+/// Ends our traces and captures, and flushes ns-3's captures and ASCII traces and the standard
+/// streams.
 void FlushOutput();
 
 } // namespace ns3::wsn
