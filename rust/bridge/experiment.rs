@@ -1,6 +1,8 @@
 //! The plan and the run, as the C++ helper drives them.
 
 use super::abi::WsnPolicy;
+use super::earlier_run::EarlierRun;
+use super::waiting::Waiting;
 use super::{Host, ffi};
 use crate::base::{
     BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, Variant, Warning,
@@ -78,6 +80,10 @@ pub struct Experiment {
     plan: Plan,
     policies: BTreeMap<NodeId, Rc<dyn Policy>>,
     run: Option<Rc<RefCell<Run>>>,
+    /// The packets that wait at their sinks for a socket.
+    waiting: Rc<Cell<u64>>,
+    /// In the folder of the traces, until they replace it.
+    earlier: Cell<EarlierRun>,
 }
 
 pub fn new_experiment() -> Box<Experiment> {
@@ -329,6 +335,7 @@ impl Experiment {
         self.plan.check_flows()?;
         let mut run = Run::new(&self.plan, &self.policies);
         if !trace_folder.is_empty() {
+            self.earlier.set(EarlierRun::find(path(trace_folder))?);
             let traces = Traces::create(path(trace_folder), self.plan.names.clone());
             run.recorder
                 .trace_to(traces.map_err(|error| bad_input!("{error}; choose another folder"))?);
@@ -351,7 +358,7 @@ impl Experiment {
         let run = self.run()?;
         let station = run.borrow_mut().station(NodeId(node), seed);
         let station = station.ok_or_else(|| bad_input!("node {node} is not in the network"))?;
-        Ok(Box::new(Host::new(station, run.clone())))
+        Ok(Box::new(Host::new(station, run.clone(), Waiting::new(self.waiting.clone()))))
     }
 
     pub fn is_formed(&self, now: u64, unrouted: usize) -> bool {
@@ -375,7 +382,9 @@ impl Experiment {
     }
 
     pub fn finish_traces(&self) -> io::Result<()> {
-        self.with_run(|run| run.recorder.finish_traces().err()).map_or(Ok(()), Err)
+        let earlier = self.earlier.take();
+        self.with_run(|run| run.recorder.finish_traces().err())
+            .map_or_else(|| earlier.delete(), Err)
     }
 
     pub fn report(
@@ -387,8 +396,9 @@ impl Experiment {
         ns3: &str,
         run: u64,
     ) -> Result<ffi::Report, BadInput> {
-        let measurements =
+        let mut measurements =
             self.run()?.borrow_mut().recorder.measurements(Time(now), &meters(radios));
+        measurements.summary.in_transit += self.waiting.get();
         let mut scenario = self.plan.describe();
         scenario.insert("run".into(), run.into());
         scenario.insert(
