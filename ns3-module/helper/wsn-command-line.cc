@@ -98,12 +98,14 @@ CommandLineOptions::AddTo(CommandLine& commandLine)
     addNumber("wsn-wake-interval",
               "Radios sleep, and check the channel after so many seconds",
               wakeInterval,
-              "s");
+              "period");
     add("wsn-battery",
         "Joules of each node but sinks and gateways, or ID=JOULES of one; may be repeated",
         [this](auto& text) { batteries.push_back(text); });
-    add("wsn-readings", "A file of sensor readings", [this](auto& path) { readings = path; });
-    add("wsn-quantity", "Which quantity of that file", [this](auto& name) { quantity = name; });
+    add("wsn-readings", "A file of sensor readings; may be repeated", [this](auto& path) {
+        readings.push_back(path);
+    });
+    add("wsn-quantity", "Which quantity of the readings", [this](auto& name) { quantity = name; });
     add("wsn-fail",
         "ID@START or ID@START-END, a node that is down; may be repeated",
         [this](auto& text) { failures.push_back(text); });

@@ -33,9 +33,9 @@ struct CommandLineOptions
     std::optional<std::string> transport;
     std::optional<std::string> variant;
     std::optional<std::string> routing;
-    std::optional<std::string> readings;
     std::optional<std::string> quantity;
     std::vector<std::pair<std::string, std::string>> settings;
+    std::vector<std::string> readings;
     std::vector<std::string> failures;
     std::vector<std::string> batteries;
     std::optional<double> rate;

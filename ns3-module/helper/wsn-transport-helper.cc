@@ -90,9 +90,9 @@ TransportHelper::Options::Configure(TransportHelper& helper) const
     {
         helper.Set(key, value);
     }
-    if (readings)
+    if (!readings.empty())
     {
-        helper.SetReadings(*readings);
+        helper.m_network->options.SetReadings(readings);
     }
     if (quantity)
     {
@@ -215,7 +215,7 @@ void
 TransportHelper::SetReadings(const std::string& path)
 {
     RequireUninstalled(__func__);
-    m_network->options.readings = path;
+    m_network->options.SetReadings({path});
 }
 
 void

@@ -53,6 +53,13 @@ AsSlice(const std::vector<uint16_t>& ids)
 
 } // namespace
 
+void
+Network::Options::SetReadings(const std::vector<std::string>& paths)
+{
+    readings.clear();
+    std::remove_copy(paths.begin(), paths.end(), std::back_inserter(readings), "");
+}
+
 Network::Network()
     : m_experiment(ffi::new_experiment()),
       m_output(std::make_unique<Output>())

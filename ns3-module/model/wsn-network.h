@@ -28,10 +28,13 @@ class Network final : public std::enable_shared_from_this<Network>, private Stat
     /// What the core does not need to know.
     struct Options
     {
-        NetDeviceContainer backhaul; //!< One device on each gateway, or none.
-        Time preparation;            //!< Processing time before each frame.
-        std::string traceFolder;     //!< Empty for no traces.
-        std::string readings;        //!< Empty for the generated field.
+        /// An empty path stands for no file.
+        void SetReadings(const std::vector<std::string>& paths);
+
+        NetDeviceContainer backhaul;       //!< One device on each gateway, or none.
+        Time preparation;                  //!< Processing time before each frame.
+        std::string traceFolder;           //!< Empty for no traces.
+        std::vector<std::string> readings; //!< None for the generated field.
         /// Gives a node's name, or an empty one.
         std::function<std::string(Ptr<Node>)> name;
         /// Is called when sources start.

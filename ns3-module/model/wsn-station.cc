@@ -204,7 +204,7 @@ Station::GetUsage(bool wifi) const
             usage.radiated,
             m_battery ? m_battery->GetDrawn() : NAN,
             m_battery ? m_battery->GetLeft() : NAN,
-            !m_battery || m_battery->IsLinear()};
+            m_battery ? m_battery->GetReserve() : NAN};
 }
 
 void

@@ -291,14 +291,14 @@ class ThresholdTestCase : public SourceModelTestCase
         Run(brief, 10);
         const double projected = brief.GetResult("projected_lifetime");
         NS_TEST_EXPECT_MSG_EQ_TOL(projected, 9 / LR_WPAN_WATTS, 0.1, "the projection");
-        NS_TEST_EXPECT_MSG_EQ_TOL(GetLeft(brief), 9 - 10 * LR_WPAN_WATTS, 1e-3, "what is left");
+        NS_TEST_EXPECT_MSG_EQ_TOL(GetLeft(brief), 10 - 10 * LR_WPAN_WATTS, 1e-3, "what is left");
         NS_TEST_EXPECT_MSG_EQ(CountWarnings(brief.GetResultsJson(), "battery-model"), 0, "none");
         DoTeardown();
 
         TransportHelper whole;
         Run(whole, 200);
         NS_TEST_EXPECT_MSG_EQ_TOL(whole.GetResult("lifetime"), projected, 1, "the death");
-        NS_TEST_EXPECT_MSG_EQ(GetLeft(whole), 0, "nothing more can be drawn");
+        NS_TEST_EXPECT_MSG_EQ_TOL(GetLeft(whole), 1, 0.06, "the tenth that cannot be drawn");
     }
 };
 
@@ -319,7 +319,7 @@ class NoProjectionTestCase : public SourceModelTestCase
         if (m_model == "LiIonEnergySource")
         {
             const double drawn = wsn.GetResult("energy") - 10 * LR_WPAN_WATTS;
-            const double left = 0.9 * source->GetInitialEnergy() - drawn;
+            const double left = source->GetInitialEnergy() - drawn;
             NS_TEST_EXPECT_MSG_EQ_TOL(GetLeft(wsn), left, 0.01, "it counts joules");
         }
         else

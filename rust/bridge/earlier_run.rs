@@ -2,17 +2,11 @@
 
 use crate::base::{BadInput, bad_input, printable};
 use crate::metrics::Document;
+use crate::metrics::names::{FIGURES, PAGE_FILE, PAGE_MARK, SEAL_FILE, STUDY_FILE};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
-
-const STUDY: &str = "study.json";
-const CHECKSUMS: &str = "checksums.txt";
-const PAGE: &str = "report.html";
-const FIGURES: &str = "figures";
-/// Each page of `wsn report` has these words.
-const PAGE_MARK: &str = "content=\"default-src 'none'; style-src 'unsafe-inline'\"";
 
 /// Its files, each with the time at which it was written.
 #[derive(Default)]
@@ -28,7 +22,7 @@ fn written(path: &Path) -> Option<SystemTime> {
 
 /// The page that `wsn report` drew, and the files of the figures that it shows.
 fn report(folder: &Path) -> Vec<PathBuf> {
-    let Some(page) = text(&folder.join(PAGE)).filter(|page| page.contains(PAGE_MARK)) else {
+    let Some(page) = text(&folder.join(PAGE_FILE)).filter(|page| page.contains(PAGE_MARK)) else {
         return Vec::new();
     };
     let is_shown = |path: &PathBuf| {
@@ -36,19 +30,22 @@ fn report(folder: &Path) -> Vec<PathBuf> {
     };
     let files = fs::read_dir(folder.join(FIGURES)).into_iter().flatten().flatten();
     let figures = files.map(|file| file.path()).filter(is_shown);
-    figures.flat_map(|svg| [svg.with_extension("csv"), svg]).chain([folder.join(PAGE)]).collect()
+    figures
+        .flat_map(|svg| [svg.with_extension("csv"), svg])
+        .chain([folder.join(PAGE_FILE)])
+        .collect()
 }
 
 impl EarlierRun {
     /// Files are known by their contents too, since the folder may hold the user's own.
     pub fn find(folder: &Path) -> Result<EarlierRun, BadInput> {
-        if text(&folder.join(STUDY)).is_some_and(|record| record.contains("\"studies\"")) {
+        if text(&folder.join(STUDY_FILE)).is_some_and(|record| record.contains("\"studies\"")) {
             return Err(bad_input!(
                 "{} belongs to a study, which a single run would be mixed with; choose another folder",
                 printable(&folder.to_string_lossy())
             ));
         }
-        let marked = [(Document::FILE, "\"summary\""), (CHECKSUMS, Document::FILE)]
+        let marked = [(Document::FILE, "\"summary\""), (SEAL_FILE, Document::FILE)]
             .into_iter()
             .map(|(name, mark)| (folder.join(name), mark))
             .filter(|(path, mark)| text(path).is_some_and(|text| text.contains(mark)));

@@ -17,7 +17,7 @@ use crate::node::{all_groups, groups_for, max_payload};
 use crate::readings::Recording;
 use crate::transport::stock::TCP;
 use crate::transport::{PROTOCOLS, Policy, Protocol};
-use cxx::CxxString;
+use cxx::{CxxString, CxxVector};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
@@ -125,7 +125,7 @@ fn meters(radios: &[ffi::Usage]) -> Vec<RadioUsage> {
             drawn,
             lost: 0.0,
             left: usage.left,
-            linear: usage.linear,
+            reserve: unless_nan(usage.reserve),
         }),
     };
     radios.iter().map(from_ffi).collect()
@@ -216,10 +216,11 @@ impl Experiment {
         self.plan.set_nodes(nodes.iter().map(named))
     }
 
-    pub fn load_readings(&mut self, file: &CxxString) -> Result<(), BadInput> {
+    pub fn load_readings(&mut self, files: &CxxVector<CxxString>) -> Result<(), BadInput> {
         self.plan.recording =
             self.prepared.as_ref().and_then(|prepared| prepared.recording.clone());
-        if self.plan.recording.is_some() { Ok(()) } else { self.plan.load_readings(&[path(file)]) }
+        let paths: Vec<_> = files.iter().map(path).collect();
+        if self.plan.recording.is_some() { Ok(()) } else { self.plan.load_readings(&paths) }
     }
 
     /// The warnings about the input, unless `wsn` gives them itself.

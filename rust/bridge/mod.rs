@@ -83,7 +83,7 @@ pub mod ffi {
         to: u32,
         snr_db: f64,
         ratio: f64,
-        /// The sender's frames cannot be received here, but destroy those that they overlap.
+        /// The sender's frames and any that they overlap here are lost, whatever their power.
         interferes: bool,
     }
 
@@ -174,8 +174,8 @@ pub mod ffi {
         drawn: f64,
         /// NaN too if the source's model does not count in joules.
         left: f64,
-        /// Whether the source is empty when `left` is, and that falls by just what is drawn.
-        linear: bool,
+        /// What is left when it counts as empty. NaN unless `left` falls by just what is drawn.
+        reserve: f64,
     }
 
     /// The kinds that the C++ can give.
@@ -335,7 +335,7 @@ pub mod ffi {
             backhaul: &[u16],
             wifi: bool,
         ) -> Result<()>;
-        fn load_readings(self: &mut Experiment, path: &CxxString) -> Result<()>;
+        fn load_readings(self: &mut Experiment, paths: &CxxVector<CxxString>) -> Result<()>;
         /// Lines for standard error: how a file was read, and what was given and is not used.
         fn remarks(self: &Experiment) -> Vec<String>;
         fn can_send(self: &Experiment, node: u16) -> bool;

@@ -80,8 +80,9 @@ pub struct Charge {
     pub lost: f64,
     /// At the end. NaN if the source's model does not count in joules.
     pub left: f64,
-    /// Whether the source loses just what is drawn until nothing is left, so that its end can be projected.
-    pub linear: bool,
+    /// What is left when the source counts as empty. `None` unless it loses just what is drawn, so
+    /// that its end can be projected.
+    pub reserve: Option<f64>,
 }
 
 impl Charge {
@@ -91,7 +92,8 @@ impl Charge {
 
     /// For how many more such spans the source would last, if it is running down.
     pub fn spans_left(self) -> Option<f64> {
-        (self.lost > 0.0).then(|| self.left / self.lost)
+        let usable = (self.left - self.reserve?).max(0.0);
+        (self.lost > 0.0).then(|| usable / self.lost)
     }
 }
 

@@ -19,7 +19,7 @@ mod traces;
 mod window;
 
 pub use energy::{BatteryParams, Charge, EnergyParams, PhyParams, RadioUsage, transmit_share};
-pub use output::write_whole;
+pub use output::{names, write_whole};
 pub use recorder::{Recorder, RunParams};
 pub use results::Document;
 #[cfg(any(test, feature = "cli"))]

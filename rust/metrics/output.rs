@@ -55,3 +55,15 @@ pub fn write_whole(folder: &Path, name: &str, text: &str) -> io::Result<()> {
     draft.flush()?;
     draft.publish()
 }
+
+/// What an output folder may hold besides a result and its traces. Both `wsn` and a script's helper
+/// have to know these, so as not to mix two runs.
+pub mod names {
+    pub const STUDY_FILE: &str = "study.json";
+    /// `sha256sum -c` reads it.
+    pub const SEAL_FILE: &str = "checksums.txt";
+    pub const PAGE_FILE: &str = "report.html";
+    pub const FIGURES: &str = "figures";
+    /// Near its start, each page of ours has these words.
+    pub const PAGE_MARK: &str = "content=\"default-src 'none'; style-src 'unsafe-inline'\"";
+}

@@ -9,13 +9,13 @@ mod map;
 mod page;
 
 use crate::metrics::Document;
-use crate::study::folder::{PAGE_FILE, has_our_page, opening};
+use crate::metrics::names::{FIGURES, PAGE_FILE};
+use crate::study::folder::{has_our_page, opening};
 use crate::study::{Figure, Labels, Outcome, Record, Replacement, Study, standard_figures};
 use chart::Chart;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-const FIGURES: &str = "figures";
 /// The pictures that a study can have besides its figures.
 const PICTURES: [&str; 3] = ["network", "energy-map", "nodes-alive"];
 /// How each of our pictures begins, and one that an editor has saved does not.

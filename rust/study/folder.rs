@@ -1,22 +1,19 @@
 //! What a folder of `--out` holds, and whether a run or a study may be written to it.
 
-use super::seal::SEAL_FILE;
 use super::store::is_key;
 use super::stored::TRACES;
 use super::{Record, Store};
 use crate::base::{BadInput, bad_input, printable};
 use crate::metrics::Document;
+use crate::metrics::names::{PAGE_FILE, PAGE_MARK, SEAL_FILE};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
 pub const RESULTS_FILE: &str = "results.csv";
 pub const WARNINGS_FILE: &str = "warnings.csv";
-pub const PAGE_FILE: &str = "report.html";
 /// Where `wsn reproduce` leaves the files of its studies.
 pub const EXPERIMENTS: &str = "experiments";
-/// Near its start, each page of ours has these words.
-const PAGE_MARK: &str = "content=\"default-src 'none'; style-src 'unsafe-inline'\"";
 
 /// In order.
 pub fn names(folder: &Path) -> io::Result<Vec<String>> {

@@ -1,10 +1,11 @@
 //! What a study ran, as it is stored beside the runs.
 
-use super::seal::{SEAL_FILE, Seal};
+use super::seal::Seal;
 use super::stored::{Expected, Fault, has_traces, parse_result, read_run};
 use super::{Claim, Figure, Labels, Outcome, Store, Verdict, standard_figures};
 use crate::base::{BadInput, Stage, bad_input, printable};
 use crate::metrics::Document;
+use crate::metrics::names::SEAL_FILE;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -139,7 +140,7 @@ impl Study {
 }
 
 impl Record {
-    pub const FILE: &str = "study.json";
+    pub const FILE: &str = crate::metrics::names::STUDY_FILE;
     const FORMAT: u32 = 2;
 
     pub fn new(studies: Vec<Study>) -> Record {

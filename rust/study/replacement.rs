@@ -1,10 +1,11 @@
 //! Files that are written aside, and replace an earlier set only when all are whole.
 
 use super::Record;
-use super::folder::{PAGE_FILE, names, opening};
-use super::seal::{SEAL_FILE, Seal};
+use super::folder::{names, opening};
+use super::seal::Seal;
 use super::stored::{TRACES, parse_result};
 use crate::metrics::Document;
+use crate::metrics::names::{PAGE_FILE, SEAL_FILE};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};

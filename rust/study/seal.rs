@@ -1,13 +1,12 @@
 //! The checksums of a run's files, by which a later reader knows them to be as they were written.
 
+use crate::metrics::names::SEAL_FILE;
 use crate::metrics::{Document, write_whole};
 use crate::sim::sha256;
 use std::fs;
 use std::io;
 use std::path::Path;
 
-/// `sha256sum -c` reads it.
-pub const SEAL_FILE: &str = "checksums.txt";
 const KEY_PREFIX: &str = "# run ";
 
 pub struct Seal {

@@ -1,8 +1,9 @@
 //! Reads a stored run, and refuses one whose files are not as they were written.
 
 use super::Task;
-use super::seal::{SEAL_FILE, Seal};
+use super::seal::Seal;
 use crate::metrics::Document;
+use crate::metrics::names::SEAL_FILE;
 use std::fs;
 use std::path::Path;
 

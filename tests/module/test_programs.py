@@ -128,6 +128,13 @@ class Examples(ProgramTest):
         self.assert_refused("wsn-minimal", "--wsn-wake-interval=1e-12", "twice sleep.check")
         self.assert_refused("wsn-minimal", "--wsn-battery=0", "a battery cannot be 0")
 
+    def test_repeated_readings_are_all_read_and_a_wake_interval_may_be_a_frequency(self):
+        logs = Path(__file__).parents[1] / "cli/inputs/readings"
+        options = [f"--wsn-readings={logs}/node-{node}.csv" for node in (1, 2)]
+        result = self.result("wsn-minimal", *options, "--wsn-wake-interval=8Hz")
+        self.assertEqual([flow["offered"] for flow in result["flows"]], [3, 3])
+        self.assertEqual(result["scenario"]["parameters"]["sleep.interval"], 0.125)
+
     def test_a_file_gives_the_nodes_their_places_and_names(self):
         with tempfile.NamedTemporaryFile("w") as file:
             file.write("name;x;y\ngate;0;0\nbarn;70,5;0\nwell;141;0\n")

@@ -12,7 +12,6 @@
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -43,21 +42,6 @@ CountsJoules(const EnergySource& source)
     // The first multiplies its charge by its present voltage, and is empty at a cut-off voltage
     // whatever that product is. The second counts in mA minutes times volts, and recovers at rest.
     return !IsKindOf(source, "GenericBatteryModel") && !IsKindOf(source, "RvBatteryModel");
-}
-
-/// The joules that the source still holds when it counts as empty.
-double
-GetReserve(const EnergySource& source)
-{
-    DoubleValue share(0);
-    for (const char* name : {"BasicEnergyLowBatteryThreshold", "LiIonEnergyLowBatteryThreshold"})
-    {
-        if (source.GetAttributeFailSafe(name, share))
-        {
-            return share.Get() * source.GetInitialEnergy();
-        }
-    }
-    return 0;
 }
 
 } // namespace
@@ -212,7 +196,20 @@ Battery::GetLeft() const
 {
     EnergySource& source = *m_model->GetEnergySource();
     const double remaining = source.GetRemainingEnergy();
-    return CountsJoules(source) ? std::max(remaining - GetReserve(source), 0.0) : NAN;
+    return CountsJoules(source) ? remaining : NAN;
+}
+
+double
+Battery::GetReserve() const
+{
+    if (!IsLinear())
+    {
+        return NAN;
+    }
+    const EnergySource& source = *m_model->GetEnergySource();
+    DoubleValue share;
+    source.GetAttribute("BasicEnergyLowBatteryThreshold", share);
+    return share.Get() * source.GetInitialEnergy();
 }
 
 bool

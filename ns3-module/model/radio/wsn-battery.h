@@ -41,16 +41,19 @@ class Battery
 
     /// @return joules.
     double GetDrawn() const;
-    /// @return the joules until the source counts as empty, or NaN if its model does not tell.
+    /// @return the joules that the source holds, or NaN if its model does not tell.
     double GetLeft() const;
-    /// @return whether GetLeft() falls evenly under an even load, so that its end can be projected.
-    bool IsLinear() const;
+    /// @return the joules that it holds when it counts as empty, or NaN if that cannot be
+    /// projected.
+    double GetReserve() const;
 
   private:
     Battery(Ptr<NetDevice> device, Handler handler);
 
     void MakeSource(const ffi::Supply& supply);
     void MakeModel(const ffi::Supply& supply, Ptr<EnergySource> source);
+    /// @return whether GetLeft() falls evenly under an even load.
+    bool IsLinear() const;
     void WarnIfNotLinear() const;
     void OnDepletion(bool depleted);
 

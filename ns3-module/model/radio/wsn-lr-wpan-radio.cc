@@ -8,7 +8,6 @@
 #include "ns3/node.h"
 #include "ns3/simulator.h"
 #include "ns3/single-model-spectrum-channel.h"
-#include "ns3/trace-helper.h"
 
 #include <cmath>
 #include <utility>
@@ -25,8 +24,6 @@ constexpr size_t FCS_SIZE = 2;
 /// With short addresses within one PAN.
 constexpr size_t HEADER_SIZE = 9;
 constexpr uint16_t LAST_UNICAST = 0x7fff;
-/// libpcap's LINKTYPE_IEEE802_15_4_NOFCS.
-constexpr int LINKTYPE_WITHOUT_FCS = 230;
 /// Our requests have this bit in their handle. Those of NetDevice::Send have none.
 constexpr uint8_t OUR_HANDLE = 0x80;
 /// A CCA finds the channel busy from this far above the sensitivity.
@@ -132,7 +129,6 @@ LrWpanRadio::DoDispose()
     m_mac = nullptr;
     m_phy = nullptr;
     m_realChannel = nullptr;
-    m_capture = nullptr;
     Radio::DoDispose();
 }
 
@@ -140,25 +136,6 @@ size_t
 LrWpanRadio::GetMaxFrameSize() const
 {
     return MAX_PSDU - HEADER_SIZE - FCS_SIZE;
-}
-
-void
-LrWpanRadio::EnablePcap(const std::string& prefix)
-{
-    // Without the check sequence: ns-3 leaves that at zero, and Wireshark would discard the frame.
-    PcapHelper helper;
-    m_capture = helper.CreateFile(helper.GetFilenameFromDevice(prefix, GetDevice()),
-                                  std::ios::out,
-                                  PcapHelper::DataLinkType(LINKTYPE_WITHOUT_FCS));
-}
-
-void
-LrWpanRadio::Capture(const Packet& frame) const
-{
-    if (m_capture && m_up)
-    {
-        m_capture->Write(Simulator::Now(), frame.CreateFragment(0, frame.GetSize() - FCS_SIZE));
-    }
 }
 
 int64_t
@@ -262,7 +239,6 @@ LrWpanRadio::Indicate(uint32_t length, Ptr<Packet> frame, uint8_t quality, Extra
     {
         return;
     }
-    Capture(*frame);
     // The frame is read first, since the MAC strips it, and passed up last, after the MAC has set
     // about acknowledging it. Its addresses are little-endian.
     uint8_t bytes[MAX_PSDU];
@@ -294,7 +270,6 @@ LrWpanRadio::Indicate(uint32_t length, Ptr<Packet> frame, uint8_t quality, Extra
 void
 LrWpanRadio::OnTxBegin(Ptr<const Packet> frame)
 {
-    Capture(*frame);
     m_frames += m_up && frame->GetSize() > ACK_SIZE ? 1 : 0;
     m_transmissions += IsPending(*frame) ? 1 : 0;
 }

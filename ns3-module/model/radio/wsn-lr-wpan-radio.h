@@ -7,7 +7,6 @@
 #include "wsn-lr-wpan-meter.h"
 #include "wsn-radio.h"
 
-#include "ns3/pcap-file-wrapper.h"
 #include "ns3/random-variable-stream.h"
 #include "ns3/spectrum-channel.h"
 
@@ -43,7 +42,6 @@ class LrWpanRadio : public Radio
                 std::shared_ptr<const AddressBook> book);
 
     size_t GetMaxFrameSize() const override;
-    void EnablePcap(const std::string& prefix) override;
     int64_t AssignStreams(int64_t stream) override;
     Sensed Sense() const override;
     void SetAsleep(bool asleep) override;
@@ -59,7 +57,6 @@ class LrWpanRadio : public Radio
     void Isolate(bool isolated) override;
     RadioUsage Measure() const override;
 
-    void Capture(const Packet& frame) const;
     bool IsOccupied() const;
     void OnMacState(compat::MacState from, compat::MacState to);
     void OnConfirm(McpsDataConfirmParams confirm);
@@ -72,7 +69,6 @@ class LrWpanRadio : public Radio
     Ptr<UniformRandomVariable> m_random;
     std::unique_ptr<LrWpanMeter> m_meter;
     Ptr<SpectrumChannel> m_realChannel; //!< Set while the PHY sends into an empty one.
-    Ptr<PcapFileWrapper> m_capture;
     uint8_t m_handle = 0;
     SequenceNumber8 m_sequence; //!< That of the last frame.
     bool m_macIdle = true;      //!< Kept only if radios sleep.

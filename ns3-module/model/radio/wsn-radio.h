@@ -118,7 +118,6 @@ class Radio : public Object
 
     /// @return the most bytes that Transmit() takes.
     virtual size_t GetMaxFrameSize() const = 0;
-    virtual void EnablePcap(const std::string& prefix) = 0;
     /// Fixes the random streams of the radio and its device. @return how many it used.
     virtual int64_t AssignStreams(int64_t stream) = 0;
 

@@ -14,7 +14,6 @@
 #include "ns3/wifi-mpdu.h"
 #include "ns3/wifi-phy-state-helper.h"
 #include "ns3/wifi-psdu.h"
-#include "ns3/yans-wifi-helper.h"
 
 #include <algorithm>
 #include <cmath>
@@ -119,15 +118,6 @@ size_t
 WifiRadio::GetMaxFrameSize() const
 {
     return GetDevice()->GetMtu();
-}
-
-void
-WifiRadio::EnablePcap(const std::string& prefix)
-{
-    // Radiotap tells Wireshark that frames end in a check sequence.
-    YansWifiPhyHelper helper;
-    helper.SetPcapDataLinkType(WifiPhyHelper::DLT_IEEE802_11_RADIO);
-    helper.EnablePcap(prefix, GetDevice());
 }
 
 int64_t

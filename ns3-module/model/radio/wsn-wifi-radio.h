@@ -37,7 +37,6 @@ class WifiRadio : public Radio
               std::shared_ptr<const AddressBook> book);
 
     size_t GetMaxFrameSize() const override;
-    void EnablePcap(const std::string& prefix) override;
     int64_t AssignStreams(int64_t stream) override;
 
   private:

@@ -4,8 +4,9 @@ use super::review;
 use crate::base::printable;
 use crate::cli::run::inform;
 use crate::cli::{Error, note, warn};
+use crate::metrics::names::PAGE_FILE;
 use crate::report;
-use crate::study::folder::{PAGE_FILE, RESULTS_FILE, WARNINGS_FILE};
+use crate::study::folder::{RESULTS_FILE, WARNINGS_FILE};
 use crate::study::{Label, Outcome, Record, Replacement, Study, tidy_csv, warnings_csv};
 use std::path::Path;
 

@@ -154,8 +154,10 @@ impl Recorder {
         let lifetime = in_window(self.lifetime.first_death());
         let spans_left = radios.iter().filter_map(|radio| radio.battery?.spans_left());
         // A battery that cannot be projected may be the first to run out.
-        let are_linear =
-            radios.iter().filter_map(|radio| radio.battery).all(|battery| battery.linear);
+        let are_linear = radios
+            .iter()
+            .filter_map(|radio| radio.battery)
+            .all(|battery| battery.reserve.is_some());
         let project =
             |spans| span.end.as_secs_f64() + spans * (span.end - span.start).as_secs_f64();
         let of_counted = |value: fn(&FlowResult) -> u64| {
