@@ -6,6 +6,8 @@
 #include "wsn-backhaul.h"
 #include "wsn-ip-carrier.h"
 #include "wsn-ip-link.h"
+#include "wsn-ns3-settings.h"
+#include "wsn-output.h"
 #include "wsn-radio-factory.h"
 #include "wsn-warnings.h"
 
@@ -49,19 +51,18 @@ AsSlice(const std::vector<uint16_t>& ids)
     return {ids.data(), ids.size()};
 }
 
-void
-PrintIfError(const std::string& error)
-{
-    if (!error.empty())
-    {
-        std::cerr << "error: " << error << std::endl;
-    }
-}
-
 } // namespace
 
+void
+Network::Options::SetReadings(const std::vector<std::string>& paths)
+{
+    readings.clear();
+    std::remove_copy(paths.begin(), paths.end(), std::back_inserter(readings), "");
+}
+
 Network::Network()
-    : m_experiment(ffi::new_experiment())
+    : m_experiment(ffi::new_experiment()),
+      m_output(std::make_unique<Output>())
 {
 }
 
@@ -219,16 +220,16 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
         WrapRadios(devices, {overhear, needs.link_loss, options.preparation, needs.sleep});
     m_needs = needs;
 
-    std::vector<Ptr<AodvRoutes>> aodv(radios.size());
     if (needs.aodv)
     {
-        aodv = AodvRoutes::Install(devices);
+        m_aodv = AodvRoutes::Install(devices);
     }
     m_stations.resize(*std::max_element(ids.begin(), ids.end()) + 1);
     StationOwner& owner = *this;
     for (size_t i = 0; i < ids.size(); ++i)
     {
-        m_stations[ids[i]] = std::make_unique<Station>(owner, needs, radios[i], aodv[i]);
+        Ptr<AodvRoutes> aodv = needs.aodv ? m_aodv[i] : nullptr;
+        m_stations[ids[i]] = std::make_unique<Station>(owner, needs, radios[i], aodv);
     }
     if (options.backhaul.GetN() > 0)
     {
@@ -244,7 +245,7 @@ Network::Install(const NetDeviceContainer& devices, const NodeContainer& sinks)
     }
     Simulator::ScheduleNow(&Network::Start, this);
     Simulator::ScheduleDestroy([self = shared_from_this()] { self->Destroy(); });
-    FinishOnFlush(weak_from_this(), [this] { PrintIfError(FinishTraces()); });
+    FinishOnFlush(weak_from_this(), [this] { return m_output->Close(*m_experiment); });
 }
 
 void
@@ -257,7 +258,12 @@ Network::SetPolicy(NodeId sink, const WsnPolicy& policy, std::shared_ptr<void> c
 void
 Network::EnablePcap(const std::string& prefix)
 {
-    ForEachStation([&](Station& station) { station.GetRadio()->EnablePcap(prefix); });
+    std::vector<Capture::Subject> subjects;
+    ForEachStation([&](Station& station) {
+        subjects.push_back(
+            {station.GetRadio()->GetDevice(), [&station] { return station.IsUp(); }});
+    });
+    m_output->AddCaptures(prefix, subjects);
 }
 
 int64_t
@@ -265,7 +271,13 @@ Network::AssignStreams(int64_t stream)
 {
     int64_t used = 0;
     ForEachStation([&](Station& station) { used += station.AssignStreams(stream + used); });
-    return used + (m_ip ? m_ip->AssignStreams(stream + used) : 0);
+    // A further stream goes at the end, since another order would change every result.
+    used += m_ip ? m_ip->AssignStreams(stream + used) : 0;
+    for (const auto& aodv : m_aodv)
+    {
+        used += aodv->AssignStackStreams(stream + used);
+    }
+    return used;
 }
 
 void
@@ -300,6 +312,7 @@ Network::Start()
         std::cerr << remark << std::endl;
     }
     Checked([&] { m_experiment->start(options.traceFolder); });
+    m_output->Start(options.traceFolder);
     ForEachStation([&](Station& station) {
         station.Start(*m_experiment);
         Simulator::ScheduleWithContext(station.GetId(), Time(0), &Station::SetUp, &station, true);
@@ -411,38 +424,33 @@ Network::GetReport() const
                "ask for them just after Simulator::Run()");
     }
     std::vector<ffi::Usage> radios = GetUsage();
+    std::vector<ffi::Ns3Setting> settings = GetNs3Settings();
     return Checked([&] {
         return m_experiment->report(CoreNow(),
                                     {radios.data(), radios.size()},
                                     {GetWarnings().data(), GetWarnings().size()},
-                                    {},
+                                    {settings.data(), settings.size()},
                                     WSN_NS3_VERSION,
                                     RngSeedManager::GetRun());
     });
 }
 
 std::string
-Network::FinishTraces()
+Network::FinishOutput()
 {
-    try
-    {
-        m_experiment->finish_traces();
-        return "";
-    }
-    catch (const rust::Error& error)
-    {
-        return error.what();
-    }
+    return m_output->Finish(*m_experiment);
 }
 
 void
 Network::Destroy()
 {
-    PrintIfError(FinishTraces());
+    const std::string error = m_output->Close(*m_experiment);
     m_ip.reset();
     m_stations.clear();
+    m_aodv.clear();
     m_backhaul.reset();
     options = {};
+    RefuseWithoutThrowingIf(error);
 }
 
 } // namespace ns3::wsn

@@ -17,6 +17,7 @@ choices! {
         NotAsPublished = "not-as-published",
         Asleep = "asleep",
         LateFailure = "late-failure",
+        SinkFailure = "sink-failure",
 
         StuckRadio = "stuck-radio",
         FlowMonitor = "flow-monitor",
@@ -40,11 +41,11 @@ choices! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     /// It follows from the input alone.
-    BeforeRun,
+    Input,
     /// The ns-3 module noticed it while the simulation ran.
-    DuringRun,
+    Simulation,
     /// It follows from the measurements.
-    AfterRun,
+    Measurement,
 }
 
 impl WarningKind {
@@ -55,16 +56,17 @@ impl WarningKind {
             | NoEffect
             | NoEffectWithTransport
             | SinkChoice
+            | SinkFailure
             | Unreachable
             | UnplayedReadings
             | NotAsPublished
             | Asleep
-            | LateFailure => Stage::BeforeRun,
+            | LateFailure => Stage::Input,
             StuckRadio | FlowMonitor | UncountedSignal | UnboundPort | BatteryModel => {
-                Stage::DuringRun
+                Stage::Simulation
             }
             NoRoutes | BatteryEmpty | FlowProblem | Refused | NotSteady | NotMeasured
-            | FailureNotReached | EarlyProjection | EarlierRelease => Stage::AfterRun,
+            | FailureNotReached | EarlyProjection | EarlierRelease => Stage::Measurement,
         }
     }
 

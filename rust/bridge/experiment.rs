@@ -1,6 +1,8 @@
 //! The plan and the run, as the C++ helper drives them.
 
 use super::abi::WsnPolicy;
+use super::earlier_run::EarlierRun;
+use super::waiting::Waiting;
 use super::{Host, ffi};
 use crate::base::{
     BadInput, Choice, Duration, FlowPlan, Kind, Name, NodeId, Spec, Time, Variant, Warning,
@@ -15,7 +17,7 @@ use crate::node::{all_groups, groups_for, max_payload};
 use crate::readings::Recording;
 use crate::transport::stock::TCP;
 use crate::transport::{PROTOCOLS, Policy, Protocol};
-use cxx::CxxString;
+use cxx::{CxxString, CxxVector};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
@@ -78,6 +80,10 @@ pub struct Experiment {
     plan: Plan,
     policies: BTreeMap<NodeId, Rc<dyn Policy>>,
     run: Option<Rc<RefCell<Run>>>,
+    /// The packets that wait at their sinks for a socket.
+    waiting: Rc<Cell<u64>>,
+    /// In the folder of the traces, until they replace it.
+    earlier: Cell<EarlierRun>,
 }
 
 pub fn new_experiment() -> Box<Experiment> {
@@ -119,7 +125,7 @@ fn meters(radios: &[ffi::Usage]) -> Vec<RadioUsage> {
             drawn,
             lost: 0.0,
             left: usage.left,
-            linear: usage.linear,
+            reserve: unless_nan(usage.reserve),
         }),
     };
     radios.iter().map(from_ffi).collect()
@@ -210,10 +216,11 @@ impl Experiment {
         self.plan.set_nodes(nodes.iter().map(named))
     }
 
-    pub fn load_readings(&mut self, file: &CxxString) -> Result<(), BadInput> {
+    pub fn load_readings(&mut self, files: &CxxVector<CxxString>) -> Result<(), BadInput> {
         self.plan.recording =
             self.prepared.as_ref().and_then(|prepared| prepared.recording.clone());
-        if self.plan.recording.is_some() { Ok(()) } else { self.plan.load_readings(path(file)) }
+        let paths: Vec<_> = files.iter().map(path).collect();
+        if self.plan.recording.is_some() { Ok(()) } else { self.plan.load_readings(&paths) }
     }
 
     /// The warnings about the input, unless `wsn` gives them itself.
@@ -329,6 +336,7 @@ impl Experiment {
         self.plan.check_flows()?;
         let mut run = Run::new(&self.plan, &self.policies);
         if !trace_folder.is_empty() {
+            self.earlier.set(EarlierRun::find(path(trace_folder))?);
             let traces = Traces::create(path(trace_folder), self.plan.names.clone());
             run.recorder
                 .trace_to(traces.map_err(|error| bad_input!("{error}; choose another folder"))?);
@@ -351,7 +359,7 @@ impl Experiment {
         let run = self.run()?;
         let station = run.borrow_mut().station(NodeId(node), seed);
         let station = station.ok_or_else(|| bad_input!("node {node} is not in the network"))?;
-        Ok(Box::new(Host::new(station, run.clone())))
+        Ok(Box::new(Host::new(station, run.clone(), Waiting::new(self.waiting.clone()))))
     }
 
     pub fn is_formed(&self, now: u64, unrouted: usize) -> bool {
@@ -375,7 +383,9 @@ impl Experiment {
     }
 
     pub fn finish_traces(&self) -> io::Result<()> {
-        self.with_run(|run| run.recorder.finish_traces().err()).map_or(Ok(()), Err)
+        let earlier = self.earlier.take();
+        self.with_run(|run| run.recorder.finish_traces().err())
+            .map_or_else(|| earlier.delete(), Err)
     }
 
     pub fn report(
@@ -387,8 +397,9 @@ impl Experiment {
         ns3: &str,
         run: u64,
     ) -> Result<ffi::Report, BadInput> {
-        let measurements =
+        let mut measurements =
             self.run()?.borrow_mut().recorder.measurements(Time(now), &meters(radios));
+        measurements.summary.in_transit += self.waiting.get();
         let mut scenario = self.plan.describe();
         scenario.insert("run".into(), run.into());
         scenario.insert(

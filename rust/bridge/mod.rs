@@ -5,11 +5,13 @@
 mod abi;
 mod callbacks;
 pub mod deployment;
+mod earlier_run;
 mod experiment;
 #[cfg(all(test, feature = "bindings"))]
 mod freshness;
 mod host;
 mod tag;
+mod waiting;
 
 use crate::metrics::transmit_share;
 use callbacks::set_logger;
@@ -81,7 +83,7 @@ pub mod ffi {
         to: u32,
         snr_db: f64,
         ratio: f64,
-        /// The sender's frames cannot be received here, but destroy those that they overlap.
+        /// The sender's frames and any that they overlap here are lost, whatever their power.
         interferes: bool,
     }
 
@@ -172,8 +174,8 @@ pub mod ffi {
         drawn: f64,
         /// NaN too if the source's model does not count in joules.
         left: f64,
-        /// Whether the source is empty when `left` is, and that falls by just what is drawn.
-        linear: bool,
+        /// What is left when it counts as empty. NaN unless `left` falls by just what is drawn.
+        reserve: f64,
     }
 
     /// The kinds that the C++ can give.
@@ -248,6 +250,8 @@ pub mod ffi {
         IpReceive,
         /// peer, port, flow, the bytes, their place in the flow as count, and the latency in seconds as value.
         Deliver,
+        /// flow. One of its packets has arrived, and is held back.
+        Held,
         /// peer, port and value.
         Estimate,
         /// peer, port and the bytes.
@@ -331,7 +335,7 @@ pub mod ffi {
             backhaul: &[u16],
             wifi: bool,
         ) -> Result<()>;
-        fn load_readings(self: &mut Experiment, path: &CxxString) -> Result<()>;
+        fn load_readings(self: &mut Experiment, paths: &CxxVector<CxxString>) -> Result<()>;
         /// Lines for standard error: how a file was read, and what was given and is not used.
         fn remarks(self: &Experiment) -> Vec<String>;
         fn can_send(self: &Experiment, node: u16) -> bool;
@@ -410,6 +414,8 @@ pub mod ffi {
         /// The application writes whenever its socket has room, so it offers no set number of packets.
         fn set_backlogged(self: &mut Host, flow: u32);
         fn shut(self: &mut Host, now: u64, flow: u32);
+        /// At a flow's sink: keeps its packets from being delivered, or lets them be.
+        fn hold(self: &mut Host, flow: u32, hold: bool);
         /// Opens a port to connections and control messages, or closes it.
         fn listen(self: &mut Host, now: u64, port: u16, open: bool);
         fn send_control(self: &mut Host, now: u64, to: u16, port: u16, bytes: &[u8]) -> bool;

@@ -39,15 +39,22 @@ class Battery
     /// A node that is down draws nothing.
     void SetUp(bool up);
 
-    /// Both in joules.
+    /// @return joules.
     double GetDrawn() const;
+    /// @return the joules that the source holds, or NaN if its model does not tell.
     double GetLeft() const;
+    /// @return the joules that it holds when it counts as empty, or NaN if that cannot be
+    /// projected.
+    double GetReserve() const;
 
   private:
     Battery(Ptr<NetDevice> device, Handler handler);
 
     void MakeSource(const ffi::Supply& supply);
     void MakeModel(const ffi::Supply& supply, Ptr<EnergySource> source);
+    /// @return whether GetLeft() falls evenly under an even load.
+    bool IsLinear() const;
+    void WarnIfNotLinear() const;
     void OnDepletion(bool depleted);
 
     Ptr<NetDevice> m_device;
