@@ -32,7 +32,9 @@ class FirstSteps(unittest.TestCase):
             done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
             self.assertEqual(done.returncode, 0, done.stderr)
             figure = (Path(home) / "first-steps/goodput.svg").read_text()
-        self.assertNotIn("warning", done.stderr)
+        # The page announces one warning, for each run of the two transports that hold sources back.
+        warnings = [line for line in done.stderr.splitlines() if "warning" in line]
+        self.assertEqual(["never got into the transport" in line for line in warnings], [True] * 6)
         self.assertRegex(done.stdout, r"Delivered +300 +packets")
         self.assertIn("Goodput, packets/s", figure)
 
@@ -42,6 +44,10 @@ class FirstSteps(unittest.TestCase):
         self.assertGreater(total["udp"], max(total["tcp"], total["rcrt"]))
         self.assertAlmostEqual(delivery["udp"], 0.55, delta=0.1)
         self.assertEqual((delivery["tcp"], delivery["rcrt"]), (1, 1))
+        of_offered = map(float, re.findall(r"delivery_of_offered=(\S+)", done.stdout))
+        for transport, share in zip(total, of_offered, strict=True):
+            # Five sources offer 150 packets/s, and RCRT takes fewer while it looks for its rate.
+            self.assertAlmostEqual(share, total[transport] / 150, delta=0.1)
         self.assertLess(max(jain["udp"], jain["tcp"]), 0.85)
         self.assertGreater(jain["rcrt"], 0.98)
 
