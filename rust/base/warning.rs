@@ -16,6 +16,7 @@ choices! {
         UnplayedReadings = "unplayed-readings",
         NotAsPublished = "not-as-published",
         Asleep = "asleep",
+        SlowStart = "slow-start",
         LateFailure = "late-failure",
         SinkFailure = "sink-failure",
 
@@ -61,6 +62,7 @@ impl WarningKind {
             | UnplayedReadings
             | NotAsPublished
             | Asleep
+            | SlowStart
             | LateFailure => Stage::Input,
             StuckRadio | FlowMonitor | UncountedSignal | UnboundPort | BatteryModel => {
                 Stage::Simulation

@@ -285,6 +285,7 @@ impl Plan {
             warnings.push(reason.of("the quantity"));
         }
         warnings.extend(self.variant_warnings());
+        warnings.extend(self.unfinished_slow_start());
         warnings.extend(self.sink_failure().map(|text| WarningKind::SinkFailure.says(text)));
         if SleepParams::read(&self.settings).is_on() {
             let deaf = self.protocol.needs.asleep.map(|loss| {

@@ -24,6 +24,18 @@ impl Plan {
         }
     }
 
+    /// Warns if the window opens in a slow start that is too slow to be noticed in the results.
+    pub(super) fn unfinished_slow_start(&self) -> Option<Warning> {
+        let least = (self.protocol.hooks.slow_start)(&self.settings).as_secs_f64();
+        (self.warmup < least).then(|| {
+            WarningKind::SlowStart.says(format!(
+                "under its authors' rules {} is in slow start for {least:.0} s or more, so this run measures its start; \
+                 give a warm-up of about twice that, and a longer duration",
+                self.protocol.name
+            ))
+        })
+    }
+
     /// A warning for each of a variant's values that some node does not have.
     pub(super) fn strays_from(&self, variant: Variant) -> Vec<Warning> {
         let name = self.protocol.name;

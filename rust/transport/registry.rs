@@ -66,6 +66,8 @@ pub struct Hooks {
     pub check: fn(&Settings) -> Result<(), BadInput>,
     /// About the longest for which it holds its sources back after the nodes have started.
     pub start_up: fn(&Settings) -> Duration,
+    /// The least time that its slow start takes, if that is so long that a usual run shows no climb.
+    pub slow_start: fn(&Settings) -> Duration,
     /// What takes the place of [`Protocol::overhead`], where the settings choose other headers.
     pub overhead: fn(&Settings) -> Option<usize>,
 }
@@ -75,6 +77,7 @@ impl Hooks {
         defaults: |_, _| {},
         check: |_| Ok(()),
         start_up: |_| Duration::ZERO,
+        slow_start: |_| Duration::ZERO,
         overhead: |_| None,
     };
 }

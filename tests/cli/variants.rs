@@ -72,6 +72,18 @@ fn the_authors_variant_is_refused_where_no_code_is_known_and_warns_where_it_is_n
 }
 
 #[test]
+fn a_window_within_the_slow_start_of_the_authors_ifrc_is_warned_of() {
+    let said = |flags: &str| {
+        text(&wsn(&format!("run --transport ifrc --topology line:2 --rate 0.1 {flags}")).stderr)
+    };
+    // (ln 22 + ln 11) / 0.0025, from 0.02 packets/s to 0.44 and then to 0.22.
+    assert!(said("--variant authors").contains("in slow start for 2196 s or more"));
+    for flags in ["--variant authors --warmup 2200 --duration 2300", "--variant paper"] {
+        assert!(!said(flags).contains("slow start"), "{flags}");
+    }
+}
+
+#[test]
 fn the_authors_headers_leave_less_room_for_a_payload() {
     // A frame holds 116 bytes, and their headers have 22 and 32.
     for (transport, most) in [("rcrt", 94), ("ifrc", 84)] {

@@ -16,7 +16,7 @@ mod source;
 mod wire;
 
 use super::{Hooks, Needs, Protocol, Setup, Transport};
-use crate::base::{BadInput, Rules, Settings, Value, bad_input};
+use crate::base::{BadInput, Duration, Rules, Settings, Value, bad_input};
 use crate::net::{LinkParams, SleepParams};
 use config::Config;
 use params::{IfrcParams, TABLE_1_QUEUE};
@@ -42,6 +42,16 @@ fn suit_defaults(settings: &mut Settings, _nodes: usize) {
     settings.set_default("link.queue", Some(Value::Integer(queue as u32)));
 }
 
+fn slow_start(settings: &Settings) -> Duration {
+    let params = IfrcParams::read(settings);
+    // Only an r_init that is derived from the network's size is sure to suit it.
+    if !follows_authors(settings) || params.initial_rate == 0.0 {
+        return Duration::ZERO;
+    }
+    // Only r_init and phi count here, and neither depends on the network.
+    authors::Constants::new(params, 2, TABLE_1_QUEUE).least_slow_start()
+}
+
 pub static PROTOCOL: Protocol = Protocol {
     name: "ifrc",
     number: 6,
@@ -58,6 +68,7 @@ pub static PROTOCOL: Protocol = Protocol {
     hooks: Hooks {
         defaults: suit_defaults,
         check: check_queue,
+        slow_start,
         overhead: |settings| follows_authors(settings).then_some(authors::OVERHEAD_BYTES),
         ..Hooks::NONE
     },

@@ -1,6 +1,6 @@
 //! The parameters, in the units that the authors' code works with.
 
-use crate::base::{BadInput, Duration, Rate, bad_input};
+use crate::base::{BadInput, Duration, Rate, bad_input, seconds};
 use crate::transport::ifrc::config::Config;
 use crate::transport::ifrc::params::IfrcParams;
 
@@ -13,6 +13,8 @@ pub const ONE: Steps = 10_000;
 const HIGHEST_RATE: f64 = 1600.0;
 /// The period of a timer whose rate is under r_init.
 const PERIOD_UNDER_INITIAL: Duration = Duration::from_secs(10);
+/// A node's rate on the authors' testbed (Rangwala et al. 2006, 6.2): 8.8 packets/s from 40 nodes.
+const TESTBED_RATE: Steps = 2200;
 
 pub fn check(params: &IfrcParams) -> Result<(), BadInput> {
     if params.radio_rate.max(params.initial_rate) > HIGHEST_RATE {
@@ -81,6 +83,13 @@ impl Constants {
             return PERIOD_UNDER_INITIAL;
         }
         Duration::from_millis((1000 * ONE / rate).max(1))
+    }
+
+    /// How long the two slow starts take on a network as slow as the authors' testbed. The first goes
+    /// to twice a node's rate and the second to that rate, and each takes 1/phi for a factor of e.
+    pub fn least_slow_start(&self) -> Duration {
+        let climb = |to: Steps| (to as f64 / self.initial as f64).ln().max(0.0);
+        seconds((climb(2 * TESTBED_RATE) + climb(TESTBED_RATE)) / packets_per_second(self.phi).0)
     }
 
     /// Those of `--variant authors`.
