@@ -68,9 +68,9 @@ CommandLineOptions::AddTo(CommandLine& commandLine)
     add("transport", "One of " + std::string(ffi::transports()), [this](auto& name) {
         transport = name;
     });
-    add("wsn-variant", "paper for the protocol as published, or tuned", [this](auto& name) {
-        variant = name;
-    });
+    add("wsn-variant",
+        "paper for the protocol as published, authors as in their code, or tuned",
+        [this](auto& name) { variant = name; });
     add("wsn-routing", "One of tree, frozen, static, aodv", [this](auto& name) { routing = name; });
     add("wsn-set",
         "KEY=VALUE, such as rcrt.policy=weighted; may be repeated",

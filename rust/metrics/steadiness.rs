@@ -12,8 +12,9 @@ const MOST_BINS: usize = 4096;
 const SMOOTHING: f64 = 0.1;
 /// By how much the first climb, and the first overshoot, may shift the window's throughput.
 const TOLERANCES: [f64; 2] = [0.05, 0.1];
-/// A shift also has to be this many standard deviations of random arrivals.
-const DEVIATIONS: f64 = 3.0;
+/// A shift also has to be this many standard deviations of random arrivals. That is more than the
+/// usual three, as the crossings pick the time at which the shift is large.
+const DEVIATIONS: f64 = 3.5;
 
 /// A start that lies in the window. Times are seconds from the moment that sources started.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use super::*;
 use std::collections::BTreeSet;
 
 /// These bear on every run. Any other parameter has to be warned of in one of the runs below.
-const ALWAYS: [&str; 10] = [
+const ALWAYS: [&str; 11] = [
     "battery.capacity",
     "energy.voltage",
     "link.budget",
@@ -13,6 +13,7 @@ const ALWAYS: [&str; 10] = [
     "link.retries",
     "routing.hop_limit",
     "run.drain",
+    "run.patience",
     "sleep.interval",
     "topology.power",
 ];

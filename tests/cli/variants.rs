@@ -5,6 +5,12 @@ use super::*;
 const FIVE: [&str; 5] = ["rcrt", "ifrc", "facc", "cobra", "cpcc"];
 const SMALL: &str = "--topology line:3 --rate 40 --duration 5";
 
+/// `SMALL` offers more than RCRT takes at its start.
+fn warns_only_of_overload(said: &str) -> bool {
+    let mut warnings = said.lines().filter(|line| line.starts_with("warning"));
+    warnings.all(|line| line.contains("never got into the transport"))
+}
+
 #[test]
 fn the_papers_variant_is_each_departure_set_by_hand() {
     let listed = parse(&wsn("transports --json"));
@@ -118,7 +124,7 @@ fn a_run_names_its_variant_and_warns_where_the_name_would_mislead() {
         let output = wsn(&format!("run {SMALL} --variant paper {flags}"));
         text(&output.stdout) + &text(&output.stderr)
     };
-    assert!(said("").starts_with("rcrt (paper) on line:3") && !said("").contains("warning"));
+    assert!(said("").starts_with("rcrt (paper) on line:3") && warns_only_of_overload(&said("")));
     assert!(said("--set rcrt.fast_growth=1.5").contains("not quite as published"));
     assert!(said("--transport udp").contains("the variant has no effect with udp"));
     assert_refused(&wsn("run --variant papre"), "did you mean 'paper'");
@@ -129,7 +135,7 @@ fn compare_sets_the_variants_side_by_side_and_a_baseline_once() {
     let out = folder(&[]);
     let flags = format!("--transport rcrt,udp --variant paper,tuned --runs 1 --out . {SMALL}");
     let output = wsn_in(out.path(), &format!("compare --json {flags}"));
-    assert!(!text(&output.stderr).contains("warning"));
+    assert!(warns_only_of_overload(&text(&output.stderr)));
     let columns = parse(&output)["transports"].as_array().unwrap().clone();
     let names: Vec<_> =
         columns.iter().map(|each| format!("{} {}", each["transport"], each["variant"])).collect();
