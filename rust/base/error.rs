@@ -57,7 +57,7 @@ pub fn unknown<S: AsRef<str>>(what: &str, name: &str, valid: &[S]) -> BadInput {
         return unsupported(what, name, &format!("{advice}. Choose from: {all}"));
     }
     // The right name under the wrong prefix is nearer than any slip of the fingers.
-    let last_part = |key: &str| key.rsplit('.').next().unwrap_or(key).to_lowercase();
+    let last_part = |key: &str| key.replace("::", ".").rsplit('.').next().map(str::to_lowercase);
     let misplaced = valid.iter().copied().find(|own| last_part(own) == last_part(name));
     let meant = other_name(what, name)
         .or(misplaced.filter(|_| name.parse::<f64>().is_err()))

@@ -30,6 +30,8 @@ choices! {
         BatteryEmpty = "battery-empty",
         FlowProblem = "flow-problem",
         Refused = "refused",
+        HeldBack = "held-back",
+        GivenUp = "given-up",
         NotSteady = "not-steady",
         NotMeasured = "not-measured",
         FailureNotReached = "failure-not-reached",
@@ -67,8 +69,10 @@ impl WarningKind {
             StuckRadio | FlowMonitor | UncountedSignal | UnboundPort | BatteryModel => {
                 Stage::Simulation
             }
-            NoRoutes | BatteryEmpty | FlowProblem | Refused | NotSteady | NotMeasured
-            | FailureNotReached | EarlyProjection | EarlierRelease => Stage::Measurement,
+            NoRoutes | BatteryEmpty | FlowProblem | Refused | HeldBack | GivenUp | NotSteady
+            | NotMeasured | FailureNotReached | EarlyProjection | EarlierRelease => {
+                Stage::Measurement
+            }
         }
     }
 

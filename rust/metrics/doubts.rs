@@ -4,6 +4,7 @@ use super::results::{Document, FlowResult, Measurements, Status};
 use super::steadiness::Transient;
 use super::table::significant;
 use crate::base::{Name, Stage, Warning, WarningKind};
+use std::cmp::Ordering::Equal;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The end of a warning about these flows.
@@ -28,6 +29,31 @@ fn refusals(flows: &[FlowResult]) -> Option<String> {
              delivery ratio and the latency leave those out, and the delivery of offered packets does not",
             if most.len() == 1 { "a flow".into() } else { format!("{} flows", most.len()) },
             Name::list(sources)
+        )
+    })
+}
+
+/// A source with a number of packets waits for the transport, so none of them counts as refused.
+fn held_back(flows: &[FlowResult]) -> Option<String> {
+    let late: Vec<_> = flows.iter().filter(|flow| flow.held_back.is_some()).collect();
+    let latest =
+        late.iter().max_by(|a, b| a.held_back.partial_cmp(&b.held_back).unwrap_or(Equal))?;
+    Some(format!(
+        "the packets of {} fell far behind their rate, and the latency leaves out their wait at the \
+         source; from node {} the transport took {} s to accept what was ready in {} s",
+        if late.len() == 1 { "a flow".into() } else { format!("{} flows", late.len()) },
+        latest.source,
+        significant(latest.held_back?),
+        significant(latest.generated as f64 / latest.demand?)
+    ))
+}
+
+fn given_up(overtime: f64) -> Option<String> {
+    (overtime > 0.0).then(|| {
+        format!(
+            "the throughput and the mean goodput count {} s after the window too, for a transfer that \
+             did not finish; a transport that drops packets in its place is charged no such time",
+            significant(overtime)
         )
     })
 }
@@ -69,7 +95,7 @@ impl Document {
     }
 
     fn doubts(&self) -> Vec<Warning> {
-        let Measurements { summary, flows, nodes, transient } = &self.measurements;
+        let Measurements { summary, flows, nodes, transient, overtime } = &self.measurements;
         if summary.formation_time.is_none() {
             return vec![WarningKind::NoRoutes.says(
                 "the simulation ended before routes had formed, so no source started; \
@@ -110,6 +136,8 @@ impl Document {
         (deaths.map(|text| WarningKind::BatteryEmpty.says(text)).into_iter())
             .chain(problems.map(|text| WarningKind::FlowProblem.says(text)))
             .chain(refusals(flows).map(|text| WarningKind::Refused.says(text)))
+            .chain(held_back(flows).map(|text| WarningKind::HeldBack.says(text)))
+            .chain(given_up(*overtime).map(|text| WarningKind::GivenUp.says(text)))
             .chain(transient.map(|found| WarningKind::NotSteady.says(not_steady(found))))
             .chain(warm_up.map(|text| WarningKind::NotMeasured.says(text)))
             .chain(self.early_projection().map(|text| WarningKind::EarlyProjection.says(text)))

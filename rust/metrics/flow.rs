@@ -115,8 +115,9 @@ impl FlowRecord {
         Some(self.plan.stops().map_or(end, |stop| stop.min(end)))
     }
 
-    pub fn has_ended(&self) -> bool {
-        self.ending.is_some()
+    /// Whether it is a transfer that has yet to end.
+    pub fn is_under_way(&self) -> bool {
+        self.is_transfer() && self.ending.is_none() && !self.has_run_its_course()
     }
 
     /// Fixes how a transfer ended, whatever a drain may still deliver.
@@ -175,21 +176,49 @@ impl FlowRecord {
         end.saturating_sub(self.plan.starts().max(span.start)).as_secs_f64()
     }
 
-    fn goodput(&self, span: Span) -> Option<f64> {
-        let end = match (self.ending(), self.plan.packets.zip(self.plan.demand)) {
+    /// Where the time ends that its goodput is taken over, unless its stop comes first.
+    fn goodput_end(&self, span: Span) -> Duration {
+        match (self.ending(), self.plan.packets) {
             (Ending::Done(end), _) => {
                 end.max(self.last_turn_ends().unwrap_or_default().min(span.elapsed))
             }
             (Ending::Stalled(end), _) => end,
             _ if self.measured == 0 || !self.is_transfer() => span.elapsed,
             // Its own last delivery would make it look as fast as the others.
-            (Ending::Cut, Some((packets, demand))) => {
-                span.end.max(self.plan.starts() + seconds(packets as f64 / demand))
-            }
+            (Ending::Cut, Some(packets)) => span.end.max(self.would_end(packets, span)),
             (Ending::Cut, None) => span.end,
+        }
+    }
+
+    /// When all its packets would have been sent: at its rate, or else at the pace that it had.
+    fn would_end(&self, packets: u64, span: Span) -> Duration {
+        let start = self.plan.starts();
+        let at_pace = || {
+            let time = self.last_progress.saturating_sub(start).as_secs_f64();
+            span.elapsed.min(start + seconds(time * packets as f64 / self.generated as f64))
         };
-        let time = self.seconds_until(span, end);
+        self.plan.demand.map_or_else(at_pace, |demand| start + seconds(packets as f64 / demand))
+    }
+
+    /// For a transfer that got under way and was not finished, the time up to which it is measured.
+    pub fn unfinished_until(&self, span: Span) -> Option<Duration> {
+        self.ending.filter(|ending| !matches!(ending, Ending::Done(_)) && self.measured > 0)?;
+        Some(self.goodput_end(span).min(self.plan.stops().unwrap_or(Duration::MAX)))
+    }
+
+    fn goodput(&self, span: Span) -> Option<f64> {
+        let time = self.seconds_until(span, self.goodput_end(span));
         (time > 0.0).then(|| self.measured as f64 / time)
+    }
+
+    /// The seconds that a number of packets took to get into the transport, if that is far more
+    /// than their rate asks for.
+    fn held_back(&self) -> Option<f64> {
+        let at_rate = self.plan.packets? as f64 / self.plan.demand?;
+        let taken =
+            self.exhausted.filter(|_| self.is_transfer())?.saturating_sub(self.plan.starts());
+        Some(taken.as_secs_f64())
+            .filter(|&taken| taken > 2.0 * at_rate && self.interrupted.is_none())
     }
 
     fn status(&self) -> Status {
@@ -228,6 +257,7 @@ impl FlowRecord {
     ) -> FlowResult {
         // A packet of this very instant has been generated, and is not yet counted as offered.
         let offered = offered.map(|offered| offered.max(self.generated));
+        let is_whole = self.delivered > 0 && offered.is_none_or(|all| all == self.delivered);
         let status = match self.status() {
             // Its stop came before its transport took a packet.
             Status::Finished if self.generated == 0 && offered != Some(0) => Status::NeverConnected,
@@ -248,7 +278,8 @@ impl FlowRecord {
             latency_p50: self.latencies.quantile(0.5),
             latency_p95: self.latencies.quantile(0.95),
             jitter: self.latencies.jitter(),
-            completion_time: (self.is_transfer() && self.is_complete() && self.delivered > 0)
+            held_back: self.held_back(),
+            completion_time: (self.is_transfer() && self.is_complete() && is_whole)
                 .then(|| self.last_progress.saturating_sub(self.plan.starts()).as_secs_f64()),
             estimation_error: errors.estimation(),
             summary_error: errors.summary(),

@@ -27,9 +27,12 @@ pub struct Measurements {
     pub summary: Summary,
     pub flows: Vec<FlowResult>,
     pub nodes: Vec<NodeResult>,
-    /// A result stores it only as a warning.
+    /// A result stores these two only as warnings.
     #[serde(skip)]
     pub(super) transient: Option<Transient>,
+    /// The seconds after the window that the total and the mean goodput count too.
+    #[serde(skip)]
+    pub(super) overtime: f64,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -174,6 +177,10 @@ pub struct FlowResult {
     pub status: Status,
     pub abandoned: u64,
     pub obstacle: Option<Obstacle>,
+    /// The seconds that its packets took to get into the transport, if they were far behind their
+    /// rate. A result stores it only as a warning.
+    #[serde(skip)]
+    pub(super) held_back: Option<f64>,
 }
 
 /// What stood in the way of a flow when the run ended.

@@ -100,6 +100,12 @@ impl Application {
         };
     }
 
+    /// When its file of readings is over, if it is waiting to start. Its turns do not tell it then.
+    fn missed_file(&self, epoch: Time) -> Option<Time> {
+        let end = self.sensor().filter(|_| self.state == State::Waiting)?.end(self.interval())?;
+        Some(epoch + end)
+    }
+
     fn stop(&self, epoch: Time) -> Option<Time> {
         self.plan.stops().map(|stop| epoch + stop)
     }
@@ -108,6 +114,7 @@ impl Application {
         let ended = |readings: &Readings| readings.has_ended(self.due - epoch, self.interval());
         self.stop(epoch).is_some_and(|stop| now >= stop)
             || self.sensor().is_some_and(ended)
+            || self.missed_file(epoch).is_some_and(|end| now >= end)
             || self.plan.packets.is_some_and(|packets| self.sent >= packets)
             || matches!(&self.supply, Supply::Written { packets, closed: true, .. } if packets.is_empty())
     }
@@ -146,7 +153,7 @@ impl Application {
                 Some(epoch + self.plan.starts()).filter(|&start| can_open || now < start)
             }
         };
-        earliest([next, self.stop(epoch)])
+        earliest([next, self.stop(epoch), self.missed_file(epoch)])
     }
 
     /// Opens, sends and closes, as far as is due.
@@ -202,8 +209,15 @@ impl Application {
         };
         let key = FlowKey { sink, port: self.port };
         (self.plan.sink, self.state) = (Some(sink), State::Sending(key));
-        // A random phase, so that sources with one rate do not all send at the same instant.
-        self.due = now + self.rng.between(Duration::ZERO, self.interval());
+        self.due = match self.sensor() {
+            // With another phase, a source that restarts could play a step of its file again.
+            Some(Readings::Recorded(_)) if self.sent > 0 => {
+                let interval = self.interval().as_nanos() as u64;
+                Time(self.due.0 + now.0.saturating_sub(self.due.0).next_multiple_of(interval))
+            }
+            // A random phase, so that sources with one rate do not all send at the same instant.
+            _ => now + self.rng.between(Duration::ZERO, self.interval()),
+        };
         report(Event::Opened { flow: self.id, sink, first_turn: self.due });
         if self.sensor().is_some() {
             report(Event::Sampling { flow: self.id, first: self.due });

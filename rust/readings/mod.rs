@@ -40,6 +40,12 @@ impl Readings {
         }
     }
 
+    /// When a file that is played at this interval is over.
+    pub fn end(&self, interval: Duration) -> Option<Duration> {
+        let Readings::Recorded(recording) = self else { return None };
+        Some(Duration::from_nanos((interval.as_nanos() as u64).saturating_mul(recording.steps)))
+    }
+
     pub fn has_ended(&self, time: Duration, interval: Duration) -> bool {
         matches!(self, Readings::Recorded(recording) if step(time, interval) >= recording.steps)
     }

@@ -139,6 +139,11 @@ pub(super) fn section(
         "p",
         study.setting.as_deref().map(|text| claims::one_line(text).replace('`', "")).as_slice(),
     );
+    let changed = distinct(outcomes, |document| {
+        let each = document.ns3_settings.iter().map(|(name, value)| format!("{name}={value}"));
+        Some(format!("Changed in ns-3: {}", each.reduce(|all, next| format!("{all}, {next}"))?))
+    });
+    html += &each("p", &changed);
     let failure = |outcome: &Outcome| {
         Some(format!(
             "Failed: {}: {}",

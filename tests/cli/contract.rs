@@ -51,7 +51,7 @@ fn the_table_has_labels_and_units_and_the_wall_time_stays_out_of_it() {
         words.contains("Delivered 150 packets") && words.contains("Delivery ratio 100.00 %"),
         "{table}"
     );
-    assert!(!table.contains("wall") && text(&output.stderr).starts_with("Finished in"));
+    assert!(!table.contains("wall") && text(&output.stderr).contains("s of wall time"));
 }
 
 #[test]

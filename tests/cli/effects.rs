@@ -140,6 +140,7 @@ fn a_nodes_own_parameter_is_warned_of_where_its_role_does_not_use_it() {
 }
 
 /// The warnings of a short run of a scenario.
+/// Without those about the load: these runs are over before RCRT has found its rate.
 fn warnings(command: &str, scenario: &str, flags: &str) -> Vec<String> {
     let files =
         folder(&[("s.toml", &format!("topology = 'line:3'\nrouting = 'static'\n{scenario}"))]);
@@ -148,6 +149,7 @@ fn warnings(command: &str, scenario: &str, flags: &str) -> Vec<String> {
     text(&output.stderr)
         .lines()
         .filter_map(|line| line.strip_prefix("warning: "))
+        .filter(|line| !line.contains("never got into") && !line.contains("behind their rate"))
         .map(String::from)
         .collect()
 }

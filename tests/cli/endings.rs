@@ -51,7 +51,9 @@ fn a_transfer_whose_path_comes_back_finishes_and_one_that_is_given_up_reads_slow
             .map(|times| run(&format!("{flags} {OUTAGE} --fail 1@{times}")));
         assert_eq!(figure(&mended, "delivered"), 50.0, "{flags}");
         assert!(figure(&lost, "delivered") < 50.0);
-        assert_eq!(figure(&lost, "window_end"), figure(&lost, "elapsed"));
+        let rate = figure(&lost, "delivered") / figure(&lost, "elapsed");
+        assert_near(figure(&lost, "goodput_total"), rate, 1e-9);
+        assert_eq!([&lost, &mended].map(|each| warnings_of(each, "given-up").len()), [1, 0]);
         for key in RATES {
             assert!(figure(&lost, key) < figure(&mended, key), "{key} with {flags}");
         }
@@ -67,15 +69,50 @@ fn a_stalled_transfer_has_the_same_goodput_under_any_drain() {
         for key in RATES.into_iter().chain(["window_end", "energy"]) {
             assert_eq!(figure(&cut, key), figure(&drained, key), "{key} with {flags}");
         }
-        let rate = figure(&cut, "delivered") / figure(&cut, "window_end");
-        assert_near(figure(&cut, "goodput_min"), rate, 1e-6);
-        assert!(figure(&cut, "window_end") >= 60.0);
+        let end = cut["scenario"]["flows"][0]["stop"].as_f64().unwrap_or(figure(&cut, "elapsed"));
+        assert_near(figure(&cut, "goodput_min"), figure(&cut, "delivered") / end, 1e-9);
     }
     let waited = |patience| {
         let flags = format!("--transport weir {OUTAGE} --fail 1@10 --set run.patience={patience}");
         figure(&run(&flags), "elapsed")
     };
     assert_eq!(waited(120) - waited(20), 100.0);
+}
+
+#[test]
+fn the_wait_for_a_transfer_that_cannot_finish_costs_no_energy_and_no_lifetime() {
+    for flags in [
+        "--transport rcrt --topology tests/cli/inputs/one-unreachable.csv --rate 5 --packets 50",
+        "--transport reliable --topology line:4 --sources 1,3 --packets 20 --rate 1 --fail 2@2",
+    ] {
+        // The batteries last for 177 s.
+        let [brief, long] = [40, 300].map(|patience| {
+            run(&format!("{flags} --routing static --battery 10 --set run.patience={patience}"))
+        });
+        for key in ["window_end", "energy_per_delivered", "lifetime", "projected_lifetime"] {
+            assert_eq!(brief["summary"][key], long["summary"][key], "{key} with {flags}");
+        }
+        assert!(long["summary"]["lifetime"].is_null());
+    }
+}
+
+#[test]
+fn a_transfer_whose_source_dies_reads_slower_than_one_whose_source_comes_back() {
+    let paced = run("--transport best-effort --topology line:2 --rate 1 --packets 20 --fail 1@5");
+    RATES.into_iter().for_each(|key| assert_eq!(figure(&paced, key), 0.25, "{key}"));
+    let flags =
+        "--transport reliable --topology line:3 --sources 2 --packets 1000 --routing static";
+    let [dead, back] = ["1", "1-50"].map(|times| run(&format!("{flags} --fail 2@{times}")));
+    assert!(RATES.into_iter().all(|key| figure(&dead, key) < figure(&back, key)));
+}
+
+#[test]
+fn a_source_is_cut_off_while_its_transport_still_holds_packets() {
+    let result = run(
+        "--transport reliable --topology line:3 --sources 2 --packets 20 --rate 10 --fail 0@1-8 \
+         --battery 1=0.3 --routing static",
+    );
+    assert_near(figure(&result, "cut_off_time"), 0.3 / 0.0564, 0.1);
 }
 
 #[test]

@@ -103,6 +103,37 @@ fn each_kind_of_source_offers_what_the_manual_says() {
 }
 
 #[test]
+fn a_file_of_readings_is_offered_once_and_without_its_gaps() {
+    let row = |step| format!("{step},{step},{}\n", if step % 2 == 0 { "1" } else { "" });
+    let files =
+        folder(&[("log.csv", &format!("time,1,2\n{}", (0..40).map(row).collect::<String>()))]);
+    let run = |flags: &str| {
+        let all = "run --json --topology star:3 --routing static --readings log.csv";
+        parse(&wsn_in(files.path(), &format!("{all} {flags}")))
+    };
+    assert_eq!(figure(&run("--transport best-effort --rate 1"), "jain_of_demand"), 1.0);
+    let dead = run("--transport best-effort --rate 1 --fail 1@10");
+    assert_eq!(["window_end", "goodput_total"].map(|key| figure(&dead, key)), [40.0, 30.0 / 40.0]);
+    let blinks: String = (1..20).map(|at| format!(" --fail 1@{at}.5-{at}.6")).collect();
+    let restarted = run(&format!("--transport best-effort --rate 1 {blinks}"));
+    assert_eq!(of_flows(&restarted, "offered"), [Some(40.0), Some(20.0)]);
+    let throttled = run("--transport rcrt --rate 4");
+    assert!(
+        figure(&throttled, "refused") > 0.0 && throttled["flows"][0]["completion_time"].is_null()
+    );
+}
+
+#[test]
+fn a_burst_that_waits_at_its_source_is_warned_of() {
+    for (transport, warnings) in [("rcrt", 1), ("best-effort", 0)] {
+        let result =
+            run(&format!("--transport {transport} --topology line:2 --rate 20 --packets 50"));
+        assert_eq!(warnings_of(&result, "held-back").len(), warnings);
+        assert_eq!(of_flows(&result, "completion_time")[0] > Some(5.0), warnings == 1);
+    }
+}
+
+#[test]
 fn flows_that_get_all_of_different_demands_are_treated_fairly() {
     let scenario = "tests/cli/inputs/rate-changes.toml";
     let result = run(scenario);

@@ -48,6 +48,27 @@ fn a_window_that_holds_the_climb_draws_a_warning_whose_warm_up_mends_it() {
 }
 
 #[test]
+fn a_climb_is_found_beside_a_late_start_or_a_transfer_and_in_a_file_of_readings() {
+    let log: String = (0..240).map(|step| format!("{step},1,2\n")).collect();
+    let files = folder(&[
+        (
+            "late.toml",
+            "duration = 60\n[[flows]]\nsources = [1]\n[[flows]]\nsources = [2]\nstart = 1",
+        ),
+        ("one.toml", "duration = 60\n[[flows]]\n[[flows]]\nsources = [2]\npackets = 1"),
+        ("log.csv", &format!("time,1,2\n{log}")),
+    ]);
+    for flags in ["late.toml", "one.toml", "--readings log.csv"] {
+        let command = format!("run --json --transport rcrt --topology line:3 --rate 4 {flags}");
+        assert_eq!(
+            warnings_of(&parse(&wsn_in(files.path(), &command)), "not-steady").len(),
+            1,
+            "{flags}"
+        );
+    }
+}
+
+#[test]
 fn a_sawtooth_and_a_planned_change_of_the_load_draw_none() {
     let line = "--topology line:5 --radio tmote";
     for flags in [

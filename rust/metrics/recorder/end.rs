@@ -2,7 +2,7 @@
 //! so the drain has no part in the second.
 
 use super::Recorder;
-use crate::base::{Duration, Rate, Time, parameters};
+use crate::base::{Duration, FlowId, Rate, Time, parameters};
 use crate::metrics::flow::FlowRecord;
 use crate::metrics::results::Obstacle;
 
@@ -39,15 +39,42 @@ impl Recorder {
         self.routes.obstacle(flow.plan.source, flow.sink)
     }
 
+    pub(super) fn record_exhaustion(&mut self, now: Time, time: Duration, id: FlowId) {
+        let flow = &mut self.flows[id.0 as usize];
+        flow.exhausted = Some(time);
+        self.exhausted += 1;
+        if flow.plan.stop.is_some() {
+            self.window.extend(now);
+        }
+        // A transfer may turn out to end with its last interval, or at its stop.
+        let ends = [flow.last_turn_ends(), flow.plan.stops()].into_iter().flatten();
+        for later in ends.filter(|&end| end > time).map(|end| now + (end - time)) {
+            self.appointments.insert((later, id.0));
+            self.requests.push(later);
+        }
+    }
+
+    pub(super) fn keep_appointments(&mut self, now: Time) {
+        // The host's clock may round a wait down.
+        let reached = now + Duration::from_micros(1);
+        while let Some(&(due, id)) = self.appointments.first().filter(|first| first.0 <= reached) {
+            self.appointments.pop_first();
+            let (flow, time) = (&self.flows[id as usize], due - self.epoch.unwrap_or(due));
+            if flow.last_turn_ends() == Some(time) {
+                self.window.extend(now);
+            }
+            if flow.plan.stops() == Some(time) {
+                self.end_transfer(now, id as usize);
+            }
+        }
+    }
+
     /// Ends a flow if it is a transfer. One that is not done, and whose source is alive, has been
-    /// waiting all along, and if it had got under way the window covers that wait.
-    pub(super) fn end_transfer(&mut self, now: Time, index: usize) {
+    /// waiting all along.
+    fn end_transfer(&mut self, now: Time, index: usize) {
         let flow = &mut self.flows[index];
         if flow.is_transfer() {
             let is_stalled = !flow.has_run_its_course() && !self.routes.is_down(flow.plan.source);
-            if is_stalled && flow.delivered > 0 {
-                self.window.extend(now);
-            }
             flow.end(now - self.epoch.unwrap_or(now), is_stalled);
         }
     }

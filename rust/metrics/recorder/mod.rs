@@ -1,5 +1,6 @@
 //! Takes in what every node does, and says when the run is over and how it went.
 
+mod batteries;
 mod end;
 mod summary;
 
@@ -241,41 +242,6 @@ impl Recorder {
         }
     }
 
-    /// The source of each flow that has more to send, with the sinks that would do for it.
-    fn sending(&self) -> Vec<(NodeId, Vec<NodeId>)> {
-        let sinks = |flow: &FlowRecord| {
-            flow.sink.map_or_else(|| self.roots.iter().copied().collect(), |sink| vec![sink])
-        };
-        let sending = self.flows.iter().filter(|flow| flow.exhausted.is_none());
-        sending.map(|flow| (flow.plan.source, sinks(flow))).collect()
-    }
-
-    /// Whether the sources are done, so that what happens now belongs to the drain.
-    fn is_draining(&self) -> bool {
-        self.exhausted == self.flows.len()
-    }
-
-    fn record_battery(&mut self, now: Time, node: NodeId, empty: bool) {
-        let time = now - self.epoch.unwrap_or(now);
-        if !empty {
-            return self.lifetime.recharge(time, node, self.is_draining());
-        }
-        // A death may be what ends a transfer, and then comes after the last packet of it.
-        let is_under_way = |flow: &FlowRecord| {
-            let is_alive = !self.routes.is_down(flow.plan.source);
-            let has_begun = flow.delivered > 0 || (flow.plan.source == node && flow.opened);
-            flow.is_transfer()
-                && !flow.has_ended()
-                && !flow.has_run_its_course()
-                && is_alive
-                && has_begun
-        };
-        if self.flows.iter().any(is_under_way) {
-            self.window.extend(now);
-        }
-        self.lifetime.run_out(time, node, &self.sending(), &self.routes);
-    }
-
     /// Adds to the window's counts, if it has started.
     fn count(&mut self, now: Time, add: impl FnOnce(&mut Counts)) {
         self.window.counts(now).map(add);
@@ -287,36 +253,6 @@ impl Recorder {
         let flow = &self.flows[flow.0 as usize];
         if flow.is_transfer() && !flow.is_past_its_stop(time) {
             self.window.extend(now);
-        }
-    }
-
-    fn record_exhaustion(&mut self, now: Time, time: Duration, id: FlowId) {
-        let flow = &mut self.flows[id.0 as usize];
-        flow.exhausted = Some(time);
-        self.exhausted += 1;
-        if flow.plan.stop.is_some() {
-            self.window.extend(now);
-        }
-        // A transfer may turn out to end with its last interval, or at its stop.
-        let ends = [flow.last_turn_ends(), flow.plan.stops()].into_iter().flatten();
-        for later in ends.filter(|&end| end > time).map(|end| now + (end - time)) {
-            self.appointments.insert((later, id.0));
-            self.requests.push(later);
-        }
-    }
-
-    fn keep_appointments(&mut self, now: Time) {
-        // The host's clock may round a wait down.
-        let reached = now + Duration::from_micros(1);
-        while let Some(&(due, id)) = self.appointments.first().filter(|first| first.0 <= reached) {
-            self.appointments.pop_first();
-            let (flow, time) = (&self.flows[id as usize], due - self.epoch.unwrap_or(due));
-            if flow.last_turn_ends() == Some(time) {
-                self.window.extend(now);
-            }
-            if flow.plan.stops() == Some(time) {
-                self.end_transfer(now, id as usize);
-            }
         }
     }
 

@@ -8,8 +8,10 @@ use crate::metrics::flow::{FlowRecord, Span};
 use crate::metrics::results::{
     Drops, FlowResult, Measurements, NodeResult, Outage, Summary, jain, median, share,
 };
+use crate::metrics::routes::Repair;
 use crate::metrics::steadiness::Transient;
 use crate::metrics::window::{Counts, Reading};
+use crate::readings::Readings;
 use std::collections::BTreeSet;
 
 impl Recorder {
@@ -89,6 +91,8 @@ impl Recorder {
     /// When every node had had a route, and every flow one to its own sink.
     fn routes_complete(&self) -> Option<Time> {
         let nodes = self.powers.keys().map(|&node| (node, None));
+        // AODV finds only the routes that are used.
+        let nodes = nodes.filter(|_| self.routes.repair != Repair::Search);
         let flows = self.flows.iter().map(|flow| (flow.plan.source, flow.plan.sink));
         let needed = nodes.chain(flows).filter(|(node, _)| !self.roots.contains(node));
         needed
@@ -96,20 +100,24 @@ impl Recorder {
             .try_fold(Time(0), |last, time| Some(last.max(time?)))
     }
 
-    /// A transfer is measured with its start, and a change of the load is meant to show. So this
-    /// looks only at flows that send for a time, and up to the first such change in the window.
+    /// A transfer of so many packets is measured with its start, and a change of the load is meant to
+    /// show. So this looks at the longest time without such a change, if that is most of the window.
     fn transient(&self, span: Span) -> Option<Transient> {
-        if self.flows.iter().any(FlowRecord::is_transfer) {
-            return None;
-        }
+        let is_counted_out = |flow: &FlowRecord| {
+            flow.is_transfer() && (flow.plan.packets.is_some() || flow.plan.stop.is_none())
+        };
+        self.flows.iter().find(|flow| !is_counted_out(flow))?;
         let of_flows =
-            self.flows.iter().flat_map(|flow| [Some(flow.plan.starts()), flow.plan.stops()]);
+            self.flows.iter().flat_map(|flow| [Some(flow.plan.starts()), flow.exhausted]);
         let changes = of_flows.flatten().chain(self.power_changes.iter().copied());
-        let (before, after): (Vec<_>, Vec<_>) = changes.partition(|&time| time <= span.start);
-        let end = after.into_iter().fold(span.end, Duration::min);
-        let is_most = (end - span.start) * 2 >= span.end - span.start;
-        let times = [before.into_iter().max()?, span.start, end].map(|time| time.as_secs_f64());
-        self.throughput.transient(times).filter(|_| is_most)
+        let mut changes: Vec<_> =
+            changes.filter(|&time| time < span.end).chain([span.end]).collect();
+        changes.sort();
+        let stretches = changes.windows(2).map(|pair| [pair[0], pair[0].max(span.start), pair[1]]);
+        let length = |[_, start, end]: &[Duration; 3]| end.saturating_sub(*start);
+        let longest = stretches.max_by_key(length)?;
+        let is_most = length(&longest) * 2 >= span.end - span.start;
+        self.throughput.transient(longest.map(|time| time.as_secs_f64())).filter(|_| is_most)
     }
 
     pub fn measurements(&mut self, now: Time, meters: &[RadioUsage]) -> Measurements {
@@ -143,8 +151,11 @@ impl Recorder {
         let energy = nodes.iter().map(|node| node.energy).sum();
         let per = |amount: f64, count: u64| (count > 0).then(|| amount / count as f64);
         let rate = |packets: u64, seconds: f64| (seconds > 0.0).then(|| packets as f64 / seconds);
+        // Giving a transfer up must not raise the rates either. No other figure counts the idle wait.
+        let unfinished = self.flows.iter().filter_map(|flow| flow.unfinished_until(span));
+        let rates_end = unfinished.fold(span.end, Duration::max);
         // A transfer that is done early stays in the mean, or finishing out of turn would raise it.
-        let flow_seconds = self.flows.iter().map(|flow| flow.seconds_until(span, span.end)).sum();
+        let flow_seconds = self.flows.iter().map(|flow| flow.seconds_until(span, rates_end)).sum();
         let dropped_bytes = self.ledger.dropped_bytes(end);
         let sensors = radios.iter().filter(|radio| !self.roots.contains(&radio.node));
         // A network in the drain is idle, so a death then says nothing of its lifetime.
@@ -164,9 +175,13 @@ impl Recorder {
             flows.iter().filter(|flow| flow.offered.is_some()).map(value).reduce(|a, b| a + b)
         };
         let offered = of_counted(|flow| flow.offered.unwrap_or(0));
-        let measured = flows.iter().filter_map(|flow| Some((flow.goodput?, flow.demand)));
-        let shares: Option<Vec<_>> =
-            measured.map(|(goodput, demand)| Some(goodput / demand?)).collect();
+        let share_of_demand = |flow: &FlowResult| match self.readings {
+            Readings::Generated(_) => Some(flow.goodput? / flow.demand?),
+            // The gaps of a file lower a source's demand.
+            Readings::Recorded(_) => flow.delivery_of_offered.or(Some(1.0)),
+        };
+        let measured = flows.iter().filter(|flow| flow.goodput.is_some());
+        let shares: Option<Vec<_>> = measured.map(share_of_demand).collect();
         let summary = Summary {
             nodes: nodes.len(),
             sources: sources.len(),
@@ -176,7 +191,7 @@ impl Recorder {
             duplicates: self.duplicates,
             out_of_order: self.out_of_order,
             corrupted: self.corrupted,
-            goodput_total: rate(counts.delivered, (span.end - span.start).as_secs_f64()),
+            goodput_total: rate(counts.delivered, (rates_end - span.start).as_secs_f64()),
             goodput_mean: rate(self.flows.iter().map(|flow| flow.measured).sum(), flow_seconds),
             goodput_min: goodputs.iter().copied().reduce(f64::min),
             goodput_max: goodputs.iter().copied().reduce(f64::max),
@@ -217,6 +232,7 @@ impl Recorder {
             jain_of_demand: shares.and_then(|shares| jain(&shares)),
             routes_complete_time: self.routes_complete().map(|time| (time - Time(0)).as_secs_f64()),
         };
-        Measurements { summary, flows, nodes, transient: self.transient(span) }
+        let overtime = (rates_end - span.end).as_secs_f64();
+        Measurements { summary, flows, nodes, transient: self.transient(span), overtime }
     }
 }
