@@ -22,7 +22,7 @@ $(OUT)/%.o: %.cc $(shell find ns3-module cpp -name '*.h') rust/bridge/mod.rs
 programs: $(OUT)/test-runner $(EXAMPLES) $(SCRIPTS)
 
 # With the generated header, which the module's private ones name, but not the core's symbols.
-$(TESTS): FLAGS += -O0
+$(TESTS): FLAGS += -O0 -Ins3-module/test
 $(OUT)/test-runner: $(TESTS) $(CONFIG)
 	$(CXX) -o $@ $(TESTS) $$($(CONFIG))
 
