@@ -46,8 +46,13 @@ class FirstSteps(unittest.TestCase):
         self.assertEqual((delivery["tcp"], delivery["rcrt"]), (1, 1))
         of_offered = map(float, re.findall(r"delivery_of_offered=(\S+)", done.stdout))
         for transport, share in zip(total, of_offered, strict=True):
-            # Five sources offer 150 packets/s, and RCRT takes fewer while it looks for its rate.
-            self.assertAlmostEqual(share, total[transport] / 150, delta=0.1)
+            # Five sources offer 150 packets/s, and the window is the second half of the run. RCRT
+            # is still climbing in the first half, where the others carry as much as in the second.
+            steady = total[transport] / 150
+            if transport == "rcrt":
+                self.assertTrue(steady / 2 < share < steady, share)
+            else:
+                self.assertAlmostEqual(share, steady, delta=0.05)
         self.assertLess(max(jain["udp"], jain["tcp"]), 0.85)
         self.assertGreater(jain["rcrt"], 0.98)
 
