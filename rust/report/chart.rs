@@ -97,7 +97,10 @@ impl Chart {
         if quantity.is_some_and(Summary::is_censored) {
             values.retain(|_, found| found.len() >= common);
         }
-        if quantity == Some("duty_cycle") && !used.iter().any(|outcome| outcome.has_sleep()) {
+        let mut results = used.iter().flat_map(|outcome| &outcome.result);
+        if let Some(key @ ("duty_cycle" | "jain_of_demand")) = quantity
+            && !results.any(|document| document.measurements.calls_for(key))
+        {
             return None;
         }
         let mut order: Vec<usize> = (0..xs.len()).collect();

@@ -112,6 +112,7 @@ pub fn standard_figures(points: &[&Labels]) -> Vec<Figure> {
         let comparisons = [
             ("goodput", "Goodput", "goodput_mean"),
             ("fairness", "Fairness", "jain"),
+            ("fairness-by-demand", "Fairness of goodput over demand", "jain_of_demand"),
             ("delivery", "Delivery", "delivery_ratio"),
             ("delivery-of-offered", "Delivery of what was offered", "delivery_of_offered"),
             ("median-latency", "Latency", "latency_p50"),

@@ -140,4 +140,8 @@ fn flows_that_get_all_of_different_demands_are_treated_fairly() {
     assert_near(figure(&result, "jain"), 2.1 * 2.1 / (2.0 * 4.01), 1e-3);
     assert_near(figure(&result, "jain_of_demand"), 1.0, 1e-4);
     assert!(words(&wsn(&format!("run {scenario}"))).contains("Fairness by demand 1.0000"));
+    let out = folder(&[]);
+    let flags = format!("--transport udp,best-effort --runs 1 --out {}", out.path().display());
+    assert!(words(&wsn(&format!("compare {scenario} {flags}"))).contains("Fairness by demand"));
+    assert!(out.path().join("figures/fairness-by-demand.svg").exists());
 }
