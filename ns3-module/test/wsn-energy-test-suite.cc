@@ -12,7 +12,6 @@
 #include "ns3/rv-battery-model-helper.h"
 
 #include <cmath>
-#include <regex>
 #include <vector>
 
 namespace ns3::wsn::tests
@@ -265,10 +264,16 @@ class SourceModelTestCase : public EnergyTestCase
     static double GetLeft(const TransportHelper& wsn)
     {
         const std::string json = wsn.GetResultsJson();
-        std::smatch match;
-        return std::regex_search(json, match, std::regex(R"("battery_left": ([-\d][^,\n]*))"))
-                   ? std::stod(match[1])
-                   : NAN;
+        // Not by std::regex, which would break the start of Debian's ns-3.37 in the same program.
+        const std::string key = "\"battery_left\": ";
+        for (size_t at = json.find(key); at != std::string::npos; at = json.find(key, at + 1))
+        {
+            if (json[at + key.size()] != 'n')
+            {
+                return std::stod(json.substr(at + key.size()));
+            }
+        }
+        return NAN;
     }
 
     std::string m_model;
