@@ -150,11 +150,14 @@ impl Audit {
         self.put("offered", offered);
         self.put("refused", offered - generated);
         self.put("delivery_of_offered", delivered / offered);
-        for flow in 0..SOURCES {
+        let shares: Vec<_> =
+            (0..SOURCES).map(|flow| self.of_flow(flow).len() as f64 / each).collect();
+        for (flow, &share) in shares.iter().enumerate() {
             self.put(&format!("flows/{flow}/offered"), each);
-            let share = self.of_flow(flow).len() as f64 / each;
             self.put(&format!("flows/{flow}/delivery_of_offered"), share);
         }
+        // With a file of readings, a flow's demand is what it offered.
+        self.put("jain_of_demand", jain(&shares));
         // A node gains its route between hearing of one and telling of its own.
         let [heard, told] = [false, true]
             .map(|own| most((1..=SOURCES).map(|node| self.air.first_advert(node, own))));
@@ -205,8 +208,6 @@ impl Audit {
         self.put("goodput_min", -most(goodputs.iter().map(|goodput| -goodput)));
         self.put("goodput_max", most(goodputs.clone()));
         self.put("jain", jain(&goodputs));
-        let shares: Vec<_> = goodputs.iter().map(|goodput| goodput * INTERVAL).collect();
-        self.put("jain_of_demand", jain(&shares));
     }
 
     fn radios(&mut self) {
